@@ -1,0 +1,27 @@
+# nadir_options: the language level, include root and warnings of every target.
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  find_program(NADIR_CCACHE ccache)
+  if(NADIR_CCACHE)
+    set(CMAKE_CXX_COMPILER_LAUNCHER "${NADIR_CCACHE}")
+    set(CMAKE_CUDA_COMPILER_LAUNCHER "${NADIR_CCACHE}")
+  endif()
+endif()
+
+add_library(nadir_options INTERFACE)
+target_include_directories(nadir_options INTERFACE "${PROJECT_SOURCE_DIR}")
+target_compile_features(nadir_options INTERFACE cxx_std_20)
+
+# Structs here give their members defaults, so an initialiser that leaves some out is no mistake.
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-Wpedantic;-Wshadow;-Wfloat-conversion>"
+                    "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+if(NADIR_WERROR)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
+                      "$<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>")
+endif()

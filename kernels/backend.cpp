@@ -1,0 +1,49 @@
+#include "kernels/backend.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace nadir::kernels {
+
+Backend::Backend(const Layout& layout)
+    : layout_(layout), corners_(layout.grid.count(), layout.grid.corner(0)), tiles_(layout.grid.count()) {}
+
+void Backend::prepare(GreyView frame) {
+  if (frame.data == nullptr || frame.size != layout_.input || frame.stride < frame.size.width) {
+    throw std::invalid_argument("the frame does not have the size that the back end was made for");
+  }
+  slots_.previous = slots_.current;
+  slots_.current = 0;
+  while (slots_.current == slots_.previous || slots_.current == slots_.key) ++slots_.current;
+  run_prepare(frame);
+}
+
+void Backend::keep_as_keyframe(std::span<const Corner> tiles) {
+  if (tiles.size() != corners_.size() ||
+      !std::ranges::all_of(tiles, [&](Corner corner) { return layout_.holds(corner); })) {
+    throw std::invalid_argument("a keyframe needs as many tiles as the grid has, all inside the image");
+  }
+  std::ranges::copy(tiles, corners_.begin());
+  slots_.key = slots_.current;
+  on_new_keyframe();
+}
+
+std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> searches) {
+  const auto has_level = [](const TileSearch& s) {
+    return s.coarsest_level >= 0 && s.coarsest_level < kLevels;
+  };
+  if (searches.size() != tiles_.size() || !std::ranges::all_of(searches, has_level)) {
+    throw std::invalid_argument("alignment needs one search per tile, each from a level of the pyramid");
+  }
+  run_alignment(searches, tiles_);
+  return tiles_;
+}
+
+GainProducts Backend::gain_products(const GainRequest& request) {
+  if (request.tiles.size() != tiles_.size()) {
+    throw std::invalid_argument("the gain products need one flag per tile");
+  }
+  return run_gain_products(request);
+}
+
+}  // namespace nadir::kernels

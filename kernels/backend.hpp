@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kernels/layout.hpp"
+#include "kernels/results.hpp"
+
+namespace nadir::kernels {
+
+/// Holds three prepared frames (current, previous, keyframe) wherever it computes, and returns only
+/// small sums. Calls are synchronous. Arguments that do not fit the layout throw std::invalid_argument.
+class Backend {
+ public:
+  Backend(const Backend&) = delete;
+  Backend(Backend&&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  Backend& operator=(Backend&&) = delete;
+  virtual ~Backend() = default;
+
+  /// Such as "cpu (AVX2)".
+  [[nodiscard]] virtual std::string name() const = 0;
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+
+  /// Bins, undistorts and smooths `frame` into a pyramid, which becomes the current one.
+  void prepare(GreyView frame);
+  /// Tiles may lie anywhere, so that they can follow the scene; there are as many as the grid has.
+  void keep_as_keyframe(std::span<const Corner> tiles);
+  /// Finds each of the keyframe's tiles in the current frame. Valid until the next call.
+  std::span<const TileAlignment> align_tiles(std::span<const TileSearch> searches);
+  /// Compares the current frame with the previous one.
+  GainProducts gain_products(const GainRequest& request);
+  /// A copy of the current pyramid; see Level::in.
+  [[nodiscard]] virtual std::vector<Pixel> current_pyramid() = 0;
+
+ protected:
+  static constexpr int kSlots = 3;
+  struct Slots {
+    int current = 0;
+    int previous = 0;
+    int key = 0;
+  };
+
+  explicit Backend(const Layout& layout);
+  [[nodiscard]] Slots slots() const { return slots_; }
+  [[nodiscard]] std::span<const Corner> corners() const { return corners_; }
+
+ private:
+  virtual void run_prepare(GreyView frame) = 0;
+  virtual void on_new_keyframe() {}
+  virtual void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) = 0;
+  virtual GainProducts run_gain_products(const GainRequest& request) = 0;
+
+  Layout layout_;
+  Slots slots_;
+  std::vector<Corner> corners_;
+  std::vector<TileAlignment> tiles_;
+};
+
+std::unique_ptr<Backend> make_reference_backend(const Layout& layout, Remap remap);
+std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap);
+/// Throws std::runtime_error when a CUDA call fails.
+std::unique_ptr<Backend> make_cuda_backend(const Layout& layout, const Remap& remap);
+
+/// Why the CUDA back end cannot run here; empty when it can.
+std::string cuda_obstacle();
+
+}  // namespace nadir::kernels

@@ -1,0 +1,115 @@
+#include <cuda_runtime.h>
+#include <thrust/device_vector.h>
+#include <thrust/execution_policy.h>
+#include <thrust/for_each.h>
+#include <thrust/iterator/counting_iterator.h>
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "kernels/cuda/device_backend.cuh"
+
+namespace nadir::kernels {
+namespace {
+
+void check(cudaError_t status, const char* what) {
+  if (status != cudaSuccess) {
+    throw std::runtime_error(std::string("CUDA could not ") + what + ": " + cudaGetErrorString(status));
+  }
+}
+
+/// Thrust's own page-locked allocator changed its name and place between CUDA 12 and 13.
+template <typename T>
+struct PinnedAllocator {
+  using value_type = T;
+
+  PinnedAllocator() = default;
+  template <typename U>
+  PinnedAllocator(const PinnedAllocator<U>& /*other*/) {}
+
+  T* allocate(std::size_t count) {
+    void* memory = nullptr;
+    check(cudaMallocHost(&memory, count * sizeof(T)), "allocate page-locked memory");
+    return static_cast<T*>(memory);
+  }
+  void deallocate(T* memory, std::size_t /*count*/) noexcept { cudaFreeHost(memory); }
+  bool operator==(const PinnedAllocator&) const = default;
+};
+
+/// One stream on the current device.
+class CudaDevice {
+ public:
+  template <typename T>
+  using Buffer = thrust::device_vector<T>;
+  template <typename T>
+  using Pinned = std::vector<T, PinnedAllocator<T>>;
+
+  CudaDevice() {
+    int device = 0;
+    cudaDeviceProp properties{};
+    check(cudaGetDevice(&device), "find the device");
+    check(cudaGetDeviceProperties(&properties, device), "describe the device");
+    name_ = properties.name;
+    // Thrust filled the buffers on the default stream, which ours does not wait for.
+    check(cudaStreamSynchronize(nullptr), "fill the buffers");
+    check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "create a stream");
+  }
+  CudaDevice(const CudaDevice&) = delete;
+  CudaDevice& operator=(const CudaDevice&) = delete;
+  ~CudaDevice() {
+    // A destructor has nobody to report to.
+    cudaStreamSynchronize(stream_);
+    cudaStreamDestroy(stream_);
+  }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+  template <typename T>
+  static T* data(Buffer<T>& buffer) {
+    return thrust::raw_pointer_cast(buffer.data());
+  }
+
+  template <typename T>
+  void copy(const T* from, std::size_t count, T* to) {
+    check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDefault, stream_), "copy");
+  }
+
+  template <typename... Arguments>
+  void launch(void (*kernel)(Arguments...), Size blocks, int threads, Arguments... arguments) {
+    kernel<<<dim3(blocks.width, blocks.height), threads, 0, stream_>>>(arguments...);
+    check(cudaGetLastError(), "launch a kernel");
+  }
+
+  /// Unlike thrust::reduce this neither allocates nor synchronises. Thrust throws on failure.
+  template <typename Function>
+  void for_each_n(int count, Function function) {
+    thrust::for_each_n(thrust::cuda::par_nosync.on(stream_), thrust::counting_iterator<int>(0), count,
+                       function);
+  }
+
+  void wait() { check(cudaStreamSynchronize(stream_), "finish its work"); }
+
+ private:
+  std::string name_;
+  cudaStream_t stream_ = nullptr;
+};
+
+}  // namespace
+
+std::string cuda_obstacle() {
+  int devices = 0;
+  cudaError_t status = cudaGetDeviceCount(&devices);
+  // A device also has to be able to load the kernels, which one older than the build's oldest cannot.
+  cudaFuncAttributes attributes{};
+  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, cuda::bin_kernel);
+  if (status == cudaSuccess) return {};
+  cudaGetLastError();  // clears the error
+  return std::string("no CUDA device answers (") + cudaGetErrorString(status) + ")";
+}
+
+std::unique_ptr<Backend> make_cuda_backend(const Layout& layout, const Remap& remap) {
+  return std::make_unique<cuda::DeviceBackend<CudaDevice>>(layout, remap);
+}
+
+}  // namespace nadir::kernels

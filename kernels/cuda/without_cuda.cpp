@@ -1,0 +1,15 @@
+// Takes the place of cuda_backend.cu in a build without nvcc.
+
+#include <stdexcept>
+
+#include "kernels/backend.hpp"
+
+namespace nadir::kernels {
+
+std::string cuda_obstacle() { return "this build has no CUDA support; build it where nvcc is installed"; }
+
+std::unique_ptr<Backend> make_cuda_backend(const Layout& /*layout*/, const Remap& /*remap*/) {
+  throw std::runtime_error(cuda_obstacle());
+}
+
+}  // namespace nadir::kernels

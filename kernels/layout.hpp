@@ -1,0 +1,91 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "kernels/image.hpp"
+
+namespace nadir::kernels {
+
+inline constexpr int kLevels = 3;
+inline constexpr int kTileSide = 16;
+/// The coarsest level must hold an alignment window and its Sobel border.
+inline constexpr int kSmallestSide = 40;
+/// Column sums of a bin must fit 16 bits.
+inline constexpr int kLargestBin = 256;
+/// Rows are padded to a multiple of this, so that vector loops need no tail.
+inline constexpr int kRowAlignment = 32;
+
+/// A tile's upper left pixel.
+struct Corner {
+  int x = 0;
+  int y = 0;
+};
+
+/// Whole tiles, centred in the image, with at least the one pixel around them that Sobel needs.
+struct TileGrid {
+  int columns = 0;
+  int rows = 0;
+  int left = 0;
+  int top = 0;
+
+  [[nodiscard]] NADIR_HOST_DEVICE int count() const { return columns * rows; }
+  [[nodiscard]] Corner corner(int tile) const {
+    return {left + tile % columns * kTileSide, top + tile / columns * kTileSide};
+  }
+  /// The tile that holds `point`, or -1.
+  [[nodiscard]] int tile_at(Point point) const;
+};
+
+/// Where one pyramid level lies in a pyramid's buffer.
+struct Level {
+  Size size;
+  int stride = 0;
+  int offset = 0;
+
+  template <typename T>
+  [[nodiscard]] NADIR_HOST_DEVICE View<T> in(T* pyramid) const {
+    return {pyramid + offset, size, stride};
+  }
+};
+
+/// The ideal camera of the prepared image, in pixels.
+struct Pinhole {
+  float focal = 1;
+  Point centre;
+};
+
+/// Every size and offset that the kernels share. Plain data, so it can be a kernel argument.
+struct Layout {
+  Size input;
+  int bin = 1;  ///< side of the input square that is averaged into one working pixel
+  std::array<Level, kLevels> levels;
+  int pyramid_pixels = 0;
+  TileGrid grid;
+  Pinhole pinhole;
+
+  [[nodiscard]] NADIR_HOST_DEVICE Size size() const { return levels[0].size; }
+  /// Whether a tile there, with its Sobel border, lies in the image.
+  [[nodiscard]] bool holds(Corner corner) const {
+    return corner.x > 0 && corner.y > 0 && corner.x + kTileSide < size().width &&
+           corner.y + kTileSide < size().height;
+  }
+};
+
+/// Throws std::invalid_argument when the binned image would be too small to work on.
+Layout make_layout(Size input, int bin, Pinhole pinhole);
+
+/// For each working pixel, the bilinear tap into the binned image. Both use level 0's stride.
+struct Remap {
+  static constexpr int kWeightBits = 8;
+
+  std::vector<std::int32_t> offsets;  ///< of the upper left pixel
+  std::vector<std::int32_t> weights;  ///< of the right column in the low half, of the lower row in the high
+};
+
+/// `binned_from_working` is the lens. Points that it puts outside the image take the border's value.
+Remap make_remap(const Layout& layout, const std::function<Point(Point)>& binned_from_working);
+
+}  // namespace nadir::kernels

@@ -1,0 +1,56 @@
+#pragma once
+
+// What is asked of the kernels, and the small sums that they return.
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "kernels/image.hpp"
+
+namespace nadir::kernels {
+
+/// Where to look for one tile. Each has its own warp, since each may lie on its own surface.
+struct TileSearch {
+  Warp frame_from_key;
+  int coarsest_level = 0;  ///< each level doubles the reach, which is about 2 pixels at level 0
+};
+
+enum class TileFit : std::uint8_t {
+  kOutside,  ///< not wholly in the frame
+  kPoor,     ///< blank, or changed by more than a shift, gain and offset explain
+  kGood,
+};
+
+/// The keyframe's point p is seen in the frame at frame_from_key(p + shift).
+struct TileAlignment {
+  Point shift;                         ///< keyframe pixels
+  std::array<float, 3> information{};  ///< of the shift, were the noise white: xx, xy, yy in 1/pixel^2
+  float residual = 0;                  ///< RMS, grey levels
+  float brightness_ratio = 1;          ///< the frame's mean over the keyframe's
+  TileFit fit = TileFit::kOutside;
+};
+
+enum class Prediction : std::uint8_t {
+  kLinear,  ///< e = current(p) - previous(p) - g' (I - H) p
+  kWarped,  ///< e = gain current(H p) - previous(p)
+};
+
+struct GainRequest {
+  Prediction prediction = Prediction::kWarped;
+  /// H, between normalised coordinates, row by row.
+  std::array<double, 9> current_from_previous{1, 0, 0, 0, 1, 0, 0, 0, 1};
+  float gain = 1;
+  std::span<const std::uint8_t> tiles;  ///< of the grid in the previous frame; non-zero to include one
+};
+
+/// Sums over pixels p = (x, y, 1) of the previous frame, in normalised coordinates and grey levels, with
+/// g = (Ix, Iy, -x Ix - y Iy). All that the observer's 7xN gain does to the N residuals e follows from them.
+struct GainProducts {
+  std::array<double, 9> products{};  ///< B = sum of e g p', row by row
+  std::array<double, 81> moments{};  ///< M = sum of (g (x) p)(g (x) p)'
+  double squared_error = 0;          ///< sum of e^2
+  int pixels = 0;
+};
+
+}  // namespace nadir::kernels
