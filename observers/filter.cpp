@@ -1,0 +1,204 @@
+#include "observers/filter.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <utility>
+
+namespace nadir::observers {
+namespace {
+
+constexpr double kTimeOffsetWalk = 1e-4;  // s/sqrt(s)
+/// An innovation longer than this is weighted down to it. A consistent one has a mean of about 8.
+constexpr double kLargestInnovation = 40;
+/// Stands in for the information that the scene does not give, so that the matrix can be inverted.
+constexpr double kLeastInformation = 1;
+/// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
+constexpr Time kLatestSpan = std::chrono::milliseconds(5);
+constexpr int kMostIterations = 4;
+/// The view is bilinear in the camera's centre and the normal; a smaller product of steps needs no iteration.
+constexpr double kNegligibleCurvature = 2e-5;
+
+// What a multirotor can do unseen between two samples that are too far apart.
+constexpr double kUsualImuStep = 0.025;        // s
+constexpr double kUnseenTurnAcceleration = 5;  // rad/s^2
+constexpr double kUnseenJerk = 10;             // m/s^3
+
+}  // namespace
+
+Filter::Filter(Mount mount, const Noise& noise, Time time, FilterState state, StateMatrix covariance)
+    : mount_(std::move(mount)),
+      noise_(noise),
+      time_(time),
+      state_(std::move(state)),
+      covariance_(std::move(covariance)) {}
+
+Filter Filter::with(const Noise& noise, const FilterState& state, const StateMatrix& covariance) const {
+  Filter other = *this;
+  other.noise_ = noise;
+  other.acceleration_.restart();
+  other.motion_.reset();
+  other.state_ = state;
+  other.covariance_ = covariance;
+  return other;
+}
+
+Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
+  const Time exposure = stamp + from_seconds(state_.time_offset);
+  const Time until = std::max(imu.last_until(std::max(exposure, time_)).stamp, time_);
+  Preintegration step = preintegrate(imu, time_, until, state_.gyroscope_bias, state_.accelerometer_bias);
+  time_ = until;
+  const ImuSample latest = imu.mean(until - kLatestSpan, until);
+  const Vector3 rate = latest.rate - state_.gyroscope_bias;
+  if (step.seconds > 0) {
+    apply(quiet_transition(step, rate));
+    add_process_noise(step);
+  }
+  frame_seconds_ = step.seconds;
+
+  const Vector3 acceleration = state_.key_from_body * (latest.specific_force - state_.accelerometer_bias) -
+                               kGravity * state_.up.vector();
+  lead_ = {to_seconds(exposure - until), rate, state_.inverse_distance * acceleration};
+  return step;
+}
+
+Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& rate) {
+  Transition transition = propagate(state_, imu);
+  const Quaternion& key_from_end = transition.value.key_from_body;
+  auto d_scale = transition.d_state.col(slot::kInverseDistance);
+  const Vector3 measured = key_from_end.conjugate() * d_scale.segment<3>(slot::kVelocity) / imu.seconds;
+  const BodyMotion motion{rate_.next(rate, imu.seconds), acceleration_.next(measured, imu.seconds)};
+
+  d_scale.segment<3>(slot::kVelocity) = key_from_end * motion.acceleration * imu.seconds;
+  d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
+  transition.d_state.col(slot::kTimeOffset).head<9>() =
+      time_offset_column(state_, imu, motion_.value_or(motion), motion);
+  motion_ = motion;
+
+  return transition;
+}
+
+void Filter::add_process_noise(const Preintegration& imu) {
+  const double dt = imu.seconds;
+  const auto add = [&](int row, int column, double variance) {
+    covariance_.block<3, 3>(row, column).diagonal().array() += variance;
+  };
+  const double unseen = square(std::max(imu.longest_step - kUsualImuStep, 0.0)) / 2;
+  const double velocity_variance = square(noise_.velocity_walk) * dt +
+                                   square(state_.inverse_distance) *
+                                       (square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
+  add(slot::kAttitude, slot::kAttitude,
+      square(noise_.imu.gyroscope) * dt + square(kUnseenTurnAcceleration * unseen));
+  add(slot::kVelocity, slot::kVelocity, velocity_variance);
+  add(slot::kPosition, slot::kVelocity, velocity_variance * dt / 2);
+  add(slot::kVelocity, slot::kPosition, velocity_variance * dt / 2);
+  add(slot::kPosition, slot::kPosition, velocity_variance * dt * dt / 3);
+  add(slot::kGyroscopeBias, slot::kGyroscopeBias, square(noise_.imu.gyroscope_walk) * dt);
+  add(slot::kAccelerometerBias, slot::kAccelerometerBias, square(noise_.imu.accelerometer_walk) * dt);
+  covariance_.diagonal().segment<2>(slot::kNormal).array() += square(noise_.normal_walk) * dt;
+  covariance_(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetWalk) * dt;
+}
+
+Filter::Correction Filter::correct(const ViewMeasurement& measurement, double inflation) {
+  last_information_ = measurement.information;
+  ViewMatrix noise = (measurement.information / inflation + kLeastInformation * ViewMatrix::Identity())
+                         .llt()
+                         .solve(ViewMatrix::Identity());
+  const ViewVector offset = noise * measurement.pull / inflation;  // from the view to the likelihood's peak
+  StateVector step = StateVector::Zero();
+  Matrix<kViewSize, kStateSize> cross;
+  Eigen::LLT<ViewMatrix> spread;
+  ViewVector weighted;
+  double length = 0;
+  for (int i = 0; i < kMostIterations; ++i) {
+    const FilterState guess = state_.plus(step);
+    const auto view = predict_view(guess, camera_pose(guess, lead_, mount_));
+    const ViewVector innovation = measurement.view.minus(view.value) + offset + view.d_state * step;
+    cross.noalias() = view.d_state * covariance_;
+    const ViewMatrix predicted = cross * view.d_state.transpose();
+    weighted = spread.compute(predicted + noise).solve(innovation);
+    length = innovation.dot(weighted);
+    if (length > kLargestInnovation) {
+      weighted = spread.compute(predicted + noise * (length / kLargestInnovation)).solve(innovation);
+    }
+    const StateVector change = cross.transpose() * weighted - step;
+    step += change;
+    const double turn = change.segment<2>(slot::kNormal).norm() + change.segment<3>(slot::kAttitude).norm();
+    if (change.head<6>().norm() * turn < kNegligibleCurvature) break;
+  }
+  state_ = state_.plus(step);
+  time_ += from_seconds(step[slot::kTimeOffset]);  // the same moment, on a better known clock
+  spread.matrixL().solveInPlace(cross);
+  covariance_.noalias() -= cross.transpose() * cross;
+
+  // The residual's covariance is R S^-1 R.
+  noise *= std::max(length / kLargestInnovation, 1.0);
+  const ViewVector residual = noise * weighted;
+  spread.matrixL().solveInPlace(noise);
+  const double expected = (noise * measurement.information).cwiseProduct(noise).sum() /
+                          (inflation * std::max(length / kLargestInnovation, 1.0));
+  return {length, residual, expected, state_.key_from_body.conjugate() * step.segment<3>(slot::kVelocity),
+          cross.middleCols<3>(slot::kVelocity).squaredNorm()};
+}
+
+void Filter::renew_keyframe(const PlaneChange& change) {
+  const LinearisedPose camera = pose();
+  lead_.acceleration =
+      camera.value.key_from_camera.conjugate() * lead_.acceleration / camera.value.distance_ratio;
+  apply(rebase(state_, camera));
+  if (!change.step.isZero()) {
+    lead_.acceleration *= (state_.normal.vector() + change.step).norm();
+    apply(change_plane(state_, change.step));
+  }
+  // A step in the ground rescales these three together and leaves the metric velocity as it was.
+  Vector<7> scaled;
+  scaled << state_.position, state_.velocity, state_.inverse_distance;
+  covariance_.block<7, 7>(slot::kPosition, slot::kPosition) +=
+      change.distance_variance * scaled * scaled.transpose();
+  covariance_.diagonal().segment<2>(slot::kNormal).array() += change.normal_variance;
+  add_keyframe_noise();
+}
+
+void Filter::add_keyframe_noise() {
+  constexpr double kLargestSigma = 0.01;  // rad, or plane distances; it holds where the frame showed nothing
+  const KeyframeError error = keyframe_error(state_);
+  const Matrix<6, kViewSize> weighted = error.view.transpose().lazyProduct(last_information_);
+  const Matrix<6> information =
+      weighted.lazyProduct(error.view) + Matrix<6>::Identity() / square(kLargestSigma);
+  const Matrix<6, kStateSize> spread = information.llt().solve(error.state.transpose());
+  covariance_ += error.state.lazyProduct(spread);
+}
+
+ViewBelief Filter::belief() const {
+  const LinearisedPose camera = pose();
+  const Quaternion camera_from_key = camera.value.key_from_camera.conjugate();
+  const Vector3 velocity =
+      state_.velocity + lead_.acceleration * lead_.seconds +
+      state_.inverse_distance * (state_.key_from_body * lead_.rate.cross(mount_.camera_in_body));
+  return {
+      predict_view(state_, camera).value,
+      state_.normal.vector(),
+      camera.value.distance_ratio,
+      {mount_.body_from_camera.conjugate() * lead_.rate,
+       camera_from_key * velocity / camera.value.distance_ratio, camera_from_key * state_.normal.vector()}};
+}
+
+ViewMatrix Filter::view_covariance() const {
+  const auto view = predict_view(state_, pose());
+  const Matrix<kViewSize, kStateSize> cross = view.d_state * covariance_;
+  return cross * view.d_state.transpose();
+}
+
+void Filter::apply(const Transition& transition) {
+  // No transition changes the biases or the times, whose rows are those of the identity.
+  constexpr int kMoving = slot::kGyroscopeBias;
+  constexpr int kFixed = kStateSize - kMoving;
+  const auto moving = transition.d_state.topRows<kMoving>();
+  const Matrix<kMoving, kStateSize> rows = moving * covariance_;
+  const Matrix<kMoving> corner = rows * moving.transpose();
+  covariance_.topLeftCorner<kMoving, kMoving>() = (corner + corner.transpose()) / 2;
+  covariance_.topRightCorner<kMoving, kFixed>() = rows.rightCols<kFixed>();
+  covariance_.bottomLeftCorner<kFixed, kMoving>() = rows.rightCols<kFixed>().transpose();
+  state_ = transition.value;
+}
+
+}  // namespace nadir::observers

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <optional>
+
+#include "observers/filter_model.hpp"
+
+#include "observers/quiet_signal.hpp"
+
+namespace nadir::observers {
+
+/// An iterated error-state Kalman filter on the view from the keyframe to the frame.
+///
+/// With an inverse distance of zero, held there by zero variance, the accelerometer drops out and the
+/// position is the camera's. That is how the start-up tracks before the scale is known.
+class Filter {
+ public:
+  struct Noise {
+    ImuNoise imu;
+    double velocity_walk = 0;  ///< 1/s/sqrt(s); stands in for the accelerometer while there is no scale
+    double normal_walk = 0;    ///< rad/sqrt(s)
+  };
+
+  struct Correction {
+    double innovation = 0;  ///< its squared Mahalanobis length
+    ViewVector residual;    ///< what is left of the innovation
+    /// The mean of residual' * information * residual, were the measurement's own covariance right.
+    double expected_misfit = 0;
+    Vector3 velocity_step;         ///< body axes, 1/s
+    double velocity_variance = 0;  ///< the mean of that step's squared length
+  };
+
+  /// `time` is the stamp of the IMU sample at which `state` holds.
+  Filter(Mount mount, const Noise& noise, Time time, FilterState state, StateMatrix covariance);
+
+  /// A filter at the same frame, but with another state.
+  [[nodiscard]] Filter with(const Noise& noise, const FilterState& state,
+                            const StateMatrix& covariance) const;
+
+  /// Moves on to the last IMU sample before the exposure of the frame at `stamp`.
+  Preintegration predict(const ImuHistory& imu, Time stamp);
+  /// `inflation` multiplies the measurement's covariance.
+  Correction correct(const ViewMeasurement& measurement, double inflation);
+  void set_noise(const Noise& noise) { noise_ = noise; }
+  /// Makes the present frame the keyframe.
+  void renew_keyframe(const PlaneChange& change);
+
+  [[nodiscard]] const FilterState& state() const { return state_; }
+  [[nodiscard]] const StateMatrix& covariance() const { return covariance_; }
+  [[nodiscard]] const Mount& mount() const { return mount_; }
+  [[nodiscard]] const Lead& lead() const { return lead_; }
+  [[nodiscard]] Time time() const { return time_; }
+  [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< of the last prediction
+
+  [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, mount_); }
+  [[nodiscard]] ViewBelief belief() const;
+  [[nodiscard]] ViewMatrix view_covariance() const;
+
+ private:
+  void apply(const Transition& transition);
+  void add_process_noise(const Preintegration& imu);
+  void add_keyframe_noise();
+  /// With the derivatives by scale and time offset taken from quiet signals.
+  Transition quiet_transition(const Preintegration& imu, const Vector3& rate);
+
+  Mount mount_;
+  Noise noise_;
+  Time time_;
+  FilterState state_;
+  StateMatrix covariance_;
+  Lead lead_;
+
+  // The time offset shows in the rate's changes, the scale in the acceleration's whole swing.
+  QuietSignal rate_{0.04};
+  QuietSignal acceleration_{0.3};
+  std::optional<BodyMotion> motion_;  // their last values
+  double frame_seconds_ = 0;
+  ViewMatrix last_information_ = ViewMatrix::Zero();
+};
+
+}  // namespace nadir::observers

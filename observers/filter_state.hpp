@@ -1,0 +1,43 @@
+#pragma once
+
+#include "observers/geometry.hpp"
+
+namespace nadir::observers {
+
+/// Where each part of the state lies in the error vector.
+namespace slot {
+inline constexpr int kAttitude = 0;
+inline constexpr int kPosition = 3;
+inline constexpr int kVelocity = 6;
+inline constexpr int kInverseDistance = 9;
+inline constexpr int kNormal = 10;
+inline constexpr int kUp = 12;
+inline constexpr int kGyroscopeBias = 14;
+inline constexpr int kAccelerometerBias = 17;
+inline constexpr int kTimeOffset = 20;
+inline constexpr int kReadoutTime = 21;
+}  // namespace slot
+
+inline constexpr int kStateSize = 22;
+using StateVector = Vector<kStateSize>;
+using StateMatrix = Matrix<kStateSize>;
+
+/// Vectors are in the keyframe camera's axes, and lengths in units of its distance to the plane. So the
+/// images do not depend on scale, and neither heading nor absolute position, which nothing observes, is here.
+struct FilterState {
+  Quaternion key_from_body = Quaternion::Identity();  ///< its error is on the left
+  Vector3 position = Vector3::Zero();                 ///< of the IMU
+  Vector3 velocity = Vector3::Zero();                 ///< of the IMU, 1/s
+  double inverse_distance = 0;                        ///< alpha, 1/m
+  Direction normal;                                   ///< pointing at the plane
+  Direction up;                                       ///< its frame is key_from_world
+  Vector3 gyroscope_bias = Vector3::Zero();           ///< rad/s
+  Vector3 accelerometer_bias = Vector3::Zero();       ///< m/s^2
+  double time_offset = 0;                             ///< s to add to a frame's stamp to get the IMU's time
+  double readout_time = 0;                            ///< s
+
+  [[nodiscard]] FilterState plus(const StateVector& error) const;
+  [[nodiscard]] StateVector minus(const FilterState& other) const;
+};
+
+}  // namespace nadir::observers

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+
+namespace nadir {
+
+template <int Rows, int Columns = Rows>
+using Matrix = Eigen::Matrix<double, Rows, Columns>;
+template <int Rows>
+using Vector = Matrix<Rows, 1>;
+
+using Vector2 = Vector<2>;
+using Vector3 = Vector<3>;
+using Matrix2 = Matrix<2>;
+using Matrix3 = Matrix<3>;
+using Quaternion = Eigen::Quaterniond;
+
+constexpr double square(double value) { return value * value; }
+
+/// skew(a) * b is a.cross(b).
+inline Matrix3 skew(const Vector3& a) {
+  return Matrix3{{0, -a.z(), a.y()}, {a.z(), 0, -a.x()}, {-a.y(), a.x(), 0}};
+}
+
+Quaternion rotation_from_vector(const Vector3& angle_axis);
+Vector3 vector_from_rotation(const Quaternion& rotation);
+/// The shortest rotation that takes one direction to the other.
+Quaternion rotation_between(const Vector3& from, const Vector3& to);
+/// Exp(a + d) = Exp(a) Exp(right_jacobian(a) d) for small d.
+Matrix3 right_jacobian(const Vector3& angle_axis);
+
+/// A unit vector with two error coordinates. It is the z axis of a frame whose x and y axes span its
+/// tangent plane, so the coordinates have no singularity and rotate along with it.
+class Direction {
+ public:
+  Direction() = default;
+  explicit Direction(const Vector3& vector) : frame_(rotation_between(Vector3::UnitZ(), vector)) {}
+
+  [[nodiscard]] const Quaternion& frame() const { return frame_; }
+  [[nodiscard]] Vector3 vector() const { return frame_ * Vector3::UnitZ(); }
+  /// The derivative of the vector by the error coordinates.
+  [[nodiscard]] Matrix<3, 2> tangent() const { return frame_.toRotationMatrix().leftCols<2>(); }
+
+  [[nodiscard]] Direction rotated(const Quaternion& rotation) const;
+  [[nodiscard]] Direction turned_to(const Vector3& target) const;
+  [[nodiscard]] Direction plus(const Vector2& error) const;
+  /// The inverse of plus: other.plus(minus(other)) points along this.
+  [[nodiscard]] Vector2 minus(const Direction& other) const;
+
+ private:
+  Quaternion frame_ = Quaternion::Identity();
+};
+
+}  // namespace nadir

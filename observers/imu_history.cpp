@@ -1,0 +1,30 @@
+#include "observers/imu_history.hpp"
+
+namespace nadir::observers {
+
+bool ImuHistory::add(const ImuSample& sample) {
+  if (!sample.rate.allFinite() || !sample.specific_force.allFinite()) return false;
+  if (!samples_.empty() && sample.stamp <= samples_.back().stamp) return false;
+  samples_.push(sample);
+  return true;
+}
+
+ImuSample ImuHistory::mean(Time from, Time to) const {
+  const Time start = std::max(from, samples_[0].stamp);
+  if (to <= start) return samples_[0];
+  ImuSample mean{to};
+  for_each_step(start, to, [&](const ImuSample& first, const ImuSample& second) {
+    const double share = to_seconds(second.stamp - first.stamp) / to_seconds(to - start) / 2;
+    mean.rate += share * (first.rate + second.rate);
+    mean.specific_force += share * (first.specific_force + second.specific_force);
+  });
+  return mean;
+}
+
+ImuSample ImuHistory::between(const ImuSample& before, const ImuSample& after, Time time) {
+  const double share = to_seconds(time - before.stamp) / to_seconds(after.stamp - before.stamp);
+  return {time, before.rate + share * (after.rate - before.rate),
+          before.specific_force + share * (after.specific_force - before.specific_force)};
+}
+
+}  // namespace nadir::observers

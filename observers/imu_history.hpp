@@ -1,0 +1,50 @@
+#pragma once
+
+#include <algorithm>
+
+#include "observers/imu.hpp"
+#include "observers/ring.hpp"
+
+namespace nadir::observers {
+
+/// The last seconds of IMU samples, as a signal that is linear between them.
+class ImuHistory {
+ public:
+  /// Returns false, and keeps nothing, for a sample that is not finite or not later than the last.
+  bool add(const ImuSample& sample);
+
+  /// Whether there is a sample at or before `time`. The functions below need one.
+  [[nodiscard]] bool reaches_back_to(Time time) const { return count_until(time) > 0; }
+  [[nodiscard]] const ImuSample& last_until(Time time) const { return samples_[count_until(time) - 1]; }
+  /// Over as much of the span as there are samples for; the first sample if that is none of it.
+  [[nodiscard]] ImuSample mean(Time from, Time to) const;
+
+  /// Calls `step(first, second)` for each stretch from `from` to `to`. No sample after `to` is used,
+  /// so the result does not depend on how far ahead the IMU has been fed.
+  template <typename Step>
+  void for_each_step(Time from, Time to, const Step& step) const {
+    if (to <= from) return;
+    const std::size_t end = count_until(to);
+    std::size_t next = count_until(from);
+    if (next == 0) return;
+    ImuSample first = next < end ? between(samples_[next - 1], samples_[next], from) : samples_[next - 1];
+    first.stamp = from;
+    for (; next < end; ++next) {
+      step(first, samples_[next]);
+      first = samples_[next];
+    }
+    if (first.stamp < to) step(first, ImuSample{to, first.rate, first.specific_force});
+  }
+
+ private:
+  static constexpr std::size_t kCapacity = 8192;  // a second of the fastest IMUs
+
+  static ImuSample between(const ImuSample& before, const ImuSample& after, Time time);
+  [[nodiscard]] std::size_t count_until(Time time) const {
+    return samples_.count_while([time](const ImuSample& sample) { return sample.stamp <= time; });
+  }
+
+  Ring<ImuSample> samples_{kCapacity};
+};
+
+}  // namespace nadir::observers

@@ -1,0 +1,64 @@
+#pragma once
+
+// How the frame sees what the keyframe saw: the measurement that passes from the images to the filters.
+
+#include "observers/geometry.hpp"
+
+namespace nadir::observers {
+
+/// A view's error coordinates: 8 of the homography, 3 of the epipole, and the readout time.
+inline constexpr int kViewSize = 12;
+inline constexpr int kEpipole = 8;
+inline constexpr int kReadout = 11;
+using ViewVector = Vector<kViewSize>;
+using ViewMatrix = Matrix<kViewSize>;
+
+/// The keyframe's point p = (x, y, 1) has the inverse depth n'p + relief, in units of the plane's inverse
+/// distance. The frame sees it along homography * (p - relief * epipole). On the plane the relief is zero.
+struct View {
+  Matrix3 homography = Matrix3::Identity();
+  Vector3 epipole = Vector3::Zero();
+  double readout = 0;  ///< s from a rolling shutter's first row to its last
+
+  /// The homography's error D acts on the keyframe's side: homography * ((I + D) p - relief * epipole).
+  [[nodiscard]] View plus(const ViewVector& error) const;
+  /// The inverse of plus, whatever the scale of either homography.
+  [[nodiscard]] ViewVector minus(const View& other) const;
+};
+
+/// The error coordinates of a small change of a view by D and `d_epipole`, where D may have a corner element.
+ViewVector view_error(const Matrix3& change, const Vector3& d_epipole, const Vector3& epipole);
+
+/// The tiles' log-likelihood of view.plus(e) is pull'e - e' information e / 2.
+struct ViewMeasurement {
+  View view;
+  ViewVector pull = ViewVector::Zero();
+  ViewMatrix information = ViewMatrix::Zero();  ///< singular along what the scene does not show
+};
+
+/// The camera's motion in its own axes, up to scale.
+struct CameraFlow {
+  Vector3 rate = Vector3::Zero();        ///< rad/s
+  Vector3 divergence = Vector3::Zero();  ///< velocity over the plane's distance (theta), 1/s
+  Vector3 normal = Vector3::UnitZ();
+
+  /// How fast a point moves in the image, in normalised units per second.
+  [[nodiscard]] Vector2 at(const Vector2& point, double relief) const;
+};
+
+/// What a filter expects of a frame, or has concluded from it.
+struct ViewBelief {
+  View view;
+  Vector3 key_normal = Vector3::UnitZ();
+  double distance_ratio = 1;  ///< the plane's distance over that at the keyframe
+  CameraFlow flow;
+};
+
+/// What happens to the reference plane when a frame becomes the keyframe.
+struct PlaneChange {
+  Vector3 step = Vector3::Zero();  ///< the new plane's inverse depths are (n + step)'p
+  double distance_variance = 0;    ///< relative
+  double normal_variance = 0;      ///< rad^2
+};
+
+}  // namespace nadir::observers
