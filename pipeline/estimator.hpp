@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "observers/estimate.hpp"
+#include "pipeline/calibration.hpp"
+#include "pipeline/grey_image.hpp"
+#include "pipeline/input_error.hpp"
+#include "pipeline/settings.hpp"
+
+namespace nadir {
+
+/// Frames and IMU samples in, estimates out. It is synchronous and deterministic, and owns no thread.
+///
+/// Add the IMU's samples up to a frame's exposure before the frame. Later ones are not used for it, so
+/// feeding up to kImuLookahead past the stamp changes nothing and covers any time offset.
+class Estimator {
+ public:
+  static constexpr Time kImuLookahead = std::chrono::milliseconds(300);
+
+  /// Throws InputError for an impossible calibration or setting, or a back end that cannot run.
+  explicit Estimator(const Calibration& calibration, const Settings& settings = {});
+  Estimator(const Estimator&) = delete;
+  Estimator(Estimator&& other) noexcept;
+  Estimator& operator=(const Estimator&) = delete;
+  Estimator& operator=(Estimator&& other) noexcept;
+  ~Estimator();
+
+  /// Returns false, and ignores the sample, if it is not finite or not later than the last.
+  bool add_imu(const ImuSample& sample);
+
+  /// Throws InputError, and changes nothing, if the frame's size is not the calibration's.
+  /// A frame that is not later than the last is ignored and gets the last estimate.
+  Estimate add_frame(Time stamp, GreyView frame);
+  /// Coasts to a frame whose image is missing.
+  Estimate add_missing_frame(Time stamp);
+
+  /// The back end in use, such as "cpu (AVX2)".
+  [[nodiscard]] std::string backend_name() const;
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace nadir

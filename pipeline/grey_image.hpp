@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace nadir {
+
+inline constexpr int kLargestImageSide = 8192;
+
+/// Borrowed 8-bit pixels.
+struct GreyView {
+  const std::uint8_t* pixels = nullptr;
+  int width = 0;
+  int height = 0;
+  int stride = 0;  ///< bytes from one row to the next
+};
+
+struct GreyImage {
+  int width = 0;
+  int height = 0;
+  std::vector<std::uint8_t> pixels;  ///< rows without padding
+
+  static GreyImage black(int width, int height) {
+    return {width, height, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height)};
+  }
+  [[nodiscard]] GreyView view() const { return {pixels.data(), width, height, width}; }
+};
+
+}  // namespace nadir

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "observers/time.hpp"
+#include "pipeline/recording/text_file.hpp"
+
+namespace nadir::pipeline {
+
+/// Reads a table of stamped rows, in time order, one at a time. Every fault is an InputError with its line.
+///
+/// Columns are found by name where the header has the expected names, and else by position. Fields may be
+/// quoted, and separated by commas, tabs or semicolons; with the last two a decimal comma is understood.
+class CsvReader {
+ public:
+  /// The first of `columns` is the stamp. Letter case, a leading # and a unit in brackets do not count.
+  CsvReader(std::filesystem::path path, std::span<const std::string_view> columns);
+
+  /// Moves to the next row, past blank lines and comments. False at the end.
+  bool next();
+
+  [[nodiscard]] Time stamp() const { return stamp_; }
+  [[nodiscard]] std::string_view text(std::size_t column) const { return fields_[places_[column]]; }
+  /// Finite and at most `limit` in size.
+  [[nodiscard]] double number(std::size_t column, double limit) const;
+  /// NaN for "nan" or an empty field.
+  [[nodiscard]] double number_or_unknown(std::size_t column, double limit) const;
+  [[nodiscard]] InputError error(std::string_view message) const { return file_.error(message); }
+
+ private:
+  void split(std::string_view line);
+  bool is_heading(std::string_view line);
+  void read_stamp();
+
+  TextFile file_;
+  std::span<const std::string_view> columns_;
+  std::vector<std::size_t> places_;
+  std::vector<std::string> fields_;
+  char separator_ = ',';
+
+  int headings_ = 0;
+  std::size_t header_size_ = 0;  // 0 without a header of known names
+  std::size_t row_size_ = 0;     // 0 before the first row
+  Time stamp_{};
+};
+
+}  // namespace nadir::pipeline

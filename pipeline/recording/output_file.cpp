@@ -1,0 +1,51 @@
+#include "pipeline/recording/output_file.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "pipeline/input_error.hpp"
+
+namespace nadir::pipeline {
+
+namespace fs = std::filesystem;
+
+OutputFile::OutputFile(const fs::path& path) : path_(path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path, ignored);
+  const bool replaces = fs::is_regular_file(status);
+  if (replaces) path_ = fs::canonical(path);  // a link stays a link
+  if (replaces || !fs::exists(status)) partial_ = fmt::format("{}.{}.partial", path_.string(), getpid());
+  if (!replaces || access(path_.c_str(), W_OK) == 0)
+    stream_.open(partial_.empty() ? path_ : partial_, std::ios::binary);
+  if (!stream_.is_open()) {
+    throw InputError(
+        fmt::format("{}: cannot be written: {}", path.string(), std::generic_category().message(errno)));
+  }
+  if (replaces) fs::permissions(partial_, status.permissions(), ignored);
+}
+
+OutputFile::~OutputFile() {
+  std::error_code ignored;
+  if (!partial_.empty()) fs::remove(partial_, ignored);
+}
+
+void OutputFile::write(std::string_view bytes) {
+  stream_.write(bytes.data(), std::ssize(bytes));
+  check();
+}
+
+void OutputFile::commit() {
+  stream_.close();
+  check();
+  if (!partial_.empty()) fs::rename(partial_, path_);
+  partial_.clear();
+}
+
+void OutputFile::check() const {
+  if (!stream_) throw std::system_error(errno, std::generic_category(), "cannot write " + path_.string());
+}
+
+}  // namespace nadir::pipeline

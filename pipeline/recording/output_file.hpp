@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string_view>
+
+namespace nadir::pipeline {
+
+/// A file that takes its name only once it is complete, so that a failure leaves an older one whole.
+/// A device or a pipe is written directly.
+class OutputFile {
+ public:
+  /// Throws InputError if it cannot be created.
+  explicit OutputFile(const std::filesystem::path& path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile(OutputFile&&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  OutputFile& operator=(OutputFile&&) = delete;
+  ~OutputFile();
+
+  /// These throw std::system_error, as when the disk is full.
+  void write(std::string_view bytes);
+  void commit();
+
+ private:
+  void check() const;
+
+  std::filesystem::path path_;
+  std::filesystem::path partial_;  // empty when there is nothing to rename
+  std::ofstream stream_;
+};
+
+}  // namespace nadir::pipeline

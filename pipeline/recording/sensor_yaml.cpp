@@ -1,0 +1,120 @@
+#include "pipeline/recording/sensor_yaml.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "pipeline/grey_image.hpp"
+#include "pipeline/recording/text_file.hpp"
+#include "pipeline/recording/yaml_file.hpp"
+#include "pipeline/tracking/working_camera.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+using RowMajorPose = Eigen::Matrix<double, 4, 4, Eigen::RowMajor>;
+
+Eigen::Isometry3d read_body_from_sensor(const YamlFile& file) {
+  const RowMajorPose pose(file.numbers("T_BS", 16, 16).data());
+  const Matrix3 rotation = pose.topLeftCorner<3, 3>();
+  if (!pose.row(3).isApprox(Eigen::RowVector4d::UnitW())) {
+    throw file.error("T_BS", "expected T_BS row by row, ending in 0, 0, 0, 1");
+  }
+  // The tolerance admits a matrix printed with two decimals.
+  if (!rotation.isUnitary(0.02) || rotation.col(0).cross(rotation.col(1)).dot(rotation.col(2)) < 0) {
+    throw file.error("T_BS", "expected a rotation in T_BS, but it stretches or mirrors");
+  }
+  return Eigen::Translation3d(pose.topRightCorner<3, 1>()) * Quaternion(rotation).normalized();
+}
+
+void read_lens(const YamlFile& file, Camera& camera) {
+  if (file.has("camera_model") && file.text("camera_model") != "pinhole") {
+    throw file.error("camera_model",
+                     "expected the camera_model pinhole, found " + quoted_excerpt(file.text("camera_model")));
+  }
+  const std::string model = file.text("distortion_model");
+  if (model == "none") return;
+  if (model == "equidistant") {
+    camera.lens = LensModel::kEquidistant;
+  } else if (model != "radial-tangential" && model != "radtan" && model != "plumb_bob") {
+    throw file.error("distortion_model",
+                     "expected the distortion_model radial-tangential, equidistant or none, found " +
+                         quoted_excerpt(model));
+  }
+  const std::size_t most = camera.lens == LensModel::kEquidistant ? 4 : 5;
+  std::ranges::copy(file.numbers("distortion_coefficients", 4, most), camera.distortion.begin());
+}
+
+Camera read_camera(const YamlFile& file) {
+  const std::vector<double> size = file.numbers("resolution", 2, 2);
+  const auto is_side = [](double side) {
+    return side == std::round(side) && side >= kernels::kSmallestSide && side <= kLargestImageSide;
+  };
+  if (!std::ranges::all_of(size, is_side)) {
+    throw file.error("resolution", fmt::format("expected a width and a height of {} to {} whole pixels",
+                                               kernels::kSmallestSide, kLargestImageSide));
+  }
+  const std::vector<double> k = file.numbers("intrinsics", 4, 4);
+  Camera camera{static_cast<int>(size[0]), static_cast<int>(size[1]), {k[0], k[1]}, {k[2], k[3]}};
+  file.at_key("intrinsics", [&] { validate(camera); });
+  read_lens(file, camera);
+  file.at_key("distortion_coefficients",
+              [&] { static_cast<void>(WorkingCamera(camera, Settings().working_width)); });
+  return camera;
+}
+
+ImuNoise read_noise(const YamlFile& file) {
+  ImuNoise noise;
+  const auto read = [&](const std::string& key, double& density) {
+    density = file.number(key);
+    file.at_key(key, [&] { validate(noise); });
+  };
+  read("gyroscope_noise_density", noise.gyroscope);
+  read("gyroscope_random_walk", noise.gyroscope_walk);
+  read("accelerometer_noise_density", noise.accelerometer);
+  read("accelerometer_random_walk", noise.accelerometer_walk);
+  return noise;
+}
+
+std::string common_yaml(std::string_view type, const Eigen::Isometry3d& body_from_sensor, double rate_hz) {
+  const RowMajorPose pose = body_from_sensor.matrix();
+  return fmt::format("sensor_type: {}\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}]\nrate_hz: {}\n", type,
+                     fmt::join(std::span(pose.data(), 16), ", "), rate_hz);
+}
+
+}  // namespace
+
+Calibration read_calibration(const std::filesystem::path& camera_yaml,
+                             const std::filesystem::path& imu_yaml) {
+  const YamlFile camera(camera_yaml);
+  const YamlFile imu(imu_yaml);
+  Eigen::Isometry3d imu_from_camera = read_body_from_sensor(camera);
+  if (imu.has("T_BS")) imu_from_camera = read_body_from_sensor(imu).inverse() * imu_from_camera;
+  const Mount mount{Quaternion(imu_from_camera.linear()), imu_from_camera.translation()};
+  camera.at_key("T_BS", [&] { validate(mount); });
+  return {read_camera(camera), mount, read_noise(imu)};
+}
+
+std::string camera_yaml(const Calibration& calibration, double rate_hz) {
+  const auto& [camera, mount, noise] = calibration;
+  const std::size_t coefficients = camera.distortion[4] == 0 ? 4 : 5;
+  return common_yaml("camera", Eigen::Translation3d(mount.camera_in_body) * mount.body_from_camera, rate_hz) +
+         fmt::format(
+             "resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}, {}, {}, {}]\n"
+             "distortion_model: {}\ndistortion_coefficients: [{}]\n",
+             camera.width, camera.height, camera.focal.x(), camera.focal.y(), camera.centre.x(),
+             camera.centre.y(), camera.lens == LensModel::kEquidistant ? "equidistant" : "radial-tangential",
+             fmt::join(std::span(camera.distortion).first(coefficients), ", "));
+}
+
+std::string imu_yaml(const ImuNoise& noise, double rate_hz) {
+  return common_yaml("imu", Eigen::Isometry3d::Identity(), rate_hz) +
+         fmt::format(
+             "gyroscope_noise_density: {:.4e}\ngyroscope_random_walk: {:.4e}\n"
+             "accelerometer_noise_density: {:.4e}\naccelerometer_random_walk: {:.4e}\n",
+             noise.gyroscope, noise.gyroscope_walk, noise.accelerometer, noise.accelerometer_walk);
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "pipeline/input_error.hpp"
+
+namespace nadir::pipeline {
+
+/// Opens a file to read its bytes. Throws InputError, naming the file and the cause.
+std::ifstream open_input(const std::filesystem::path& path);
+
+/// Text from a file, cut short and with control characters replaced, in quotes, fit for a message.
+std::string quoted_excerpt(std::string_view text);
+
+/// Reads UTF-8 or UTF-16 line by line, with any line ending, in constant memory.
+class TextFile {
+ public:
+  static constexpr std::size_t kLongestLine = 65536;  ///< bytes
+
+  explicit TextFile(std::filesystem::path path);
+
+  /// In UTF-8 and without its ending. Valid until the next call.
+  std::optional<std::string_view> next_line();
+  /// Names the file and the last line read.
+  [[nodiscard]] InputError error(std::string_view message) const;
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  int next_unit();
+  void append_utf16(int unit);
+
+  std::filesystem::path path_;
+  std::ifstream file_;
+  bool utf16_ = false;
+  bool big_endian_ = false;
+  bool after_return_ = false;
+  int line_number_ = 0;
+  std::string line_;
+};
+
+}  // namespace nadir::pipeline

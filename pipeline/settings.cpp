@@ -1,0 +1,96 @@
+#include "pipeline/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <span>
+#include <vector>
+
+#include "pipeline/grey_image.hpp"
+#include "pipeline/input_error.hpp"
+
+namespace nadir {
+namespace {
+
+/// A whole number within a range, or one of `words`, which are in the order of their enumeration.
+struct Setting {
+  std::string_view name;
+  std::string_view meaning;
+  std::span<const std::string_view> words;
+  int least = 0;
+  int most = 0;
+
+  [[nodiscard]] std::string values() const {
+    return words.empty() ? fmt::format("{} to {}", least, most) : fmt::format("{}", fmt::join(words, ", "));
+  }
+  [[nodiscard]] std::string spell(int value) const {
+    const bool is_word = value >= 0 && value < std::ssize(words);
+    return is_word ? std::string(words[value]) : std::to_string(value);
+  }
+  [[nodiscard]] int parse(std::string_view text) const {
+    if (const auto word = std::ranges::find(words, text); word != words.end()) {
+      return static_cast<int>(word - words.begin());
+    }
+    int value = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+    if (words.empty() && error == std::errc() && end == text.end() && value >= least && value <= most) {
+      return value;
+    }
+    throw InputError(fmt::format("{} is '{}'; expected {}{}", name, text,
+                                 words.empty() ? "a whole number from " : "one of ", values()));
+  }
+};
+
+constexpr auto kBackends = std::to_array<std::string_view>({"auto", "cuda", "cpu", "reference"});
+constexpr auto kEstimators = std::to_array<std::string_view>({"fused", "nlo", "nlo-paper"});
+
+template <typename Owner, typename Visitor>
+void for_each_setting(Owner& settings, const Visitor& visit) {
+  visit(
+      {"backend", "Where the pixel kernels run. auto takes CUDA when a device answers, else cpu.", kBackends},
+      settings.backend);
+  visit({"estimator", "Whose velocity, distance and normal are reported.", kEstimators}, settings.estimator);
+  visit({"working_width",
+         "Pixels. Frames are binned by the whole factor that comes nearest to this width.",
+         {},
+         80,
+         kLargestImageSide},
+        settings.working_width);
+  visit(
+      {"threads", "Threads that decode or render frames ahead. The output does not depend on it.", {}, 1, 64},
+      settings.threads);
+}
+
+}  // namespace
+
+void Settings::set(std::string_view name, std::string_view value) {
+  std::vector<std::string_view> names;
+  for_each_setting(*this, [&]<typename Field>(const Setting& setting, Field& field) {
+    names.push_back(setting.name);
+    if (setting.name == name) field = static_cast<Field>(setting.parse(value));
+  });
+  if (std::ranges::find(names, name) == names.end()) {
+    throw InputError(
+        fmt::format("there is no setting '{}'; expected one of {}", name, fmt::join(names, ", ")));
+  }
+}
+
+void Settings::validate() const {
+  for_each_setting(*this, [](const Setting& setting, auto field) {
+    static_cast<void>(setting.parse(setting.spell(static_cast<int>(field))));
+  });
+}
+
+std::string describe_settings() {
+  std::string text;
+  const Settings defaults;
+  for_each_setting(defaults, [&](const Setting& setting, auto field) {
+    text += fmt::format("  {}: {} (default {})\n      {}\n", setting.name, setting.values(),
+                        setting.spell(static_cast<int>(field)), setting.meaning);
+  });
+  return text;
+}
+
+}  // namespace nadir

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "pipeline/grey_image.hpp"
+#include "pipeline/simulator/ground.hpp"
+
+namespace nadir::pipeline {
+
+/// Casts the camera's rays onto the ground, which is z = 0 in its own frame, and onto the boxes on it.
+class Renderer {
+ public:
+  explicit Renderer(const Scene& scene);
+
+  /// The poses, ground from camera, are those at the first, middle and last row. `frame` seeds the noise.
+  [[nodiscard]] GreyImage render(const std::array<Eigen::Isometry3d, 3>& poses, std::uint32_t frame) const;
+
+  /// How many times `ray` it is from `origin` to the first surface; not positive if there is none.
+  [[nodiscard]] float depth(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray) const;
+
+ private:
+  Scene scene_;
+  Ground ground_;
+  std::vector<Eigen::Vector2f> rays_;
+  std::vector<float> noise_;
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,76 @@
+#include "pipeline/simulator/scene.hpp"
+
+#include <fmt/format.h>
+
+#include "pipeline/input_error.hpp"
+
+namespace nadir::pipeline {
+
+Camera wide_camera(int width, int height) {
+  return {width,
+          height,
+          Vector2(0.7, 0.702) * width,
+          {0.507 * width, 0.49 * height},
+          LensModel::kRadialTangential,
+          {-0.22, 0.06, 4e-4, -3e-4, 0}};
+}
+
+Scene paper_scene(Path path, Pattern pattern) {
+  return {.path = path,
+          .height = 0.7,
+          .reach = 0.25,
+          .pattern = pattern,
+          .camera = {160, 120, {370, 370}, {79.5, 59.5}},
+          .camera_hz = 90,
+          .imu_hz = 100};
+}
+
+const std::vector<NamedScene>& built_in_scenes() {
+  static const std::vector<NamedScene> scenes = [] {
+    const Camera fisheye{
+        320, 240, {170, 170}, {161, 118}, LensModel::kEquidistant, {-0.015, 0.02, -0.008, 0.001, 0}};
+    return std::vector<NamedScene>{
+        {"circle", "tilted circles at 1.5 m over leaves", {}},
+        {"hover",
+         "a hover in gusts at 0.8 m over gravel",
+         {.path = Path::kHover, .height = 0.8, .pattern = Pattern::kGravel}},
+        {"eight",
+         "figures of eight at 4 m/s, 3 m up",
+         {.path = Path::kEight, .height = 3, .reach = 5, .period = 10, .ground_scale = 2}},
+        {"high",
+         "figures of eight 40 m over a meadow",
+         {.path = Path::kEight,
+          .height = 40,
+          .reach = 8,
+          .period = 10,
+          .pattern = Pattern::kMeadow,
+          .ground_scale = 20}},
+        {"slope",
+         "to and fro over a 10 degree slope",
+         {.path = Path::kShuttle, .height = 1, .reach = 0.8, .slope = 0.1745}},
+        {"rest", "still for 5 s, then circles", {.rest = 5}},
+        {"boxes", "circles at 2 m over boxes", {.height = 2, .box_height = 0.4}},
+        {"fisheye", "circles with an equidistant lens", {.camera = fisheye}},
+        {"rolling",
+         "circles with a rolling shutter and stamps 40 ms late",
+         {.stamp_delay = 0.04, .readout = 0.02}},
+        {"narrow", "circles with a 24 degree lens at 90 Hz, 0.7 m over a smooth pattern",
+         paper_scene(Path::kCircle, Pattern::kSine)},
+        {"checker", "up and down over a checkerboard, with that lens",
+         paper_scene(Path::kVertical, Pattern::kChecker)},
+        {"ramp", "a hover over brightness ramps, with that lens", paper_scene(Path::kHover, Pattern::kRamp)},
+    };
+  }();
+  return scenes;
+}
+
+Scene scene_named(std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const NamedScene& known : built_in_scenes()) {
+    if (known.name == name) return known.scene;
+    names.push_back(known.name);
+  }
+  throw InputError(fmt::format("there is no scene '{}'; expected one of {}", name, fmt::join(names, ", ")));
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,98 @@
+#include "pipeline/tracking/keyframe_tracker.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+namespace nadir::pipeline {
+namespace {
+
+constexpr double kLeastOverlap = 0.7;
+constexpr double kLargestDistanceChange = 0.12;
+constexpr double kLeastInliers = 0.6;  // of the most that the keyframe has had
+constexpr Time kLongestKeyframe = from_seconds(2);
+/// A frame or two may be garbled without costing the keyframe.
+constexpr int kMostMisses = 2;
+
+}  // namespace
+
+KeyframeTracker::KeyframeTracker(const WorkingCamera& camera, kernels::Backend& backend)
+    : camera_(&camera), backend_(&backend), tiles_(camera), matcher_(camera, backend) {}
+
+FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
+  const std::optional<Match> match = has_keyframe_ ? find(fusion) : std::nullopt;
+  if (!match) {
+    for (Tile& tile : tiles_.tiles()) tile.found = false;
+    if (!has_keyframe_ || most_inliers_ == 0 || ++misses_ > kMostMisses) {
+      fusion.renew_keyframe(tiles_.hand_over(fusion.leader().belief()));
+      take_keyframe(stamp);
+    }
+    return {};
+  }
+
+  fusion.correct(match->measurement);
+  const observers::ViewBelief belief = fusion.leader().belief();
+  matcher_.update(tiles_.tiles(), belief);
+  const auto on_plane = std::ranges::count_if(
+      tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.relief.on_plane(); });
+  fusion.set_plane_share(static_cast<double>(on_plane) / match->inliers);
+  const FrameReport frame = report(*match);
+  misses_ = 0;
+  last_inliers_ = match->inliers;
+  most_inliers_ = std::max(most_inliers_, match->inliers);
+  if (is_stale(*match, belief, stamp)) {
+    fusion.renew_keyframe(tiles_.hand_over(belief));
+    take_keyframe(stamp);
+  }
+  return frame;
+}
+
+std::optional<Match> KeyframeTracker::find(const observers::Fusion& fusion) {
+  const auto match = [&](const observers::Filter& filter, bool everywhere) {
+    return matcher_.match(tiles_.tiles(), filter.belief(), filter.view_covariance(), everywhere);
+  };
+  const std::optional<Match> near = match(fusion.leader(), false);
+  if (near && 2 * near->inliers > last_inliers_) return near;
+  // The prediction may be wrong and too sure of itself.
+  const std::optional<Match> far = match(fusion.tracker(), true);
+  if (!near || (far && far->inliers > near->inliers)) return far;
+  return match(fusion.leader(), false);
+}
+
+FrameReport KeyframeTracker::report(const Match& match) {
+  const auto tiles = static_cast<double>(tiles_.tiles().size());
+
+  FrameReport frame{true, match.inliers / tiles, last_brightness_ratio_ / match.brightness_ratio,
+                    std::nullopt};
+
+  const Matrix3& homography = match.measurement.view.homography;
+  if (2 * match.anchored > tiles) {
+    Matrix3 step = homography * last_homography_.inverse();
+    step /= step(2, 2);
+    const double radius = camera_->normalised({0, 0}).norm() / 2;
+    frame.shift = Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
+                            radius * (step(1, 0) - step(0, 1)) / 2) /
+                  camera_->pixel();
+  }
+  last_homography_ = homography;
+  last_brightness_ratio_ = match.brightness_ratio;
+  return frame;
+}
+
+bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const {
+  return match.visible < kLeastOverlap * static_cast<double>(tiles_.tiles().size()) ||
+         std::abs(belief.distance_ratio - 1) > kLargestDistanceChange ||
+         match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
+}
+
+void KeyframeTracker::take_keyframe(Time stamp) {
+  backend_->keep_as_keyframe(tiles_.corners());
+  has_keyframe_ = true;
+  key_stamp_ = stamp;
+  most_inliers_ = 0;
+  misses_ = 0;
+  last_homography_.setIdentity();
+  last_brightness_ratio_ = 1;
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,99 @@
+#include "pipeline/tracking/tile_set.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nadir::pipeline {
+namespace {
+
+constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
+/// With this share of the tiles on the plane, a new one is taken to be on it too until it shows otherwise.
+constexpr double kFlatShare = 0.8;
+/// A guess of inverse depth is never surer than for a point at this many times the plane's distance.
+constexpr double kFarthestGuess = 3;
+
+// How the plane may change, per image's worth of new ground.
+constexpr double kDistanceSigma = 0.003;  // relative
+constexpr double kNormalSigma = 0.005;    // rad
+constexpr double kRoughSigma = 0.02;      // both, where no tile is on the plane
+
+}  // namespace
+
+TileSet::TileSet(const WorkingCamera& camera)
+    : camera_(&camera), tiles_(camera.layout().grid.count()), corners_(tiles_.size()) {
+  survivors_.reserve(tiles_.size());
+}
+
+observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
+  survivors_.clear();
+  for (const Tile& tile : tiles_) {
+    const Vector3 ray =
+        belief.view.homography * (tile.point.homogeneous() - tile.relief.estimate() * belief.view.epipole);
+    if (!tile.found || ray.z() <= 0) continue;
+    survivors_.push_back({tile.seen, tile.relief});
+    survivors_.back().relief.rebase(0, 1 / ray.z());
+  }
+
+  observers::CameraFlow flow = belief.flow;
+  const observers::PlaneChoice choice = observers::choose_plane(survivors_, flow.normal);
+  if (!choice.step.isZero()) {
+    const double scale = (flow.normal + choice.step).norm();
+    flow.normal = (flow.normal + choice.step) / scale;
+    flow.divergence *= scale;
+    for (auto& [point, relief] : survivors_) {
+      relief.rebase(choice.step.dot(point.homogeneous()), 1 / scale);
+      relief.judge(flow.normal.dot(point.homogeneous()));
+    }
+  }
+
+  const auto count = static_cast<double>(survivors_.size());
+  const auto on_plane =
+      std::ranges::count_if(survivors_, [](const auto& tile) { return tile.relief.on_plane(); });
+  const double flat_share = survivors_.empty() ? 1 : static_cast<double>(on_plane) / count;
+  lay_out(flow, flat_share >= kFlatShare);
+
+  const double new_ground = std::min(belief.view.epipole.norm(), 1.0);
+  const double rough = square(kRoughSigma * (1 - flat_share));
+  return {choice.step, choice.variance + new_ground * (square(kDistanceSigma) + rough),
+          choice.variance + new_ground * (square(kNormalSigma) + rough)};
+}
+
+Tile TileSet::make_tile(kernels::Corner corner, const observers::Relief& relief) const {
+  const Vector2 centre = camera_->normalised(
+      {static_cast<float>(corner.x) + kHalfTile, static_cast<float>(corner.y) + kHalfTile});
+  return {.corner = corner, .point = centre, .relief = relief, .found = true, .seen = centre};
+}
+
+observers::Relief TileSet::guess_relief(const Vector2& point, const Vector3& normal, bool flat) const {
+  const auto nearest = std::ranges::min_element(
+      survivors_, {}, [&](const observers::ReliefPoint& tile) { return (tile.point - point).squaredNorm(); });
+  const double plane = normal.dot(point.homogeneous());
+  const bool on_plane = nearest == survivors_.end() || (flat && nearest->relief.on_plane());
+  const double guess = on_plane ? 0 : std::max(nearest->relief.assumed(), -plane);
+  return {guess, std::max({plane + guess, plane, 1 / kFarthestGuess}), on_plane};
+}
+
+void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
+  const kernels::Layout& layout = camera_->layout();
+  for (Tile& tile : tiles_) tile.found = false;
+  for (const auto& [point, relief] : survivors_) {
+    const kernels::Point centre = camera_->to_pixel(point);
+    const int cell = layout.grid.tile_at(centre);
+    if (cell < 0) continue;
+    const kernels::Corner corner{static_cast<int>(std::lround(centre.x - kHalfTile)),
+                                 static_cast<int>(std::lround(centre.y - kHalfTile))};
+    const bool is_best = !tiles_[cell].found || relief.variance() < tiles_[cell].relief.variance();
+    if (layout.holds(corner) && is_best) tiles_[cell] = make_tile(corner, relief);
+  }
+  for (int cell = 0; cell < layout.grid.count(); ++cell) {
+    Tile& tile = tiles_[cell];
+    if (!tile.found) {
+      tile = make_tile(layout.grid.corner(cell), {});
+      tile.relief = guess_relief(tile.point, flow.normal, flat);
+    }
+    tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
+    corners_[cell] = tile.corner;
+  }
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "observers/relief.hpp"
+#include "pipeline/tracking/working_camera.hpp"
+
+namespace nadir::pipeline {
+
+struct Tile {
+  kernels::Corner corner;
+  Vector2 point = Vector2::Zero();  ///< its centre in the keyframe, normalised
+  Vector2 skew = Vector2::Zero();   ///< how far a second of readout time has moved that point
+  observers::Relief relief;
+  bool found = false;              ///< in the last frame
+  Vector2 seen = Vector2::Zero();  ///< where, normalised
+};
+
+/// The keyframe's tiles. They follow the scene from one keyframe to the next, so that each keeps the
+/// relief it has learned. Each cell of the grid holds one; an empty cell gets a new one.
+class TileSet {
+ public:
+  explicit TileSet(const WorkingCamera& camera);
+
+  /// Moves the tiles that were found to the frame which `belief` describes.
+  observers::PlaneChange hand_over(const observers::ViewBelief& belief);
+
+  [[nodiscard]] std::span<Tile> tiles() { return tiles_; }
+  [[nodiscard]] std::span<const Tile> tiles() const { return tiles_; }
+  [[nodiscard]] std::span<const kernels::Corner> corners() const { return corners_; }
+
+ private:
+  [[nodiscard]] Tile make_tile(kernels::Corner corner, const observers::Relief& relief) const;
+  [[nodiscard]] observers::Relief guess_relief(const Vector2& point, const Vector3& normal, bool flat) const;
+  void lay_out(const observers::CameraFlow& flow, bool flat);
+
+  const WorkingCamera* camera_;
+  std::vector<Tile> tiles_;
+  std::vector<kernels::Corner> corners_;
+  std::vector<observers::ReliefPoint> survivors_;
+};
+
+}  // namespace nadir::pipeline
