@@ -1,0 +1,86 @@
+#include "host/commands.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <functional>
+#include <iostream>
+
+#include "host/console.hpp"
+#include "host/estimate_csv.hpp"
+#include "host/summary.hpp"
+#include "pipeline/recording/output_file.hpp"
+#include "pipeline/recording/recording.hpp"
+#include "pipeline/recording/recording_writer.hpp"
+#include "pipeline/simulator/simulator.hpp"
+
+namespace nadir::host {
+namespace {
+
+constexpr int kMostFrameWarnings = 20;
+
+/// Returns the summary's text.
+std::string fly(pipeline::Source& source, Estimator& estimator, int threads, bool show_progress,
+                const std::function<void(const Estimate&)>& on_estimate) {
+  Summary summary;
+  Progress progress(source.frame_count(), show_progress);
+  pipeline::replay(source, estimator, threads, [&](const pipeline::ReplayedFrame& frame) {
+    summary.add(frame);
+    if (!frame.warning.empty() && summary.unreadable_frames() <= kMostFrameWarnings) {
+      progress.erase();
+      warn(frame.warning + "; coasting through this frame");
+      if (summary.unreadable_frames() == kMostFrameWarnings)
+        warn("further unreadable frames are only counted");
+    }
+    on_estimate(frame.estimate);
+    progress.advance(name_of(frame.estimate.status));
+  });
+  progress.erase();
+  if (!summary.ever_tracked()) {
+    warn(
+        "the scale was never found. It needs textured ground, a second or two of changing acceleration, "
+        "the IMU in rad/s and m/s^2, and the right T_BS");
+  }
+  return summary.text(estimator.backend_name());
+}
+
+}  // namespace
+
+void run(const std::filesystem::path& folder, const std::optional<std::filesystem::path>& out,
+         const Settings& settings) {
+  pipeline::Recording recording(folder);
+  Estimator estimator(recording.calibration(), settings);
+  if (out && recording.reads(*out)) {
+    throw InputError(
+        fmt::format("{} is part of the recording; expected another name for --out", out->string()));
+  }
+  std::optional<pipeline::OutputFile> file;
+  if (out) file.emplace(*out);
+  const auto write = [&](std::string_view text) { file ? file->write(text) : print_result(text); };
+  for (const std::string& warning : recording.warnings()) warn(warning);
+
+  write(kEstimateHeader);
+  const bool rows_on_terminal = !file && isatty(STDOUT_FILENO) != 0;
+  const std::string summary = fly(recording, estimator, settings.threads, !rows_on_terminal,
+                                  [&](const Estimate& estimate) { write(estimate_row(estimate)); });
+  file ? file->commit() : flush_results();
+  std::cerr << summary;
+}
+
+void demo(const pipeline::Scene& scene, const Settings& settings) {
+  pipeline::Simulator simulator(scene);
+  Estimator estimator(simulator.calibration(), settings);
+  print_result(fly(simulator, estimator, settings.threads, true, [](const Estimate&) {}));
+  flush_results();
+}
+
+void simulate(const pipeline::Scene& scene, const std::filesystem::path& folder, const Settings& settings) {
+  pipeline::Simulator simulator(scene);
+  Progress progress(simulator.frame_count(), true);
+  pipeline::write_recording(simulator, {scene.camera_hz, scene.imu_hz}, folder, settings.threads,
+                            [&] { progress.advance("frames"); });
+  progress.erase();
+  std::cerr << fmt::format("wrote {} frames, the IMU's samples and the truth\n", simulator.frame_count());
+}
+
+}  // namespace nadir::host

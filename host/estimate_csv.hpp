@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "observers/estimate.hpp"
+
+namespace nadir::host {
+
+/// New columns go at the end only.
+inline constexpr std::string_view kEstimateHeader =
+    "t_ns,status,px,py,pz,qw,qx,qy,qz,vx,vy,vz,distance,nx,ny,nz,sigma_vx,sigma_vy,sigma_vz,sigma_distance,"
+    "inlier_share,time_offset,resets\n";
+
+std::string estimate_row(const Estimate& estimate);
+
+}  // namespace nadir::host
