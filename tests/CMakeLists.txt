@@ -1,0 +1,40 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Boost REQUIRED COMPONENTS context)
+include(GoogleTest)
+
+# The tests' own code is hardly worth optimising, and compiles in half the time.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+
+# One program for each folder of the product.
+function(nadir_add_tests folder)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(test_${folder} ${arg_SOURCES})
+  target_link_libraries(test_${folder} PRIVATE ${arg_LIBRARIES} GTest::gmock_main rapidcheck fmt::fmt)
+  gtest_discover_tests(test_${folder} TEST_PREFIX ${folder}. NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=50")
+endfunction()
+
+add_library(nadir_test_support STATIC support/files.cpp support/flight.cpp support/maths.cpp)
+target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapidcheck)
+
+nadir_add_tests(kernels
+  SOURCES kernels/parity_test.cpp kernels/reference_test.cpp
+          support/fiber_backend.cpp support/fiber_block.cpp support/kernel_scene.cpp
+  LIBRARIES nadir_kernels hwy::hwy Boost::context)
+# The kernel bodies have nvcc's "#pragma unroll".
+set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS -Wno-unknown-pragmas)
+
+nadir_add_tests(observers
+  SOURCES observers/fit_test.cpp observers/inertial_test.cpp observers/jacobian_test.cpp
+          observers/one_step_nlo_test.cpp
+  LIBRARIES nadir_test_support)
+
+nadir_add_tests(pipeline
+  SOURCES pipeline/accuracy_test.cpp pipeline/csv_test.cpp pipeline/image_file_test.cpp pipeline/lens_test.cpp
+          pipeline/memory_test.cpp pipeline/recording_test.cpp pipeline/status_test.cpp
+  LIBRARIES nadir_test_support PNG::PNG PkgConfig::TurboJpeg)
+
+nadir_add_tests(host SOURCES host/program_test.cpp LIBRARIES nadir_test_support)
+target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
+add_dependencies(test_host nadir)

@@ -1,0 +1,142 @@
+// The program as its users run it.
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "kernels/backend.hpp"
+#include "tests/support/files.hpp"
+
+namespace nadir::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+using testing::StartsWith;
+
+std::string first_lines(const std::string& text, int count) {
+  std::size_t end = 0;
+  for (int i = 0; i < count; ++i) end = text.find('\n', end) + 1;
+  return text.substr(0, end);
+}
+
+class Program : public testing::Test, public Scratch {
+ protected:
+  /// Returns the exit status, and leaves the output in the files "out" and "err".
+  int nadir(const std::string& arguments, const std::string& before = "") {
+    const std::string command =
+        fmt::format("cd '{}' && {} '{}' >out 2>err {}", path().string(), before, NADIR_PROGRAM, arguments);
+    // NOLINTNEXTLINE(bugprone-command-processor,concurrency-mt-unsafe): the tests want a shell's
+    // redirections.
+    return WEXITSTATUS(std::system(command.c_str()));
+  }
+
+  std::string error_of(const std::string& arguments) {
+    EXPECT_EQ(nadir(arguments), 2) << arguments;
+    EXPECT_EQ(read("out"), "") << arguments;
+    return read("err");
+  }
+
+  void simulate(int seconds) {
+    ASSERT_EQ(nadir(fmt::format("simulate circle flight --seconds {} --threads 2", seconds)), 0);
+  }
+};
+
+TEST_F(Program, DemoPrintsTheSummaryWithErrors) {
+  ASSERT_EQ(nadir("demo --seconds 3 --backend cpu"), 0);
+  EXPECT_THAT(
+      read("out"),
+      testing::ContainsRegex(
+          "frames +90 in 3.0 s\nstatus +initializing .*time per frame.*back end +cpu .*velocity +0.0"));
+  EXPECT_EQ(read("err"), "");
+}
+
+TEST_F(Program, RunRepeatsAndUsesNeitherTheTruthNorLaterData) {
+  simulate(3);
+  ASSERT_EQ(nadir("run flight"), 0);
+  const std::string rows = read("out");
+  EXPECT_THAT(
+      rows,
+      StartsWith("t_ns,status,px,py,pz,qw,qx,qy,qz,vx,vy,vz,distance,nx,ny,nz,sigma_vx,sigma_vy,sigma_vz,"
+                 "sigma_distance,inlier_share,time_offset,resets\n1750000000002100000,initializing,nan,"));
+  EXPECT_EQ(std::ranges::count(rows, '\n'), 91);
+  EXPECT_THAT(first_lines(rows, 71), HasSubstr(",tracking,"));
+  EXPECT_THAT(read("err"), HasSubstr("errors against the truth"));
+
+  std::filesystem::remove(path() / "flight/truth.csv");
+  ASSERT_EQ(nadir("run flight/mav0 --out rows.csv --threads 3"), 0);
+  EXPECT_EQ(read("rows.csv"), rows);
+  EXPECT_THAT(read("err"), Not(HasSubstr("truth")));
+
+  // Frame 70 is at 2.3021 s, and these IMU samples end at 2.31 s.
+  write("flight/mav0/cam0/data.csv", first_lines(read("flight/mav0/cam0/data.csv"), 71));
+  write("flight/mav0/imu0/data.csv", first_lines(read("flight/mav0/imu0/data.csv"), 504));
+  ASSERT_EQ(nadir("run flight"), 0);
+  EXPECT_EQ(read("out"), first_lines(rows, 71));
+}
+
+TEST_F(Program, CoastsThroughMissingAndCorruptFrames) {
+  simulate(3);
+  std::filesystem::remove(path() / "flight/mav0/cam0/data/1750000002502100000.png");
+  write("flight/mav0/cam0/data/1750000002602100000.png", "\x89PNG and no more");
+  ASSERT_EQ(nadir("run flight"), 0);
+  EXPECT_THAT(read("err"), testing::ContainsRegex(
+                               "warning: .*2502100000.png: No such.*warning: .*2602100000.png: corrupt PNG"));
+  EXPECT_THAT(read("err"), HasSubstr("2 of them unreadable"));
+  EXPECT_THAT(read("out"), testing::ContainsRegex("1750000002502100000,tracking,[-0-9.,]*\n"));
+  EXPECT_EQ(std::ranges::count(read("out"), '\n'), 91);
+}
+
+TEST_F(Program, AFailedRunLeavesTheOldOutputWhole) {
+  simulate(2);
+  write("rows.csv", "precious");
+  EXPECT_EQ(nadir("run flight --out rows.csv", "trap '' XFSZ; ulimit -f 4;"), 1);
+  EXPECT_THAT(read("err"), testing::ContainsRegex("cannot write .*rows.csv"));
+  EXPECT_THAT(error_of("run flight --out flight/mav0/imu0/data.csv"), HasSubstr("is part of the recording"));
+  EXPECT_THAT(error_of("run flight --out nowhere/rows.csv"),
+              HasSubstr("nowhere/rows.csv: cannot be written"));
+  EXPECT_EQ(nadir("run flight >/dev/full"), 1);
+  edit("flight/mav0/imu0/data.csv", "1750000001000000000,", "1750000001000000000;");
+  EXPECT_THAT(error_of("run flight --out rows.csv"), HasSubstr("imu0/data.csv:242: expected 7 fields"));
+  EXPECT_EQ(read("rows.csv"), "precious");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path()), {}), 4);  // with flight, out and err
+}
+
+TEST_F(Program, SettingsComeFromTheConfigThenSetThenTheirFlags) {
+  write("config.yaml", "backend: reference\nworking_width: 80\n");
+  ASSERT_EQ(nadir("demo --seconds 1 --config config.yaml"), 0);
+  EXPECT_THAT(read("out"), HasSubstr("reference"));
+  ASSERT_EQ(nadir("demo --set backend=cpu circle --seconds 1 --config config.yaml"), 0);
+  EXPECT_THAT(read("out"), HasSubstr("cpu ("));
+  ASSERT_EQ(nadir("demo --seconds 1 --backend reference --set backend=cpu"), 0);
+  EXPECT_THAT(read("out"), HasSubstr("reference"));
+}
+
+TEST_F(Program, BadUsageIsExplained) {
+  write("config.yaml", "backend: cpu\nwidth: 80\n");
+  EXPECT_THAT(error_of("demo --config config.yaml"), HasSubstr("config.yaml:2: there is no setting 'width'"));
+  EXPECT_THAT(error_of("demo --backend gpu"), HasSubstr("expected one of auto, cuda, cpu, reference"));
+  EXPECT_THAT(error_of("demo --threads 0"), HasSubstr("expected a whole number from 1 to 64"));
+  EXPECT_THAT(error_of("demo --set threads"), HasSubstr("expected KEY=VALUE"));
+  EXPECT_THAT(error_of("demo --seconds nan"), HasSubstr("expected 1 to 86400"));
+  EXPECT_THAT(error_of("simulate moon flight"), HasSubstr("there is no scene 'moon'"));
+  EXPECT_THAT(error_of("run '{}\x1b[2J'"), HasSubstr("{}?[2J: no such folder"));
+  EXPECT_THAT(error_of("run"), HasSubstr("RECORDING is required"));
+  EXPECT_THAT(error_of(""), HasSubstr("expected a command"));
+  EXPECT_EQ(nadir("run --help"), 0);
+  EXPECT_THAT(read("out"), HasSubstr("working_width: 80 to 8192 (default 160)"));
+}
+
+TEST_F(Program, AutoTakesCudaOnlyWhenADeviceAnswers) {
+  const bool has_device = kernels::cuda_obstacle().empty();
+  ASSERT_EQ(nadir("demo --seconds 1"), 0);
+  EXPECT_THAT(read("out"), HasSubstr(has_device ? "cuda (" : "cpu ("));
+  EXPECT_EQ(nadir("demo --seconds 1 --backend cuda", "CUDA_VISIBLE_DEVICES="), 2);
+  EXPECT_THAT(read("err"), HasSubstr("the cuda back end cannot run"));
+}
+
+}  // namespace
+}  // namespace nadir::test

@@ -1,0 +1,103 @@
+#include <numbers>
+
+#include "observers/filter_model.hpp"
+#include "observers/quiet_signal.hpp"
+#include "observers/stillness.hpp"
+#include "pipeline/simulator/multirotor.hpp"
+#include "tests/support/maths.hpp"
+
+namespace nadir::observers {
+namespace {
+
+using namespace std::chrono_literals;
+
+RC_GTEST_PROP(Geometry, MinusUndoesPlus, ()) {
+  pipeline::Random random = test::any_random();
+  const FilterState state = FilterState().plus(StateVector::NullaryExpr([&] { return random.normal(2); }));
+  const StateVector error = StateVector::NullaryExpr([&] { return random.uniform(-1, 1); });
+  RC_ASSERT((state.plus(error).minus(state) - error).norm() < 1e-9);
+
+  const ViewVector change = 0.2 * error.head<kViewSize>();
+  const View view = View().plus(0.2 * error.tail<kViewSize>());
+  View moved = view.plus(change);
+  moved.homography *= 3;
+  RC_ASSERT((moved.minus(view) - change).norm() < 1e-9);
+}
+
+TEST(Geometry, RotationBetweenHandlesEqualAndOppositeVectors) {
+  const Vector3 from(1, 2, -2);
+  for (const Vector3& to : {from, Vector3(-from), Vector3(3, 0, 0), Vector3(-1, -2, 2 + 1e-7)}) {
+    EXPECT_LT((rotation_between(from, to) * from - to).norm(), 1e-6);
+  }
+}
+
+TEST(ImuHistory, RefusesRepeatedReversedAndNonFiniteSamples) {
+  ImuHistory imu;
+  EXPECT_TRUE(imu.add({10ms}));
+  EXPECT_FALSE(imu.add({10ms}));
+  EXPECT_FALSE(imu.add({5ms}));
+  EXPECT_FALSE(imu.add({15ms, Vector3(0, NAN, 0)}));
+  EXPECT_EQ(imu.last_until(1s).stamp, 10ms);
+  EXPECT_FALSE(imu.reaches_back_to(9ms));
+}
+
+TEST(ImuHistory, UsesNoSampleAfterTheSpanAndKeepsOnlyTheNewest) {
+  const auto ramp = [](double t) { return ImuSample{{}, Vector3::Constant(t)}; };
+  EXPECT_EQ(test::sampled(ramp, 0.1).mean(52ms, 103ms).rate, test::sampled(ramp, 1).mean(52ms, 103ms).rate);
+  const ImuHistory long_run = test::sampled(ramp, 100);
+  EXPECT_FALSE(long_run.reaches_back_to(50s));
+  EXPECT_NEAR(long_run.mean(98s, 99s).rate.x(), 98.5, 1e-9);
+}
+
+TEST(Propagation, FollowsAMultirotor) {
+  const pipeline::Multirotor vehicle({.path = pipeline::Path::kEight, .reach = 2});
+  const ImuHistory imu = test::sampled([&](double t) { return vehicle.imu(t); }, 2);
+  const double scale = 0.5;
+  const FilterState start{vehicle.world_from_body(0), scale * vehicle.position(0),
+                          scale * vehicle.velocity(0), scale};
+  const FilterState end = propagate(start, preintegrate(imu, 0s, 2s, Vector3::Zero(), Vector3::Zero())).value;
+  EXPECT_LT((end.position / scale - vehicle.position(2)).norm(), 2e-3);
+  EXPECT_LT((end.velocity / scale - vehicle.velocity(2)).norm(), 2e-3);
+  EXPECT_LT(end.key_from_body.angularDistance(vehicle.world_from_body(2)), 1e-4);
+}
+
+TEST(QuietSignal, LeavesOutTheLatestNoiseButFollowsAStrongSignal) {
+  const auto share_of_latest = [](double amplitude) {
+    pipeline::Random random(1, 0);
+    QuietSignal signal(0.3);
+    double product = 0;
+    double power = 0;
+    for (int i = 0; i < 20'000; ++i) {
+      const Vector3 noise = random.normal_vector(0.02);
+      const Vector3 truth = Vector3::Constant(amplitude * std::sin(i / 15.0));
+      product += (signal.next(truth + noise, 1 / 30.0) - truth).dot(noise);
+      power += noise.squaredNorm();
+    }
+    return product / power;
+  };
+  EXPECT_LT(share_of_latest(0.05), 0.03);
+  EXPECT_GT(share_of_latest(3), 0.95);
+}
+
+std::optional<Stillness::Rest> rest_after(double pixels_per_frame, double jerk, int blind_frame = -1) {
+  const ImuHistory imu =
+      test::sampled([&](double t) { return ImuSample{{}, {0.02, 0, 0}, {jerk * t, 0, kGravity}}; }, 1);
+  Stillness stillness;
+  for (int frame = 0; frame < 30; ++frame) {
+    stillness.add(frame * 33ms,
+                  frame == blind_frame ? std::nullopt : std::optional(Vector<4>(pixels_per_frame, 0, 0, 0)));
+  }
+  return stillness.rest(imu, 0.01);
+}
+
+TEST(Stillness, NeedsTheImagesAndTheImuToAgreeForHalfASecond) {
+  const Stillness::Rest rest = rest_after(0.005, 0).value();
+  EXPECT_NEAR(rest.up.z(), 1, 1e-9);
+  EXPECT_GT(rest.velocity_sigma, 0.005 / 0.033 * 0.01 * Stillness::kLargestDistance);
+  EXPECT_FALSE(rest_after(0.05, 0));
+  EXPECT_FALSE(rest_after(0, 1));
+  EXPECT_FALSE(rest_after(0, 0, 20));
+}
+
+}  // namespace
+}  // namespace nadir::observers

@@ -1,0 +1,99 @@
+// What the estimator says when it cannot know.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "pipeline/estimator.hpp"
+#include "pipeline/simulator/random.hpp"
+#include "tests/support/flight.hpp"
+
+namespace nadir::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+bool darken(GreyImage& image, double time) {
+  pipeline::Random random(static_cast<std::uint32_t>(1000 * time), 0);
+  std::ranges::generate(image.pixels, [&] { return static_cast<std::uint8_t>(random.bits() % 5); });
+  return true;
+}
+
+TEST(Status, AtRestTheVelocityIsZeroAndTheDistanceUnknown) {
+  const Flight flight = fly(quick_scene("rest", 10));
+  EXPECT_EQ(flight.at(0.2).status, Status::kInitializing);
+  EXPECT_TRUE(flight.at(0.2).velocity.hasNaN());
+  EXPECT_EQ(flight.share(Status::kDegraded, 1, 5), 1);
+  EXPECT_EQ(flight.at(3).velocity, Vector3::Zero());
+  EXPECT_TRUE(std::isnan(flight.at(3).distance));
+  EXPECT_LT(flight.errors(1, 5).tilt(), 0.03);
+  EXPECT_EQ(flight.share(Status::kTracking, 8), 1);
+  EXPECT_EQ(flight.errors(0).outside_three_sigma(), 0);
+}
+
+TEST(Status, ADarkStripedOrFrozenImageIsNotAStillOne) {
+  const auto striped = [](double time, GreyImage& image) {
+    darken(image, time);
+    for (std::size_t i = 0; i < image.pixels.size(); ++i) image.pixels[i] += i % 16 < 8 ? 60 : 180;
+    return true;
+  };
+  const auto frozen = [first = GreyImage()](double time, GreyImage& image) mutable {
+    if (time == 0) first = image;
+    image = first;
+    return true;
+  };
+  for (const Faults& faults : {Faults{[](double time, GreyImage& image) { return darken(image, time); }},
+                               Faults{striped}, Faults{frozen}}) {
+    EXPECT_EQ(fly(quick_scene("rest", 3), {}, faults).share(Status::kInitializing, 0), 1);
+  }
+}
+
+TEST(Status, CoastsThroughMissingFramesWithGrowingSigmas) {
+  const Flight flight =
+      fly(quick_scene("circle", 9), {}, {[](double t, GreyImage&) { return t < 5 || t > 6.5; }});
+  EXPECT_EQ(flight.share(Status::kDegraded, 5.2, 6.5), 1);
+  EXPECT_GT(flight.at(6.4).velocity_sigma.norm(), 2 * flight.at(4.9).velocity_sigma.norm());
+  EXPECT_EQ(flight.share(Status::kTracking, 7), 1);
+  EXPECT_EQ(flight.errors(0).outside_three_sigma(), 0);
+  EXPECT_EQ(flight.rows.back().estimate.resets, 0);
+}
+
+TEST(Status, IsLostInLongDarknessAndComesBack) {
+  const Flight flight = fly(quick_scene("circle", 16), {},
+                            {[](double t, GreyImage& image) { return t < 4 || t > 11 || darken(image, t); }});
+  EXPECT_EQ(flight.share(Status::kLost, 9.2, 11), 1);
+  EXPECT_TRUE(flight.at(10).velocity.hasNaN());
+  EXPECT_EQ(flight.share(Status::kTracking, 14), 1);
+  EXPECT_EQ(flight.rows.back().estimate.resets, 1);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
+TEST(Status, IsLostWithoutTheImuAndComesBack) {
+  const Flight flight =
+      fly(quick_scene("circle", 10), {}, {{}, [](double t, ImuSample&) { return t < 4 || t > 5; }});
+  EXPECT_EQ(flight.share(Status::kLost, 4.2, 5), 1);
+  EXPECT_EQ(flight.share(Status::kTracking, 8), 1);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
+TEST(Status, NeverTracksWithTheAccelerometerInUnitsOfG) {
+  const auto in_g = [](double, ImuSample& sample) {
+    sample.specific_force /= kGravity;
+    return true;
+  };
+  EXPECT_EQ(fly(quick_scene("circle", 6), {}, {{}, in_g}).share(Status::kInitializing, 0), 1);
+}
+
+TEST(Estimator, RefusesImpossibleArgumentsAndIgnoresOldFrames) {
+  const Calibration calibration{pipeline::wide_camera(160, 120)};
+  EXPECT_THROW(Estimator(Calibration{}), InputError);
+  EXPECT_THROW(Estimator(calibration, {.working_width = 0}), InputError);
+  Estimator estimator(calibration);
+  EXPECT_THROW(estimator.add_frame(1s, GreyImage::black(160, 100).view()), InputError);
+  EXPECT_THROW(estimator.add_frame(1s, {nullptr, 160, 120, 160}), InputError);
+  EXPECT_EQ(estimator.add_frame(2s, GreyImage::black(160, 120).view()).status, Status::kInitializing);
+  EXPECT_EQ(estimator.add_missing_frame(1s).stamp, 2s);
+}
+
+}  // namespace
+}  // namespace nadir::test

@@ -1,0 +1,66 @@
+#include "tests/support/flight.hpp"
+
+#include <algorithm>
+
+#include "pipeline/estimator.hpp"
+#include "pipeline/simulator/simulator.hpp"
+
+namespace nadir::test {
+
+pipeline::Scene quick_scene(std::string_view name, double seconds) {
+  pipeline::Scene scene = pipeline::scene_named(name);
+  scene.seconds = seconds;
+  Camera& camera = scene.camera;
+  if (camera.width > 160) {
+    camera = {camera.width / 2,  camera.height / 2, camera.focal / 2,
+              camera.centre / 2, camera.lens,       camera.distortion};
+    scene.pixel_noise /= 2;
+  }
+  return scene;
+}
+
+pipeline::Errors Flight::errors(double from, double to) const {
+  pipeline::Errors errors;
+  for (const Row& row : rows) {
+    if (row.time >= from && row.time < to) errors.add(row.estimate, row.truth);
+  }
+  return errors;
+}
+
+double Flight::share(Status status, double from, double to) const {
+  double inside = 0;
+  double matching = 0;
+  for (const Row& row : rows) {
+    if (row.time < from || row.time >= to) continue;
+    ++inside;
+    matching += row.estimate.status == status ? 1 : 0;
+  }
+  return matching / inside;
+}
+
+const Estimate& Flight::at(double time) const {
+  return rows.at(std::ranges::lower_bound(rows, time, {}, &Row::time) - rows.begin()).estimate;
+}
+
+Flight fly(const pipeline::Scene& scene, const Settings& settings, const Faults& faults) {
+  pipeline::Simulator simulator(scene);
+  Estimator estimator(simulator.calibration(), settings);
+  const auto since_start = [&](Time stamp) { return to_seconds(stamp - simulator.stamp(0)); };
+  Flight flight;
+  std::optional<ImuSample> sample = simulator.next_imu();
+  for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
+    const Time stamp = simulator.stamp(frame);
+    for (; sample && sample->stamp < stamp + Estimator::kImuLookahead; sample = simulator.next_imu()) {
+      if (!faults.imu || faults.imu(since_start(sample->stamp), *sample)) estimator.add_imu(*sample);
+    }
+    GreyImage image = simulator.image(frame);
+    const bool arrives = !faults.frame || faults.frame(since_start(stamp), image);
+    flight.rows.push_back(
+        {since_start(stamp),
+         arrives ? estimator.add_frame(stamp, image.view()) : estimator.add_missing_frame(stamp),
+         simulator.truth(frame).value()});
+  }
+  return flight;
+}
+
+}  // namespace nadir::test

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "pipeline/errors.hpp"
+#include "pipeline/settings.hpp"
+#include "pipeline/simulator/scene.hpp"
+
+namespace nadir::test {
+
+/// A built-in scene, rendered small to keep the tests quick.
+pipeline::Scene quick_scene(std::string_view name, double seconds);
+
+/// Ways to spoil a flight. Each gets the seconds since the first frame, and returns false to drop its
+/// argument.
+struct Faults {
+  std::function<bool(double, GreyImage&)> frame;
+  std::function<bool(double, ImuSample&)> imu;
+};
+
+struct Flight {
+  struct Row {
+    double time = 0;
+    Estimate estimate;
+    pipeline::Truth truth;
+  };
+  std::vector<Row> rows;
+
+  [[nodiscard]] pipeline::Errors errors(double from, double to = 1e9) const;
+  [[nodiscard]] double share(Status status, double from, double to = 1e9) const;
+  [[nodiscard]] const Estimate& at(double time) const;
+};
+
+Flight fly(const pipeline::Scene& scene, const Settings& settings = {}, const Faults& faults = {});
+
+}  // namespace nadir::test

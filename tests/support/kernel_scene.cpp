@@ -1,0 +1,144 @@
+#include "tests/support/kernel_scene.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace nadir::test {
+namespace {
+
+using kernels::Backend;
+
+std::string compare_pyramids(Backend& tested, Backend& oracle) {
+  const std::vector<kernels::Pixel> ours = tested.current_pyramid();
+  const std::vector<kernels::Pixel> right = oracle.current_pyramid();
+  for (const kernels::Level& level : oracle.layout().levels) {
+    for (int y = 0; y < level.size.height; ++y) {
+      const kernels::Pixel* row = level.in(ours.data()).row(y);
+      if (!std::equal(row, row + level.size.width, level.in(right.data()).row(y))) {
+        return fmt::format("row {} of the level that is {} wide differs", y, level.size.width);
+      }
+    }
+  }
+  return {};
+}
+
+std::string compare_alignments(Backend& tested, Backend& oracle) {
+  std::vector<kernels::TileSearch> searches(oracle.layout().grid.count());
+  for (int tile = 0; kernels::TileSearch& search : searches) {
+    search = {{{1.004F, -0.01F, 0.3F, 0.008F, 0.997F, -0.2F, 2e-5F, -1e-5F, 1}},
+              (tile++ + 2) % kernels::kLevels};
+  }
+  searches.back().frame_from_key.m[2] = NAN;
+  const auto ours = tested.align_tiles(searches);
+  const auto right = oracle.align_tiles(searches);
+  if (right[0].fit != kernels::TileFit::kGood) return "the reference finds no tile, so nothing is compared";
+  for (std::size_t i = 0; i < right.size(); ++i) {
+    const kernels::TileAlignment& a = ours[i];
+    const kernels::TileAlignment& b = right[i];
+    bool same = a.fit == b.fit && std::hypot(a.shift.x - b.shift.x, a.shift.y - b.shift.y) < 0.01F &&
+                std::abs(a.residual - b.residual) < 0.02F &&
+                std::abs(a.brightness_ratio - b.brightness_ratio) < 1e-4F;
+    for (int k = 0; k < 3; ++k) {
+      same = same &&
+             std::abs(a.information[k] - b.information[k]) <= 0.03F * (b.information[0] + b.information[2]);
+    }
+    if (!same)
+      return fmt::format("tile {} has the shift {}, {}, not {}, {}", i, a.shift.x, a.shift.y, b.shift.x,
+                         b.shift.y);
+  }
+  return {};
+}
+
+std::string compare_gain_products(Backend& tested, Backend& oracle, kernels::Prediction prediction) {
+  std::vector<std::uint8_t> tiles(oracle.layout().grid.count(), 1);
+  for (std::size_t i = 1; i < tiles.size(); i += 4) tiles[i] = 0;
+  const kernels::GainRequest request{
+      prediction, {1.002, -0.004, 0.03, 0.003, 0.999, -0.02, 0.002, 0.001, 1.001}, 1.05F, tiles};
+  const kernels::GainProducts ours = tested.gain_products(request);
+  const kernels::GainProducts right = oracle.gain_products(request);
+  // Each sum is held to a share of its Cauchy-Schwarz bound.
+  const auto differs = [](double a, double b, double squared_bound) {
+    return !(std::abs(a - b) <= 1e-4 * std::sqrt(squared_bound));
+  };
+  const auto diagonal = [&](std::size_t i) { return right.moments[10 * i]; };
+  for (std::size_t i = 0; i < 81; ++i) {
+    if (differs(ours.moments[i], right.moments[i], diagonal(i / 9) * diagonal(i % 9))) {
+      return fmt::format("moment {} is {}, not {}", i, ours.moments[i], right.moments[i]);
+    }
+    if (i < 9 && differs(ours.products[i], right.products[i], diagonal(i) * right.squared_error)) {
+      return fmt::format("product {} is {}, not {}", i, ours.products[i], right.products[i]);
+    }
+  }
+  const bool same = ours.pixels == right.pixels && !differs(ours.squared_error, right.squared_error,
+                                                            right.squared_error * right.squared_error);
+  return same ? "" : "the pixel count or the squared error differs";
+}
+
+}  // namespace
+
+double waves(double x, double y) {
+  return 125 + 30 * std::sin(0.11 * x + 0.05 * y) + 30 * std::sin(0.13 * y - 0.06 * x + 1) +
+         20 * std::sin(0.47 * x + 0.19 * y + 2) + 20 * std::sin(0.43 * y - 0.23 * x + 3);
+}
+
+Frame::Frame(const kernels::Layout& layout, const Brightness& brightness, int padding)
+    : size_(layout.input),
+      stride_(size_.width + padding),
+      bytes_(static_cast<std::size_t>(stride_) * size_.height - padding, 255) {
+  std::minstd_rand dither(static_cast<unsigned>(1000 * brightness(3, 5)) + 1);
+  for (int y = 0; y < size_.height; ++y) {
+    for (int x = 0; x < size_.width; ++x) {
+      const double grey = brightness((x + 0.5) / layout.bin - 0.5, (y + 0.5) / layout.bin - 0.5);
+      bytes_[y * stride_ + x] = static_cast<std::uint8_t>(
+          std::clamp(grey + static_cast<double>(dither() % 300) / 100 - 1, 0.0, 255.0));
+    }
+  }
+}
+
+kernels::Layout layout_for(kernels::Size input, int bin) {
+  const float width = static_cast<float>(input.width) / static_cast<float>(bin);
+  const float height = static_cast<float>(input.height) / static_cast<float>(bin);
+  return kernels::make_layout(input, bin, {0.8F * width, {0.48F * width, 0.51F * height}});
+}
+
+std::vector<kernels::Corner> grid_corners(const kernels::Layout& layout) {
+  std::vector<kernels::Corner> corners(layout.grid.count());
+  for (int tile = 0; tile < layout.grid.count(); ++tile) corners[tile] = layout.grid.corner(tile);
+  return corners;
+}
+
+std::string difference_from_reference(const BackendFactory& make, const ParityCase& sizes) {
+  const kernels::Layout layout = layout_for(sizes.input, sizes.bin);
+  // This lens also looks past the image's edges.
+  const kernels::Remap remap = kernels::make_remap(layout, [](kernels::Point p) {
+    return kernels::Point{1.03F * p.x + 0.02F * p.y - 0.7F, 1.02F * p.y - 0.4F};
+  });
+  const auto tested = make(layout, remap);
+  const auto oracle = kernels::make_reference_backend(layout, remap);
+  std::vector<kernels::Corner> corners = grid_corners(layout);
+  corners[0] = {9, 7};
+  corners[1] = {1, 1};
+  corners[2] = {layout.size().width - kernels::kTileSide - 1, layout.size().height - kernels::kTileSide - 1};
+
+  // The keyframe, the previous frame and the current one all differ. The previous has the extreme values.
+  const std::array<Brightness, 3> frames{
+      waves, [](double x, double y) { return 40 * (waves(x + 0.3, y) - 125); },
+      [](double x, double y) { return 0.9 * waves(x - 0.8, y - 0.6) + 5; }};
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    const Frame frame(layout, frames[i], sizes.padding);
+    for (Backend* backend : {tested.get(), oracle.get()}) {
+      backend->prepare(frame.view());
+      if (i == 0) backend->keep_as_keyframe(corners);
+    }
+    if (i == 0) continue;  // so that two frames are also queued back to back
+    if (std::string difference = compare_pyramids(*tested, *oracle); !difference.empty()) return difference;
+  }
+  return compare_alignments(*tested, *oracle) +
+         compare_gain_products(*tested, *oracle, kernels::Prediction::kLinear) +
+         compare_gain_products(*tested, *oracle, kernels::Prediction::kWarped);
+}
+
+}  // namespace nadir::test
