@@ -1,10 +1,21 @@
-add_library(nadir_studies STATIC flight.cpp)
-target_link_libraries(nadir_studies PUBLIC nadir_pipeline CLI11::CLI11 fmt::fmt)
+# The tests run quick versions of the studies' trials.
+add_library(nadir_trials STATIC
+  trials/board.cpp
+  trials/circle.cpp
+  trials/corruption.cpp
+  trials/flight.cpp)
+target_link_libraries(nadir_trials PUBLIC nadir_pipeline)
+if(NOT NADIR_BENCHMARKS)
+  return()
+endif()
 
-foreach(study scenes)
-  add_executable(study_${study} ${study}_study.cpp)
-  target_link_libraries(study_${study} PRIVATE nadir_studies)
-endforeach()
+add_executable(study
+  studies/flights.cpp
+  studies/main.cpp
+  studies/monitor.cpp
+  studies/observers.cpp
+  studies/report.cpp)
+target_link_libraries(study PRIVATE nadir_trials CLI11::CLI11 fmt::fmt)
 
 # OpenCV is only the baseline. Its CMake package would need every module installed, so the four are found singly.
 find_package(benchmark REQUIRED)

@@ -8,6 +8,7 @@
 
 #include "host/console.hpp"
 #include "host/estimate_csv.hpp"
+#include "host/point_cloud.hpp"
 #include "host/summary.hpp"
 #include "pipeline/recording/output_file.hpp"
 #include "pipeline/recording/recording.hpp"
@@ -44,25 +45,46 @@ std::string fly(pipeline::Source& source, Estimator& estimator, int threads, boo
   return summary.text(estimator.backend_name());
 }
 
+void check_names(const RunOutputs& outputs, const pipeline::Recording& recording) {
+  for (const std::optional<std::string>& name : {outputs.rows, outputs.points}) {
+    if (name && recording.reads(*name)) {
+      throw InputError(
+          fmt::format("{} is part of the recording; expected another name for the output", *name));
+    }
+  }
+  const auto resolved = [](const std::string& name) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(name), ignored);
+  };
+  if (outputs.rows && outputs.points && resolved(*outputs.rows) == resolved(*outputs.points)) {
+    throw InputError("expected different files for --out and --points");
+  }
+}
+
 }  // namespace
 
-void run(const std::filesystem::path& folder, const std::optional<std::filesystem::path>& out,
-         const Settings& settings) {
+void run(const std::filesystem::path& folder, const RunOutputs& outputs, const Settings& settings) {
   pipeline::Recording recording(folder);
   Estimator estimator(recording.calibration(), settings);
-  if (out && recording.reads(*out)) {
-    throw InputError(
-        fmt::format("{} is part of the recording; expected another name for --out", out->string()));
-  }
+  check_names(outputs, recording);
   std::optional<pipeline::OutputFile> file;
-  if (out) file.emplace(*out);
+  std::optional<PointCloud> points;
+  if (outputs.rows) file.emplace(*outputs.rows);
+  if (outputs.points) points.emplace(*outputs.points);
   const auto write = [&](std::string_view text) { file ? file->write(text) : print_result(text); };
   for (const std::string& warning : recording.warnings()) warn(warning);
 
   write(kEstimateHeader);
   const bool rows_on_terminal = !file && isatty(STDOUT_FILENO) != 0;
-  const std::string summary = fly(recording, estimator, settings.threads, !rows_on_terminal,
-                                  [&](const Estimate& estimate) { write(estimate_row(estimate)); });
+  const std::string summary =
+      fly(recording, estimator, settings.threads, !rows_on_terminal, [&](const Estimate& estimate) {
+        write(estimate_row(estimate));
+        if (points) points->add(estimator.finished_points());
+      });
+  if (points) {
+    points->add(estimator.tracked_points());
+    points->commit();
+  }
   file ? file->commit() : flush_results();
   std::cerr << summary;
 }

@@ -9,9 +9,13 @@
 
 namespace nadir::host {
 
-/// Estimates a recording. The rows go to `out`, or else to standard output.
-void run(const std::filesystem::path& folder, const std::optional<std::filesystem::path>& out,
-         const Settings& settings);
+struct RunOutputs {
+  std::optional<std::string> rows;  ///< else standard output
+  std::optional<std::string> points;
+};
+
+/// Estimates a recording.
+void run(const std::filesystem::path& folder, const RunOutputs& outputs, const Settings& settings);
 
 /// Flies a simulated scene and prints the summary with its errors.
 void demo(const pipeline::Scene& scene, const Settings& settings);

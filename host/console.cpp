@@ -38,6 +38,10 @@ void set_up_console() {
   action.sa_handler = [](int) { interrupted = true; };
   action.sa_flags = SA_RESETHAND;  // a second signal ends the program at once
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  // A closed pipe is then a failed write, which removes unfinished files on its way out.
+  action = {};
+  action.sa_handler = SIG_IGN;
+  sigaction(SIGPIPE, &action, nullptr);
 }
 
 void warn(std::string_view message) { spdlog::warn(printable(message)); }

@@ -29,7 +29,9 @@ std::string estimate_row(const Estimate& estimate) {
   add(estimate.distance_sigma);
   add(estimate.inlier_share);
   add(estimate.time_offset);
-  return row + fmt::format(",{}\n", estimate.resets);
+  row += fmt::format(",{}", estimate.resets);
+  add(estimate.nearest_range);
+  return row + '\n';
 }
 
 }  // namespace nadir::host

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <map>
 
 #include "host/commands.hpp"
@@ -71,7 +72,7 @@ class SceneOptions {
   }
 
   [[nodiscard]] pipeline::Scene resolve() const {
-    if (!(seconds_ >= 1 && seconds_ <= 86400))
+    if (std::isnan(seconds_) || seconds_ < 1 || seconds_ > 86400)
       throw InputError(fmt::format("--seconds is {}; expected 1 to 86400", seconds_));
     pipeline::Scene scene = pipeline::scene_named(name_);
     scene.seconds = seconds_;
@@ -92,7 +93,7 @@ int dispatch(int argc, const char* const* argv) {
   SettingOptions settings;
   SceneOptions scene;
   std::string folder;
-  std::optional<std::string> out;
+  RunOutputs outputs;
   const CLI::Validator not_empty(
       [](const std::string& name) { return name.empty() ? "expected a name" : ""; }, "");
   const auto add_command = [&](const std::string& name, const std::string& description,
@@ -103,11 +104,15 @@ int dispatch(int argc, const char* const* argv) {
   };
 
   CLI::App* command = add_command("run", "Estimate a recording; write one CSV row per frame",
-                                  [&] { run(folder, out, settings.resolve()); });
+                                  [&] { run(folder, outputs, settings.resolve()); });
   command->add_option("RECORDING", folder, "An EuRoC folder: mav0 or its parent")
       ->required()
       ->check(not_empty);
-  command->add_option("--out", out, "Write the rows here, not to standard output")
+  command->add_option("--out", outputs.rows, "Write the rows here, not to standard output")
+      ->type_name("FILE")
+      ->check(not_empty);
+
+  command->add_option("--points", outputs.points, "Write the learned points as a PLY cloud")
       ->type_name("FILE")
       ->check(not_empty);
 

@@ -7,7 +7,7 @@ add_library(nadir_observers STATIC
   geometry.cpp
   image_noise.cpp
   imu_history.cpp
-  one_step_nlo.cpp
+  monitor.cpp
   preintegration.cpp
   relief.cpp
   scale_fit.cpp
@@ -15,5 +15,14 @@ add_library(nadir_observers STATIC
   stillness.cpp
   unscaled_path.cpp
   view.cpp
-  view_fit.cpp)
+  view_fit.cpp
+  photometric/one_step_nlo.cpp
+  photometric/photometric_ekf.cpp
+  photometric/photometric_observer.cpp
+  range/bearing_slam.cpp
+  range/icl_observer.cpp
+  velocity/direction_ekf.cpp
+  velocity/homography_observer.cpp
+  velocity/magnitude_observer.cpp
+  velocity/speed_kalman.cpp)
 target_link_libraries(nadir_observers PUBLIC nadir_options Eigen3::Eigen)

@@ -1,33 +1,38 @@
 #pragma once
 
 #include "observers/filter.hpp"
+#include "observers/motion_observer.hpp"
 
 namespace nadir::observers {
 
-/// One IMU interval as the papers' observers want it: in the camera's axes, free of gravity and biases.
-struct InertialStep {
-  double seconds = 0;
-  Vector3 rate = Vector3::Zero();          ///< omega, rad/s
-  Vector3 acceleration = Vector3::Zero();  ///< a, m/s^2, in the axes at the middle of the step
+/// What must be taken off the IMU's samples, in the body's axes.
+struct InertialOffsets {
+  Vector3 gravity = Vector3::Zero();  ///< m/s^2
+  Vector3 accelerometer_bias = Vector3::Zero();
+  Vector3 gyroscope_bias = Vector3::Zero();
+
+  /// At a metric filter's last exposure.
+  static InertialOffsets of(const Filter& filter);
+  /// Minus what the accelerometer would read without acceleration. Only this sum is easy to observe.
+  [[nodiscard]] Vector3 apparent_gravity() const { return gravity - accelerometer_bias; }
 };
 
-/// Takes the place of the AHRS that the papers assume. It starts from a filter's gravity and biases at one
-/// exposure, and carries gravity on with the gyroscope.
+/// Takes the place of the AHRS that the papers assume: it carries gravity along with the gyroscope, and
+/// turns samples into the camera's own rate and acceleration.
 class CameraInertial {
  public:
-  explicit CameraInertial(const Filter& filter);
+  CameraInertial(Mount mount, InertialOffsets offsets);
 
-  /// The exposure, on the IMU's clock.
-  [[nodiscard]] Time time() const { return time_; }
-  /// For consecutive samples, from time() on.
+  /// For consecutive samples.
   InertialStep step(const ImuSample& first, const ImuSample& second);
+  /// Moves the offsets by `share` of the way. A small share keeps a sudden fault of the source out.
+  void follow(const InertialOffsets& source, double share);
+
+  [[nodiscard]] const InertialOffsets& offsets() const { return offsets_; }
 
  private:
   Mount mount_;
-  Time time_;
-  Vector3 gyroscope_bias_;
-  Vector3 accelerometer_bias_;
-  Vector3 gravity_;  // body axes
+  InertialOffsets offsets_;
 };
 
 }  // namespace nadir::observers

@@ -45,6 +45,7 @@ struct Estimate {
   Vector3 normal = Vector3::Constant(kUnknown);          ///< camera axes, pointing at the plane
   Vector3 velocity_sigma = Vector3::Constant(kUnknown);  ///< m/s
   double distance_sigma = kUnknown;                      ///< m
+  double nearest_range = kUnknown;                       ///< to the nearest learned point in view, m
   double inlier_share = 0;                               ///< of the tiles, those that agree on the motion
   double time_offset = kUnknown;  ///< s to add to a frame's stamp to get the IMU's time
   int resets = 0;                 ///< how often the estimate was lost; the pose may jump each time

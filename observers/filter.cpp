@@ -32,14 +32,11 @@ Filter::Filter(Mount mount, const Noise& noise, Time time, FilterState state, St
       state_(std::move(state)),
       covariance_(std::move(covariance)) {}
 
-Filter Filter::with(const Noise& noise, const FilterState& state, const StateMatrix& covariance) const {
-  Filter other = *this;
-  other.noise_ = noise;
-  other.acceleration_.restart();
-  other.motion_.reset();
-  other.state_ = state;
-  other.covariance_ = covariance;
-  return other;
+void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
+  state_ = state;
+  covariance_ = covariance;
+  acceleration_.restart();
+  motion_.reset();
 }
 
 Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
@@ -180,6 +177,11 @@ ViewBelief Filter::belief() const {
       camera.value.distance_ratio,
       {mount_.body_from_camera.conjugate() * lead_.rate,
        camera_from_key * velocity / camera.value.distance_ratio, camera_from_key * state_.normal.vector()}};
+}
+
+PlanarState Filter::planar_state() const {
+  const ViewBelief now = belief();
+  return {state_.inverse_distance / now.distance_ratio, now.flow.divergence, now.flow.normal};
 }
 
 ViewMatrix Filter::view_covariance() const {

@@ -4,6 +4,7 @@
 
 #include "observers/filter_model.hpp"
 
+#include "observers/motion_observer.hpp"
 #include "observers/quiet_signal.hpp"
 
 namespace nadir::observers {
@@ -32,9 +33,8 @@ class Filter {
   /// `time` is the stamp of the IMU sample at which `state` holds.
   Filter(Mount mount, const Noise& noise, Time time, FilterState state, StateMatrix covariance);
 
-  /// A filter at the same frame, but with another state.
-  [[nodiscard]] Filter with(const Noise& noise, const FilterState& state,
-                            const StateMatrix& covariance) const;
+  /// Takes another state for the same frame.
+  void reset(const FilterState& state, const StateMatrix& covariance);
 
   /// Moves on to the last IMU sample before the exposure of the frame at `stamp`.
   Preintegration predict(const ImuHistory& imu, Time stamp);
@@ -54,6 +54,11 @@ class Filter {
   [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, mount_); }
   [[nodiscard]] ViewBelief belief() const;
   [[nodiscard]] ViewMatrix view_covariance() const;
+  [[nodiscard]] PlanarState planar_state() const;
+  /// The IMU's velocity in its own axes, given the camera's in the camera's.
+  [[nodiscard]] Vector3 imu_velocity(const Vector3& camera_velocity) const {
+    return mount_.body_from_camera * camera_velocity - lead_.rate.cross(mount_.camera_in_body);
+  }
 
  private:
   void apply(const Transition& transition);

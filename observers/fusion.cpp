@@ -20,8 +20,10 @@ constexpr Time kCoastingAfter = 150ms;
 constexpr Time kLongestCoast = 5s;
 constexpr double kTrackingScaleSigma = 0.1;  // relative
 constexpr double kLostScaleSigma = 0.5;      // beyond it the sigmas, being linearised, mean little
-constexpr double kLostInnovation = 60;
-constexpr double kInnovationSeconds = 0.5;
+/// A running filter is checked against the fit this often. In between the last verdict stands.
+constexpr Time kRefitEvery = 200ms;
+/// The fit's doubt is a cautious figure; its error is about this share of it.
+constexpr double kFitSigmaShare = 0.7;
 /// Below this share of tiles on the plane, the distance's sigma grows, up to the distance itself.
 constexpr double kLeastPlaneShare = 0.2;
 
@@ -42,28 +44,32 @@ double scale_sigma(const Filter& filter) {
 bool is_sound(const Filter& filter) {
   const double ratio = filter.pose().value.distance_ratio;
   return ratio > 0.2 && ratio < 5 && filter.covariance().diagonal().allFinite() &&
-         std::abs(filter.state().time_offset) < 0.3;
+         std::abs(filter.state().time_offset) < 0.3 && filter.lead().seconds < to_seconds(kLongestImuLag);
+}
+
+bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
+  return imu.reaches_back_to(filter.time()) &&
+         filter.predict(imu, stamp).longest_step < to_seconds(kLongestImuGap) && is_sound(filter);
 }
 
 }  // namespace
 
 Fusion::Fusion(Mount mount, const ImuNoise& noise) : mount_(std::move(mount)), noise_(in_flight(noise)) {}
 
-const Filter& Fusion::tracker() const {
-  if (!start_up_) throw std::logic_error("there is no tracker before a frame is predicted");
-  return start_up_->tracker();
+const StartUp& Fusion::start_up() const {
+  if (!start_up_) throw std::logic_error("there is no start-up before a frame is predicted");
+  return *start_up_;
 }
 
 bool Fusion::predict(const ImuHistory& imu, Time stamp) {
-  stamp_ = stamp;
-  if (start_up_ && !imu.reaches_back_to(std::min(tracker().time(), leader().time()))) start_up_.reset();
-  if (start_up_) {
+  frame_seconds_ = to_seconds(stamp - std::exchange(stamp_, stamp));
+  testimony_.innovation = kUnknown;
+  if (filter_ && !predict_soundly(*filter_, imu, stamp)) lose_filter();
+  if (start_up_ && imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp);
-    const bool has_gap = filter_ && filter_->predict(imu, stamp).longest_step > to_seconds(kLongestImuGap);
-    if (filter_ && (has_gap || !is_sound(*filter_))) lose_filter();
-    if (leader().lead().seconds > to_seconds(kLongestImuLag) || !is_sound(tracker())) {
-      start_up_.reset();
-    }
+    if (!is_sound(start_up_->tracker())) start_up_.reset();
+  } else {
+    start_up_.reset();
   }
   first_frame_ = !start_up_;
   if (first_frame_) {
@@ -79,8 +85,7 @@ void Fusion::correct(const ViewMeasurement& measurement) {
   start_up_->correct(measurement);
   if (filter_) {
     const Filter::Correction correction = filter_->correct(measurement, start_up_->image_inflation());
-    const double share = std::min(to_seconds(stamp_ - corrected_) / kInnovationSeconds, 0.2);
-    mean_innovation_ += share * (std::min(correction.innovation, 3 * kLostInnovation) - mean_innovation_);
+    testimony_.innovation = correction.innovation;
     learn_accelerometer_noise(*filter_, correction);
   }
   corrected_ = stamp_;
@@ -96,28 +101,53 @@ void Fusion::learn_accelerometer_noise(Filter& filter, const Filter::Correction&
   filter.set_noise({noise});
 }
 
-void Fusion::judge() {
-  if (filter_) {
-    const double sigma = scale_sigma(*filter_);
-    const bool healthy = sigma > 0 && sigma < kLostScaleSigma && mean_innovation_ < kLostInnovation &&
-                         stamp_ - corrected_ < kLongestCoast && is_sound(*filter_);
-    if (!healthy) lose_filter();
-  } else if (start_up_) {
-    filter_ = start_up_->make_filter(last_up_.value_or(Direction()).rotated(tracker().state().key_from_body));
-    if (!filter_) return;
-    const FilterState& state = filter_->state();
-    key_in_world_ = last_position_ - state.up.frame().conjugate() * state.position / state.inverse_distance;
-    started_ = stamp_;
-    mean_innovation_ = 0;
-    accelerometer_noise_ = {};
+Testimony Fusion::own_testimony() {
+  if (!start_up_) return {};
+  const bool is_due = !is_healthy() || stamp_ - fitted_ >= kRefitEvery;
+  if (is_due) start_up_->refit();
+  if (!filter_) return {};
+  if (is_due) {
+    fitted_ = stamp_;
+    testimony_.fit = {};
+    testimony_.gravity_error = kUnknown;
   }
+  if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
+    testimony_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
+                      kFitSigmaShare * guess->doubt};
+    testimony_.gravity_error =
+        (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
+  }
+  const Filter& tracker = start_up_->tracker();
+  const double normal_sigma = std::sqrt(tracker.covariance().diagonal().segment<2>(slot::kNormal).sum());
+  testimony_.normal_error = filter_->state().normal.minus(tracker.state().normal).norm() - 2 * normal_sigma;
+  return testimony_;
+}
+
+bool Fusion::judge(const Testimony& testimony) {
+  if (!filter_) return false;
+  const double sigma = scale_sigma(*filter_);
+  monitor_.hear(testimony, sigma, frame_seconds_);
+  const bool exhausted =
+      !(sigma > 0 && sigma < kLostScaleSigma) || stamp_ - corrected_ > kLongestCoast || !is_sound(*filter_);
+  if (exhausted || monitor_.is_convicted()) lose_filter();
+  return monitor_.is_convicted();
+}
+
+const Filter& Fusion::start_filter(const MetricGuess& guess) {
+  const Direction heading = world_.last_up().rotated(start_up().tracker().state().key_from_body);
+  const Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
+  world_.begin(filter);
+  monitor_ = {};
+  accelerometer_noise_ = {};
+  testimony_ = {};
+  started_ = stamp_;
+  return filter;
 }
 
 void Fusion::renew_keyframe(const PlaneChange& change) {
   if (start_up_) start_up_->renew_keyframe(change);
   if (!filter_) return;
-  const FilterState& state = filter_->state();
-  key_in_world_ += state.up.frame().conjugate() * filter_->pose().value.centre / state.inverse_distance;
+  world_.move_keyframe(*filter_);
   filter_->renew_keyframe(change);
 }
 
@@ -133,13 +163,11 @@ Estimate Fusion::estimate(const std::optional<Stillness::Rest>& rest) {
   estimate.resets = resets_;
   if (filter_ && stamp_ - started_ >= kTrial) {
     fill_from_filter(*filter_, estimate);
-    last_position_ = estimate.position;
-    last_up_ = Direction().rotated(estimate.world_from_body.conjugate());
+    if (is_healthy()) world_.remember(estimate);
   } else if (rest) {
-    last_up_ = last_up_.value_or(Direction()).turned_to(rest->up);
     estimate.status = Status::kDegraded;
-    estimate.position = last_position_;
-    estimate.world_from_body = last_up_->frame().conjugate();
+    world_.fill_pose_at_rest(rest->up, estimate);
+    world_.remember(estimate);
     estimate.velocity.setZero();
     estimate.velocity_sigma.setConstant(rest->velocity_sigma);
   }
@@ -154,19 +182,17 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const LinearisedPose camera = filter.pose();
   const auto velocity = body_velocity(state, filter.lead());
   const auto distance = plane_distance(state, camera);
-  const Quaternion world_from_key = state.up.frame().conjugate();
 
-  const bool sure = scale_sigma(filter) < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter;
+  const bool sure = scale_sigma(filter) < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
+                    !monitor_.is_suspect();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
-  estimate.world_from_body =
-      world_from_key * camera.value.key_from_camera * mount_.body_from_camera.conjugate();
-  estimate.position = key_in_world_ + world_from_key * camera.value.centre / state.inverse_distance -
-                      estimate.world_from_body * mount_.camera_in_body;
+  world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;
-  estimate.velocity_sigma = sigmas(velocity.d_state);
+  estimate.velocity_sigma = sigmas(velocity.d_state).array() + monitor_.doubt() * velocity.value.norm();
   estimate.distance = distance.value;
-  estimate.distance_sigma = std::hypot(sigmas(distance.d_state).value(),
-                                       distance.value * std::max(1 - plane_share_ / kLeastPlaneShare, 0.0));
+  const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
+  estimate.distance_sigma =
+      sigmas(distance.d_state).value() + distance.value * (plane_doubt + monitor_.doubt());
   estimate.normal = camera.value.key_from_camera.conjugate() * state.normal.vector();
   estimate.time_offset = state.time_offset;
 }

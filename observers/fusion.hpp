@@ -3,15 +3,16 @@
 #include <optional>
 
 #include "observers/accelerometer_noise.hpp"
-#include "observers/estimate.hpp"
+#include "observers/monitor.hpp"
 #include "observers/start_up.hpp"
 #include "observers/stillness.hpp"
+#include "observers/world_frame.hpp"
 
 namespace nadir::observers {
 
-/// Runs the start-up and the metric filter side by side, decides when the filter begins and when it
-/// is lost, and keeps the pose in the world. For each frame: predict, correct if the frame gave a
-/// measurement, judge, and renew the keyframe if due.
+/// Runs the start-up and the metric filter side by side, and decides when the filter begins, when it is
+/// believed and when it is lost. For each frame: predict, correct if the frame gave a measurement, renew the
+/// keyframe if due, judge, start a filter if there is none, and estimate.
 class Fusion {
  public:
   Fusion(Mount mount, const ImuNoise& noise);
@@ -21,20 +22,29 @@ class Fusion {
   /// Whether the last frame predicted is the first of a run, and so its keyframe.
   [[nodiscard]] bool is_first_frame() const { return first_frame_; }
 
+  [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< since the frame before
+
   // These need a successful predict.
   void correct(const ViewMeasurement& measurement);
   /// How many of the tiles that were found lie on the plane. With few, the distance means little.
   void set_plane_share(double share) { plane_share_ = share; }
-  void judge();
   void renew_keyframe(const PlaneChange& change);
-  /// The start-up's tracker, which assumes less than the filter.
-  [[nodiscard]] const Filter& tracker() const;
-  /// The metric filter if it runs, else the tracker.
-  [[nodiscard]] const Filter& leader() const { return filter_ ? *filter_ : tracker(); }
+  [[nodiscard]] const StartUp& start_up() const;
+  /// The metric filter while it runs unaccused, else the start-up's tracker.
+  [[nodiscard]] const Filter& leader() const { return is_healthy() ? *filter_ : start_up().tracker(); }
+  /// Refits the start-up when due, and tells what it and the filter's innovations say of the filter.
+  Testimony own_testimony();
 
-  [[nodiscard]] bool has_scale() const { return filter_.has_value(); }
+  /// Returns true if it gives the filter up because the testimony has long been against it.
+  bool judge(const Testimony& testimony);
+  const Filter& start_filter(const MetricGuess& guess);
   /// `rest` is used only while there is no scale.
   Estimate estimate(const std::optional<Stillness::Rest>& rest);
+
+  /// The metric filter, while there is one.
+  [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
+  [[nodiscard]] std::optional<Filter>& filter() { return filter_; }
+  [[nodiscard]] bool is_healthy() const { return filter_ && !monitor_.is_accused(); }
 
  private:
   void learn_accelerometer_noise(Filter& filter, const Filter::Correction& correction);
@@ -45,19 +55,20 @@ class Fusion {
   ImuNoise noise_;
   std::optional<StartUp> start_up_;
   std::optional<Filter> filter_;
+  WorldFrame world_;
   Time stamp_{};
+  double frame_seconds_ = 0;
   bool first_frame_ = false;
+  int resets_ = 0;
 
+  // Of the present filter.
+  Monitor monitor_;
   AccelerometerNoise accelerometer_noise_;
   Time started_{};
   Time corrected_{};
-  double mean_innovation_ = 0;
+  Time fitted_{};
+  Testimony testimony_;
   double plane_share_ = 1;
-  int resets_ = 0;
-
-  Vector3 key_in_world_ = Vector3::Zero();
-  Vector3 last_position_ = Vector3::Zero();
-  std::optional<Direction> last_up_;  // in the body's axes; it keeps the heading across a restart
 };
 
 }  // namespace nadir::observers

@@ -20,8 +20,8 @@ double ImageNoise::inflation() const {
   const double correlation = std::clamp(paired_product_ / paired_power_, 0.0, 0.999);
   const double frames_per_sample = std::min((1 + correlation) / (1 - correlation),
                                             std::max(kLongestCorrelationSeconds / frame_seconds_, 1.0));
-  return std::max(kUnseenErrors * power_ / expected_ * frames_per_sample,
-                  std::max(kShortestCorrelationSeconds / frame_seconds_, 1.0));
+  return std::max({kUnseenErrors * power_ / expected_ * frames_per_sample,
+                   kShortestCorrelationSeconds / frame_seconds_, 1.0});
 }
 
 void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information, double expected,

@@ -57,6 +57,7 @@ StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const ImuHistory& im
     : noise_(noise), tracker_(make_tracker(mount, noise, imu, stamp)) {}
 
 void StartUp::predict(const ImuHistory& imu, Time stamp) {
+  guess_.reset();
   const Preintegration step = tracker_.predict(imu, stamp);
   path_.extend(step, tracker_.state().gyroscope_bias);
 }
@@ -69,6 +70,7 @@ void StartUp::correct(const ViewMeasurement& measurement) {
 }
 
 void StartUp::renew_keyframe(const PlaneChange& change) {
+  key_ = pose();
   const FilterState before = tracker_.state();
   const ViewBelief belief = tracker_.belief();
   tracker_.renew_keyframe(change);
@@ -77,24 +79,32 @@ void StartUp::renew_keyframe(const PlaneChange& change) {
                        belief.distance_ratio / (belief.flow.normal + change.step).norm());
 }
 
-std::optional<Filter> StartUp::make_filter(const Direction& heading) {
-  const std::optional<MetricGuess> guess = path_.fit(tracker_);
-  if (!guess || guess->doubt > kLargestDoubt) return std::nullopt;
+UnscaledPose StartUp::pose() const {
+  const CameraPose camera = tracker_.pose().value;
+  return {(key_.path_from_camera * camera.key_from_camera).normalized(),
+          key_.centre + path_.unit() * (key_.path_from_camera * camera.centre)};
+}
 
+void StartUp::refit() {
+  guess_ = path_.fit(tracker_);
+  if (guess_ && guess_->doubt > kLargestDoubt) guess_.reset();
+}
+
+Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading) const {
   FilterState state = tracker_.state();
   const Vector3 arm = state.key_from_body * tracker_.mount().camera_in_body;
-  state.inverse_distance = guess->inverse_distance;
+  state.inverse_distance = guess.inverse_distance;
   state.position -= state.inverse_distance * arm;
-  state.velocity = state.inverse_distance * (state.key_from_body * guess->velocity);
-  state.up = heading.turned_to(state.key_from_body * -guess->gravity);
-  state.gyroscope_bias = guess->gyroscope_bias;
-  state.accelerometer_bias = kGravity * guess->gravity.normalized() - guess->gravity;
+  state.velocity = state.inverse_distance * (state.key_from_body * guess.velocity);
+  state.up = heading.turned_to(state.key_from_body * -guess.offsets.gravity);
+  state.gyroscope_bias = guess.offsets.gyroscope_bias;
+  state.accelerometer_bias = guess.offsets.accelerometer_bias;
 
   // The tracker's covariance holds for what it tracked. The rest gets independent causes, one per column.
   StateMatrix covariance = tracker_.covariance();
   covariance.middleRows<3>(slot::kVelocity).setZero();
   covariance.middleCols<3>(slot::kVelocity).setZero();
-  const double relative = kScaleSigmaFloor + guess->doubt;
+  const double relative = kScaleSigmaFloor + guess.doubt;
 
   const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;
   const Matrix3 key_from_body = state.key_from_body.toRotationMatrix();
@@ -113,7 +123,10 @@ std::optional<Filter> StartUp::make_filter(const Direction& heading) {
   covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
   covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
   covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
-  return tracker_.with({noise_}, state, covariance);
+  Filter filter = tracker_;
+  filter.set_noise({noise_});
+  filter.reset(state, covariance);
+  return filter;
 }
 
 }  // namespace nadir::observers

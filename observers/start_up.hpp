@@ -8,6 +8,11 @@
 
 namespace nadir::observers {
 
+struct UnscaledPose {
+  Quaternion path_from_camera = Quaternion::Identity();
+  Vector3 centre = Vector3::Zero();
+};
+
 /// Finds scale and gravity from any start. It tracks with the gyroscope and the images alone, and fits that
 /// path to the accelerometer over a sliding window. It takes nothing from the metric filter.
 class StartUp {
@@ -23,15 +28,23 @@ class StartUp {
   /// Learned here, where no fault of the accelerometer can be blamed on the images.
   [[nodiscard]] double image_inflation() const { return image_noise_.inflation(); }
 
-  /// A metric filter at the present frame, if the last seconds had enough acceleration to fit.
-  /// Its world frame is the one nearest to `heading`'s.
-  std::optional<Filter> make_filter(const Direction& heading);
+  /// The camera in the first keyframe's axes and units.
+  [[nodiscard]] UnscaledPose pose() const;
+
+  /// Fits the last seconds to the accelerometer.
+  void refit();
+  /// The fit made at this frame, if there was one and the acceleration was enough for it.
+  [[nodiscard]] const std::optional<MetricGuess>& guess() const { return guess_; }
+  /// A metric filter at the present frame. Its world frame is the one nearest to `heading`'s.
+  [[nodiscard]] Filter make_filter(const MetricGuess& guess, const Direction& heading) const;
 
  private:
   ImuNoise noise_;
   Filter tracker_;
   ImageNoise image_noise_;
   UnscaledPath path_;
+  UnscaledPose key_;
+  std::optional<MetricGuess> guess_;
 };
 
 }  // namespace nadir::observers

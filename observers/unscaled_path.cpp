@@ -89,8 +89,10 @@ std::optional<MetricGuess> UnscaledPath::fit(const Filter& tracker) {
       body_from_path * best->gravity_rate.cross(best->gravity) / best->gravity.squaredNorm();
   const Vector3 velocity = body_from_path * (best->velocity / best->scale + felt_velocity) -
                            missed_rate.cross(steps_.back().end_anchor) / best->scale;
-  return MetricGuess{best->scale / unit_, body_from_path * best->gravity, velocity, bias - missed_rate,
-                     best->doubt};
+  const Vector3 apparent = body_from_path * best->gravity;
+  const Vector3 gravity = kGravity * apparent.normalized();
+  return MetricGuess{
+      best->scale / unit_, velocity, {gravity, gravity - apparent, bias - missed_rate}, best->doubt};
 }
 
 }  // namespace nadir::observers

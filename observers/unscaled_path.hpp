@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "observers/filter.hpp"
+#include "observers/camera_inertial.hpp"
 #include "observers/scale_fit.hpp"
 
 namespace nadir::observers {
@@ -11,9 +11,8 @@ namespace nadir::observers {
 /// What the last seconds say about the present, in the body's axes.
 struct MetricGuess {
   double inverse_distance = 0;         ///< of the keyframe, 1/m
-  Vector3 gravity = Vector3::Zero();   ///< m/s^2, with the accelerometer's bias in it
   Vector3 velocity = Vector3::Zero();  ///< m/s
-  Vector3 gyroscope_bias = Vector3::Zero();
+  InertialOffsets offsets;
   double doubt = 0;  ///< the relative error to expect of the scale
 };
 
@@ -33,6 +32,8 @@ class UnscaledPath {
   /// old.
   void renew_keyframe(const FilterState& before, const FilterState& after, double ratio);
 
+  /// The anchors' units per keyframe distance.
+  [[nodiscard]] double unit() const { return unit_; }
   /// The best fit over one to four seconds. Nothing unless the tracker was marked at this frame.
   std::optional<MetricGuess> fit(const Filter& tracker);
 

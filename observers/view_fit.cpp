@@ -8,7 +8,7 @@ namespace nadir::observers {
 namespace {
 
 constexpr double kGate = 9;  // squared Mahalanobis length
-constexpr int kFewestInliers = static_cast<int>(6);
+constexpr int kFewestInliers = 6;
 constexpr int kHypotheses = 48;
 constexpr int kTilesPerHypothesis = 4;
 constexpr int kRefinements = 2;

@@ -1,5 +1,6 @@
 add_library(nadir_pipeline STATIC
   calibration.cpp
+  engine.cpp
   errors.cpp
   estimator.cpp
   read_ahead.cpp
@@ -20,7 +21,9 @@ add_library(nadir_pipeline STATIC
   simulator/scene.cpp
   simulator/simulator.cpp
   tracking/keyframe_tracker.cpp
-  tracking/nlo_driver.cpp
+  tracking/observer_bank.cpp
+  tracking/photometric_driver.cpp
+  tracking/point_map.cpp
   tracking/tile_matcher.cpp
   tracking/tile_set.cpp
   tracking/working_camera.cpp)

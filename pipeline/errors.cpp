@@ -26,6 +26,7 @@ void Errors::add(const Estimate& estimate, const Truth& truth) {
   const double distance = estimate.distance - truth.distance;
   velocity_.add(velocity.norm());
   distance_.add(distance / truth.distance);
+  metres_.add(distance);
   normal_.add(angle_between(estimate.normal, truth.normal));
   tilt_.add(angle_between(estimate.world_from_body.conjugate() * Vector3::UnitZ(),
                           truth.world_from_body.conjugate() * Vector3::UnitZ()));

@@ -30,8 +30,9 @@ class Errors {
   [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] double velocity() const { return velocity_.value(); }  ///< of the error vector, m/s
   [[nodiscard]] double distance() const { return distance_.value(); }  ///< relative
-  [[nodiscard]] double normal() const { return normal_.value(); }      ///< rad
-  [[nodiscard]] double tilt() const { return tilt_.value(); }          ///< rad
+  [[nodiscard]] double distance_metres() const { return metres_.value(); }
+  [[nodiscard]] double normal() const { return normal_.value(); }  ///< rad
+  [[nodiscard]] double tilt() const { return tilt_.value(); }      ///< rad
   /// The largest position error, after aligning position and heading at the first row, m.
   [[nodiscard]] double drift() const { return drift_; }
   [[nodiscard]] double path_length() const { return path_length_; }  ///< m
@@ -43,6 +44,7 @@ class Errors {
  private:
   Rms velocity_;
   Rms distance_;
+  Rms metres_;
   Rms normal_;
   Rms tilt_;
   int rows_ = 0;

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "observers/estimate.hpp"
 #include "pipeline/calibration.hpp"
@@ -10,6 +13,10 @@
 #include "pipeline/settings.hpp"
 
 namespace nadir {
+
+namespace pipeline {
+class Engine;
+}
 
 /// Frames and IMU samples in, estimates out. It is synchronous and deterministic, and owns no thread.
 ///
@@ -36,12 +43,22 @@ class Estimator {
   /// Coasts to a frame whose image is missing.
   Estimate add_missing_frame(Time stamp);
 
+  /// Points of the scene whose range was learned, in the world. Each is finished once, by the frame that
+  /// ends its track; the span lasts until the next frame.
+  [[nodiscard]] std::span<const Vector3> finished_points() const;
+  /// The learned points that are not finished yet.
+  [[nodiscard]] std::vector<Vector3> tracked_points() const;
+
   /// The back end in use, such as "cpu (AVX2)".
   [[nodiscard]] std::string backend_name() const;
 
  private:
-  class Parts;
-  std::unique_ptr<Parts> parts_;
+  Estimate step(Time stamp, const std::optional<GreyView>& frame);
+
+  EstimatorChoice choice_;
+  std::unique_ptr<pipeline::Engine> engine_;
+  std::optional<Estimate> last_;
+  bool ignored_ = false;
 };
 
 }  // namespace nadir

@@ -44,7 +44,8 @@ struct Setting {
 };
 
 constexpr auto kBackends = std::to_array<std::string_view>({"auto", "cuda", "cpu", "reference"});
-constexpr auto kEstimators = std::to_array<std::string_view>({"fused", "nlo", "nlo-paper"});
+constexpr auto kEstimators = std::to_array<std::string_view>(
+    {"fused", "nlo", "nlo-paper", "photometric-ekf", "mo", "po", "kf", "xkf", "direction-ekf", "hom"});
 
 template <typename Owner, typename Visitor>
 void for_each_setting(Owner& settings, const Visitor& visit) {

@@ -7,7 +7,18 @@
 namespace nadir {
 
 enum class BackendChoice : std::uint8_t { kAuto, kCuda, kCpu, kReference };
-enum class EstimatorChoice : std::uint8_t { kFused, kNlo, kNloPaper };
+enum class EstimatorChoice : std::uint8_t {
+  kFused,
+  kNlo,
+  kNloPaper,
+  kPhotometricEkf,
+  kMo,
+  kPo,
+  kKf,
+  kXkf,
+  kDirectionEkf,
+  kHom
+};
 
 /// describe_settings() gives each one's meaning and range.
 struct Settings {

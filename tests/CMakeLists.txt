@@ -27,13 +27,14 @@ set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS
 
 nadir_add_tests(observers
   SOURCES observers/fit_test.cpp observers/inertial_test.cpp observers/jacobian_test.cpp
-          observers/one_step_nlo_test.cpp
-  LIBRARIES nadir_test_support)
+          observers/monitor_test.cpp observers/photometric_test.cpp observers/studies_test.cpp
+  LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
   SOURCES pipeline/accuracy_test.cpp pipeline/csv_test.cpp pipeline/image_file_test.cpp pipeline/lens_test.cpp
           pipeline/memory_test.cpp pipeline/recording_test.cpp pipeline/status_test.cpp
-  LIBRARIES nadir_test_support PNG::PNG PkgConfig::TurboJpeg)
+          pipeline/watching_test.cpp
+  LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
 
 nadir_add_tests(host SOURCES host/program_test.cpp LIBRARIES nadir_test_support)
 target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")

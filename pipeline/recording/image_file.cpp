@@ -16,7 +16,7 @@ namespace nadir::pipeline {
 namespace {
 
 using Bytes = std::vector<unsigned char>;
-constexpr std::uintmax_t kLargestFile = std::uintmax_t{1} << 29;
+constexpr std::streamoff kLargestFile = 1 << 29;
 
 GreyImage allocate(std::int64_t width, std::int64_t height) {
   if (std::min(width, height) < 1 || std::max(width, height) > kLargestImageSide) {
@@ -91,8 +91,7 @@ GreyImage decode_pgm(const Bytes& bytes) {
 
 GreyImage decode(std::ifstream& file) {
   const std::streamoff size = file.seekg(0, std::ios::end).tellg();
-  if (size < 0 || static_cast<std::uintmax_t>(size) > kLargestFile)
-    throw InputError("expected at most 512 MiB");
+  if (size < 0 || size > kLargestFile) throw InputError("expected at most 512 MiB");
   Bytes bytes(size);
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): streams read chars.
   if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), size))

@@ -21,6 +21,8 @@ class OutputFile {
   /// These throw std::system_error, as when the disk is full.
   void write(std::string_view bytes);
   void commit();
+  /// Further bytes overwrite the file from its start.
+  void rewind() { stream_.seekp(0); }
 
  private:
   void check() const;

@@ -62,7 +62,7 @@ void Recording::read_frame_list() {
   int repeats = 0;
   for (CsvReader reader(mav0_ / kFrameList, kFrameColumns); reader.next();) {
     const fs::path file(reader.text(1));
-    if (file.empty() || file.is_absolute() || std::find(file.begin(), file.end(), "..") != file.end()) {
+    if (file.empty() || file.is_absolute() || std::ranges::count(file, fs::path("..")) > 0) {
       throw reader.error("expected the name of a file in cam0/data, found " + quoted_excerpt(reader.text(1)));
     }
     repeats += !frames_.empty() && frames_.back().stamp == reader.stamp() ? 1 : 0;

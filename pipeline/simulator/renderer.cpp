@@ -38,7 +38,9 @@ float Renderer::depth(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray)
     float enter = top;
     float leave = nearest;
     for (int axis = 0; axis < 2; ++axis) {
-      const float centre = kBoxSpacing * std::round((origin[axis] + end * ray[axis]) / kBoxSpacing);
+      const auto offset = static_cast<float>(scene_.box_offset);
+      const float centre =
+          offset + kBoxSpacing * std::round((origin[axis] + end * ray[axis] - offset) / kBoxSpacing);
       const float first = (centre - kBoxSide / 2 - origin[axis]) / ray[axis];
       const float second = (centre + kBoxSide / 2 - origin[axis]) / ray[axis];
       enter = std::max(enter, std::min(first, second));

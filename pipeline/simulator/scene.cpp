@@ -25,6 +25,16 @@ Scene paper_scene(Path path, Pattern pattern) {
           .imu_hz = 100};
 }
 
+Scene at_half_size(Scene scene) {
+  Camera& camera = scene.camera;
+  camera.width /= 2;
+  camera.height /= 2;
+  camera.focal /= 2;
+  camera.centre = (camera.centre.array() + 0.5) / 2 - 0.5;
+  scene.pixel_noise /= 2;
+  return scene;
+}
+
 const std::vector<NamedScene>& built_in_scenes() {
   static const std::vector<NamedScene> scenes = [] {
     const Camera fisheye{

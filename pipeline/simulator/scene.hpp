@@ -30,6 +30,8 @@ struct Scene {
   double slope = 0;         ///< rad
   /// Height of the boxes that stand on the ground, m; 0 for none.
   double box_height = 0;
+  double box_offset =
+      0;  ///< of the boxes' grid along both axes, m; with none, a box is centred on the origin
 
   Camera camera = wide_camera(320, 240);
   double camera_hz = 30;
@@ -45,6 +47,9 @@ struct Scene {
 
 /// The rig of the one-step paper at its working size: 160x120, 24 degrees across, 90 Hz, 0.7 m up.
 Scene paper_scene(Path path, Pattern pattern);
+
+/// The same scene through a camera with half the pixels a side, as if they had been binned.
+Scene at_half_size(Scene scene);
 
 struct NamedScene {
   std::string_view name;

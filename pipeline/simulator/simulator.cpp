@@ -59,6 +59,12 @@ GreyImage Simulator::image(std::size_t frame) const {
   return renderer_.render({pose(-0.5), pose(0), pose(0.5)}, static_cast<std::uint32_t>(frame));
 }
 
+double Simulator::true_range(std::size_t frame, const Vector3& bearing) const {
+  const Eigen::Isometry3d camera = ground_from_camera(exposure(frame));
+  return renderer_.depth(camera.translation().cast<float>(),
+                         (camera.linear() * bearing.normalized()).cast<float>());
+}
+
 std::optional<ImuSample> Simulator::next_imu() {
   const double time = samples_ / scene_.imu_hz - kImuMargin;
   if (time > scene_.seconds + kImuMargin) return std::nullopt;

@@ -19,6 +19,9 @@ class Simulator final : public Source {
   std::optional<ImuSample> next_imu() override;
   std::optional<Truth> truth(std::size_t frame) override;
 
+  /// From the camera at a frame to the surface along a bearing in the camera's axes, m.
+  [[nodiscard]] double true_range(std::size_t frame, const Vector3& bearing) const;
+
  private:
   [[nodiscard]] double exposure(std::size_t frame) const;
   [[nodiscard]] Eigen::Isometry3d ground_from_camera(double time) const;

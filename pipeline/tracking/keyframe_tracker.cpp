@@ -24,8 +24,7 @@ FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   if (!match) {
     for (Tile& tile : tiles_.tiles()) tile.found = false;
     if (!has_keyframe_ || most_inliers_ == 0 || ++misses_ > kMostMisses) {
-      fusion.renew_keyframe(tiles_.hand_over(fusion.leader().belief()));
-      take_keyframe(stamp);
+      take_keyframe(fusion, fusion.leader().belief(), stamp);
     }
     return {};
   }
@@ -36,14 +35,11 @@ FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   const auto on_plane = std::ranges::count_if(
       tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.relief.on_plane(); });
   fusion.set_plane_share(static_cast<double>(on_plane) / match->inliers);
-  const FrameReport frame = report(*match);
+  FrameReport frame = report(*match);
   misses_ = 0;
   last_inliers_ = match->inliers;
   most_inliers_ = std::max(most_inliers_, match->inliers);
-  if (is_stale(*match, belief, stamp)) {
-    fusion.renew_keyframe(tiles_.hand_over(belief));
-    take_keyframe(stamp);
-  }
+  if (is_stale(*match, belief, stamp)) frame.plane_step = take_keyframe(fusion, belief, stamp);
   return frame;
 }
 
@@ -51,10 +47,10 @@ std::optional<Match> KeyframeTracker::find(const observers::Fusion& fusion) {
   const auto match = [&](const observers::Filter& filter, bool everywhere) {
     return matcher_.match(tiles_.tiles(), filter.belief(), filter.view_covariance(), everywhere);
   };
-  const std::optional<Match> near = match(fusion.leader(), false);
+  std::optional<Match> near = match(fusion.leader(), false);
   if (near && 2 * near->inliers > last_inliers_) return near;
   // The prediction may be wrong and too sure of itself.
-  const std::optional<Match> far = match(fusion.tracker(), true);
+  std::optional<Match> far = match(fusion.start_up().tracker(), true);
   if (!near || (far && far->inliers > near->inliers)) return far;
   return match(fusion.leader(), false);
 }
@@ -85,7 +81,10 @@ bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& 
          match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
 }
 
-void KeyframeTracker::take_keyframe(Time stamp) {
+Vector3 KeyframeTracker::take_keyframe(observers::Fusion& fusion, const observers::ViewBelief& belief,
+                                       Time stamp) {
+  const observers::PlaneChange change = tiles_.hand_over(belief);
+  fusion.renew_keyframe(change);
   backend_->keep_as_keyframe(tiles_.corners());
   has_keyframe_ = true;
   key_stamp_ = stamp;
@@ -93,6 +92,7 @@ void KeyframeTracker::take_keyframe(Time stamp) {
   misses_ = 0;
   last_homography_.setIdentity();
   last_brightness_ratio_ = 1;
+  return change.step;
 }
 
 }  // namespace nadir::pipeline

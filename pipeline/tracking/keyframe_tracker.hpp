@@ -12,8 +12,9 @@ struct FrameReport {
   bool matched = false;
   double inlier_share = 0;  ///< of all tiles
 
-  double gain = 1;                 ///< the previous frame's brightness over this one's
-  std::optional<Vector<4>> shift;  ///< since the previous frame; see Stillness::add
+  double gain = 1;                       ///< the previous frame's brightness over this one's
+  std::optional<Vector<4>> shift;        ///< since the previous frame; see Stillness::add
+  Vector3 plane_step = Vector3::Zero();  ///< see PlaneChange
 };
 
 /// Matches each frame to the keyframe, corrects the fusion with it, and renews the keyframe when due.
@@ -32,7 +33,8 @@ class KeyframeTracker {
   std::optional<Match> find(const observers::Fusion& fusion);
   FrameReport report(const Match& match);
   [[nodiscard]] bool is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const;
-  void take_keyframe(Time stamp);
+  /// Returns the plane's step.
+  Vector3 take_keyframe(observers::Fusion& fusion, const observers::ViewBelief& belief, Time stamp);
 
   const WorkingCamera* camera_;
   kernels::Backend* backend_;

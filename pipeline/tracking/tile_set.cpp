@@ -22,15 +22,18 @@ constexpr double kRoughSigma = 0.02;      // both, where no tile is on the plane
 TileSet::TileSet(const WorkingCamera& camera)
     : camera_(&camera), tiles_(camera.layout().grid.count()), corners_(tiles_.size()) {
   survivors_.reserve(tiles_.size());
+  survivor_ids_.reserve(tiles_.size());
 }
 
 observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
   survivors_.clear();
+  survivor_ids_.clear();
   for (const Tile& tile : tiles_) {
     const Vector3 ray =
         belief.view.homography * (tile.point.homogeneous() - tile.relief.estimate() * belief.view.epipole);
     if (!tile.found || ray.z() <= 0) continue;
     survivors_.push_back({tile.seen, tile.relief});
+    survivor_ids_.push_back(tile.id);
     survivors_.back().relief.rebase(0, 1 / ray.z());
   }
 
@@ -58,12 +61,6 @@ observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
           choice.variance + new_ground * (square(kNormalSigma) + rough)};
 }
 
-Tile TileSet::make_tile(kernels::Corner corner, const observers::Relief& relief) const {
-  const Vector2 centre = camera_->normalised(
-      {static_cast<float>(corner.x) + kHalfTile, static_cast<float>(corner.y) + kHalfTile});
-  return {.corner = corner, .point = centre, .relief = relief, .found = true, .seen = centre};
-}
-
 observers::Relief TileSet::guess_relief(const Vector2& point, const Vector3& normal, bool flat) const {
   const auto nearest = std::ranges::min_element(
       survivors_, {}, [&](const observers::ReliefPoint& tile) { return (tile.point - point).squaredNorm(); });
@@ -76,20 +73,25 @@ observers::Relief TileSet::guess_relief(const Vector2& point, const Vector3& nor
 void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
   const kernels::Layout& layout = camera_->layout();
   for (Tile& tile : tiles_) tile.found = false;
-  for (const auto& [point, relief] : survivors_) {
+  for (std::size_t i = 0; i < survivors_.size(); ++i) {
+    const auto& [point, relief] = survivors_[i];
     const kernels::Point centre = camera_->to_pixel(point);
     const int cell = layout.grid.tile_at(centre);
     if (cell < 0) continue;
     const kernels::Corner corner{static_cast<int>(std::lround(centre.x - kHalfTile)),
                                  static_cast<int>(std::lround(centre.y - kHalfTile))};
     const bool is_best = !tiles_[cell].found || relief.variance() < tiles_[cell].relief.variance();
-    if (layout.holds(corner) && is_best) tiles_[cell] = make_tile(corner, relief);
+    if (layout.holds(corner) && is_best)
+      tiles_[cell] = {survivor_ids_[i], corner, point, Vector2::Zero(), relief, true, point};
   }
   for (int cell = 0; cell < layout.grid.count(); ++cell) {
     Tile& tile = tiles_[cell];
     if (!tile.found) {
-      tile = make_tile(layout.grid.corner(cell), {});
-      tile.relief = guess_relief(tile.point, flow.normal, flat);
+      const kernels::Corner corner = layout.grid.corner(cell);
+      const Vector2 point = camera_->normalised(
+          {static_cast<float>(corner.x) + kHalfTile, static_cast<float>(corner.y) + kHalfTile});
+      tile = {++last_id_, corner, point, Vector2::Zero(), guess_relief(point, flow.normal, flat),
+              true,       point};
     }
     tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
     corners_[cell] = tile.corner;

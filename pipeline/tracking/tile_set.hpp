@@ -9,8 +9,9 @@
 namespace nadir::pipeline {
 
 struct Tile {
+  std::uint64_t id = 0;  ///< stays with the point from keyframe to keyframe
   kernels::Corner corner;
-  Vector2 point = Vector2::Zero();  ///< its centre in the keyframe, normalised
+  Vector2 point = Vector2::Zero();  ///< in the keyframe, within half a pixel of its centre, normalised
   Vector2 skew = Vector2::Zero();   ///< how far a second of readout time has moved that point
   observers::Relief relief;
   bool found = false;              ///< in the last frame
@@ -31,7 +32,6 @@ class TileSet {
   [[nodiscard]] std::span<const kernels::Corner> corners() const { return corners_; }
 
  private:
-  [[nodiscard]] Tile make_tile(kernels::Corner corner, const observers::Relief& relief) const;
   [[nodiscard]] observers::Relief guess_relief(const Vector2& point, const Vector3& normal, bool flat) const;
   void lay_out(const observers::CameraFlow& flow, bool flat);
 
@@ -39,6 +39,8 @@ class TileSet {
   std::vector<Tile> tiles_;
   std::vector<kernels::Corner> corners_;
   std::vector<observers::ReliefPoint> survivors_;
+  std::vector<std::uint64_t> survivor_ids_;
+  std::uint64_t last_id_ = 0;
 };
 
 }  // namespace nadir::pipeline

@@ -29,8 +29,7 @@ class Program : public testing::Test, public Scratch {
   int nadir(const std::string& arguments, const std::string& before = "") {
     const std::string command =
         fmt::format("cd '{}' && {} '{}' >out 2>err {}", path().string(), before, NADIR_PROGRAM, arguments);
-    // NOLINTNEXTLINE(bugprone-command-processor,concurrency-mt-unsafe): the tests want a shell's
-    // redirections.
+    // NOLINTNEXTLINE: the tests run one at a time, and want a shell's redirections.
     return WEXITSTATUS(std::system(command.c_str()));
   }
 
@@ -61,7 +60,8 @@ TEST_F(Program, RunRepeatsAndUsesNeitherTheTruthNorLaterData) {
   EXPECT_THAT(
       rows,
       StartsWith("t_ns,status,px,py,pz,qw,qx,qy,qz,vx,vy,vz,distance,nx,ny,nz,sigma_vx,sigma_vy,sigma_vz,"
-                 "sigma_distance,inlier_share,time_offset,resets\n1750000000002100000,initializing,nan,"));
+                 "sigma_distance,inlier_share,time_offset,resets,nearest_range\n1750000000002100000,"
+                 "initializing,nan,"));
   EXPECT_EQ(std::ranges::count(rows, '\n'), 91);
   EXPECT_THAT(first_lines(rows, 71), HasSubstr(",tracking,"));
   EXPECT_THAT(read("err"), HasSubstr("errors against the truth"));
@@ -78,6 +78,20 @@ TEST_F(Program, RunRepeatsAndUsesNeitherTheTruthNorLaterData) {
   EXPECT_EQ(read("out"), first_lines(rows, 71));
 }
 
+TEST_F(Program, WritesTheLearnedPointsAsPly) {
+  simulate(4);
+  ASSERT_EQ(nadir("run flight --points points.ply --estimator mo"), 0);
+  const std::string ply = read("points.ply");
+  const auto points = std::ranges::count(ply, '\n') - 8;
+  EXPECT_GT(points, 100);
+  EXPECT_THAT(first_lines(ply, 9),
+              testing::MatchesRegex(fmt::format("ply\nformat ascii 1.0\ncomment [^\n]*\nelement vertex "
+                                                "{}\n(property float [xyz]\n)+end_header\n[-0-9. ]+\n",
+                                                points)));
+  EXPECT_THAT(error_of("run flight --points same --out ./same"), HasSubstr("expected different files"));
+  EXPECT_THAT(error_of("run flight --points /dev/null"), HasSubstr("expected a regular file"));
+}
+
 TEST_F(Program, CoastsThroughMissingAndCorruptFrames) {
   simulate(3);
   std::filesystem::remove(path() / "flight/mav0/cam0/data/1750000002502100000.png");
@@ -86,7 +100,7 @@ TEST_F(Program, CoastsThroughMissingAndCorruptFrames) {
   EXPECT_THAT(read("err"), testing::ContainsRegex(
                                "warning: .*2502100000.png: No such.*warning: .*2602100000.png: corrupt PNG"));
   EXPECT_THAT(read("err"), HasSubstr("2 of them unreadable"));
-  EXPECT_THAT(read("out"), testing::ContainsRegex("1750000002502100000,tracking,[-0-9.,]*\n"));
+  EXPECT_THAT(read("out"), testing::ContainsRegex("1750000002502100000,tracking,[-0-9.,]*,nan\n"));
   EXPECT_EQ(std::ranges::count(read("out"), '\n'), 91);
 }
 

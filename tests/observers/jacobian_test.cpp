@@ -1,7 +1,8 @@
 // Every derivative in the observers, against central differences at random states.
 
 #include "observers/filter_model.hpp"
-#include "observers/one_step_nlo.hpp"
+#include "observers/photometric/photometric_ekf.hpp"
+#include "observers/velocity/direction_ekf.hpp"
 #include "observers/view_fit.hpp"
 #include "tests/support/maths.hpp"
 
@@ -148,14 +149,41 @@ RC_GTEST_PROP(Jacobian, OfASighting, ()) {
   RC_ASSERT(jacobian_error(claimed, seen) < kTolerance);
 }
 
-RC_GTEST_PROP(Jacobian, OfTheImageMotionByThePlanarState, ()) {
-  const FilterState state = any_situation().state;
-  RC_ASSERT(
-      jacobian_error(d_motion_d_state(state.velocity, state.normal), [&](const VectorXd& d) -> VectorXd {
-        const Matrix3 transposed =
-            state.normal.plus(d.tail<2>()).vector() * (state.velocity + d.head<3>()).transpose();
-        return transposed.reshaped();
-      }) < kTolerance);
+RC_GTEST_PROP(Jacobian, OfThePlanarStatesDynamicsAndImageMotion, ()) {
+  const Situation s = any_situation();
+  const InertialStep step{0, s.lead.rate, s.lead.acceleration};
+  const PlanarState state{s.state.inverse_distance, s.state.velocity, s.state.normal.vector()};
+  RC_ASSERT(jacobian_error(d_motion_d_state(state), [&](const VectorXd& d) -> VectorXd {
+              const Matrix3 transposed =
+                  (state.normal + d.tail<3>()) * (state.divergence + d.head<3>()).transpose();
+              return transposed.reshaped();
+            }) < kTolerance);
+  RC_ASSERT(jacobian_error(PhotometricEkf::dynamics(state, step), [&](const VectorXd& d) {
+              const double alpha = state.inverse_distance + d[0];
+              const Vector3 theta = state.divergence + d.segment<3>(1);
+              const Vector3 normal = state.normal + d.tail<3>();
+              VectorXd rates(7);
+              rates << alpha * normal.dot(theta),
+                  alpha * step.acceleration + normal.dot(theta) * theta - step.rate.cross(theta),
+                  -step.rate.cross(normal);
+              return rates;
+            }) < kTolerance);
+}
+
+RC_GTEST_PROP(Jacobian, OfTheDirectionEkf, ()) {
+  const FilterState any = any_situation().state;
+  const DirectionEkf::Moved at = DirectionEkf::move({any.up, any.inverse_distance}, any.position);
+  Eigen::MatrixXd claimed(3, 6);
+  claimed << at.d_state, at.d_gained;
+  RC_ASSERT(jacobian_error(claimed, [&](const VectorXd& d) {
+              const DirectionEkf::State moved =
+                  DirectionEkf::move({any.up.plus(d.head<2>()), any.inverse_distance + d[2]},
+                                     any.position + d.tail<3>())
+                      .state;
+              VectorXd values(3);
+              values << moved.direction.minus(at.state.direction), moved.inverse_speed;
+              return values;
+            }) < kTolerance);
 }
 
 TEST(Jacobian, TheCheckFailsForAWrongOrInfiniteOne) {

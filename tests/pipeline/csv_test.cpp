@@ -28,15 +28,16 @@ std::string utf16(std::string_view ascii, bool big_endian) {
 TEST(Csv, ReadsFilesAsPeopleSaveThem) {
   const std::string clean =
       "#timestamp [ns],w_x [rad s^-1],w_y\n1403636585763555584,0.5,-2\n1403636585763555585,1e-3,4\n";
+  const std::string european =
+      "W_Y;\"Timestamp\";W_X\n-2;1403636585763555584;0,5;\n# note\n4;1403636585763555585;\"0,001\";\n";
+  const std::string tabs =
+      "timestamp\tw_x\tw_y\tcelsius\n1403636585763555584\t0.5\t-2\t20\n1403636585763555585\t0.001\t4\t\n";
   const Rows expected{{1403636585763555584, 0.5, -2}, {1403636585763555585, 1e-3, 4}};
   for (const std::string& text : std::vector<std::string>{
            clean, "\xEF\xBB\xBF" + clean, utf16(clean, false), utf16(clean, true),
            "Flight log\n\n" + clean + ",,\n\n",
            "1403636585763555584, 0.5, -2\r\n1403636585763555585, +1e-3, 4",
-           "t,a,b\r1403636585763555584,0.5,-2\r1403636585763555585,1e-3,4\r",
-           "W_Y;\"Timestamp\";W_X\n-2;1403636585763555584;0,5;\n# note\n4;1403636585763555585;\"0,001\";\n",
-           "timestamp\tw_x\tw_y\ttemperature\n1403636585763555584\t0.5\t-2\t20\n1403636585763555585\t0."
-           "001\t4\t\n"}) {
+           "t,a,b\r1403636585763555584,0.5,-2\r1403636585763555585,1e-3,4\r", european, tabs}) {
     EXPECT_EQ(read(text), expected) << text;
   }
 }

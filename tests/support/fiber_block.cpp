@@ -71,7 +71,8 @@ void run_block(const std::vector<unsigned>& order, const std::function<void()>& 
     b.position.thread.x = *next;
     b.threads[*next].body = std::move(b.threads[*next].body).resume();
   }
-  const bool stuck = std::ranges::any_of(b.threads, [](const Thread& thread) { return bool(thread.body); });
+  const bool stuck =
+      std::ranges::any_of(b.threads, [](const Thread& thread) { return static_cast<bool>(thread.body); });
   b.threads.clear();
   if (stuck) throw std::runtime_error("threads of a block are stuck at a barrier or shuffle");
 }

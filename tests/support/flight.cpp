@@ -10,13 +10,7 @@ namespace nadir::test {
 pipeline::Scene quick_scene(std::string_view name, double seconds) {
   pipeline::Scene scene = pipeline::scene_named(name);
   scene.seconds = seconds;
-  Camera& camera = scene.camera;
-  if (camera.width > 160) {
-    camera = {camera.width / 2,  camera.height / 2, camera.focal / 2,
-              camera.centre / 2, camera.lens,       camera.distortion};
-    scene.pixel_noise /= 2;
-  }
-  return scene;
+  return scene.camera.width > 160 ? at_half_size(scene) : scene;
 }
 
 pipeline::Errors Flight::errors(double from, double to) const {

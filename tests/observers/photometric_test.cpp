@@ -1,6 +1,5 @@
-#include "observers/one_step_nlo.hpp"
-
-#include <Eigen/LU>
+#include "observers/photometric/one_step_nlo.hpp"
+#include "observers/photometric/photometric_ekf.hpp"
 
 #include "tests/support/maths.hpp"
 
@@ -23,10 +22,10 @@ BrightnessSums sums_for(const Matrix3& truth, const Matrix3& predicted) {
 }
 
 /// Circles over a plane for a minute. Returns the estimate and the truth.
-std::pair<PlanarState, PlanarState> converge(OneStepNlo::Gains gains, const PlanarState& start) {
+std::pair<PlanarState, PlanarState> converge(PhotometricObserver&& observer) {
   constexpr double kStep = 1 / 90.0;
-  OneStepNlo truth(gains, {1 / 1.5, {0.8 / 1.5, 0, 0}, Vector3::UnitZ()});
-  OneStepNlo observer(gains, start);
+  OneStepNlo truth(OneStepNlo::Gains::kNormalised, {1 / 1.5, {0.8 / 1.5, 0, 0}, Vector3::UnitZ()});
+
   for (int i = 0; i < 60 * 90; ++i) {
     const double t = (i + 0.5) * kStep;
     const InertialStep step{kStep, {0, 0, 0.1}, {-0.88 * std::sin(t), 0.88 * std::cos(t), 0}};
@@ -43,12 +42,19 @@ TEST(OneStepNlo, ConvergesFromDistancesWrongTenfoldEitherWay) {
   for (const auto gains : {OneStepNlo::Gains::kNormalised, OneStepNlo::Gains::kConstant}) {
     for (const double distance : {0.15, 15.0}) {
       const auto [estimate, truth] =
-          converge(gains, {1 / distance, Vector3::Zero(), Vector3(0.3, 0, 1).normalized()});
+          converge(OneStepNlo(gains, {1 / distance, Vector3::Zero(), Vector3(0.3, 0, 1).normalized()}));
       EXPECT_NEAR(estimate.inverse_distance / truth.inverse_distance, 1, 0.01);
       EXPECT_LT((estimate.divergence - truth.divergence).norm(), 0.005);
       EXPECT_LT((estimate.normal - truth.normal).norm(), 0.005);
     }
   }
+}
+
+TEST(PhotometricEkf, ConvergesFromANearbyStart) {
+  const auto [estimate, truth] =
+      converge(PhotometricEkf({1, {0.5, 0, 0}, Vector3(0.1, 0, 1).normalized()}, 0.5));
+  EXPECT_NEAR(estimate.inverse_distance / truth.inverse_distance, 1, 0.01);
+  EXPECT_LT((estimate.normal - truth.normal).norm(), 0.005);
 }
 
 TEST(OneStepNlo, PredictsTheHomographyOfAKnownMove) {

@@ -1,0 +1,52 @@
+#include <CLI/CLI.hpp>
+#include <array>
+#include <iostream>
+
+#include "bench/studies/report.hpp"
+
+namespace nadir::bench {
+namespace {
+
+struct Study {
+  const char* name;
+  const char* description;
+  bool (*run)(int);
+  int runs;
+};
+
+constexpr std::array kStudies{
+    Study{"scenes", "The fused estimate on every built-in scene", study_scenes, 5},
+    Study{"paper", "The flights of the one-step paper; each run is 12 flights and 3 more", study_paper, 3},
+    Study{"velocity", "The velocity observers on their paper's circle", study_velocity, 1000},
+    Study{"cascade", "Magnitude observers in cascade on four landmarks", study_cascade, 100},
+    Study{"board", "ICL before its paper's board", study_board, 15},
+    Study{"points", "The ranges that ICL learns in flight over boxes", study_points, 10},
+    Study{"monitor", "Recovery from a corrupted filter", study_monitor, 100},
+    Study{"watchers", "The same with each watcher silenced in turn", study_watchers, 12}};
+
+int dispatch(int argc, const char* const* argv) {
+  CLI::App app("Seeded accuracy studies. The exit status is 1 when a figure, marked *, misses its target.");
+  app.require_subcommand(1);
+  bool passed = true;
+  int runs = 0;
+  for (const Study& study : kStudies) {
+    app.add_subcommand(study.name, study.description)
+        ->callback([&] { passed = study.run(runs > 0 ? runs : study.runs); })
+        ->add_option("--runs", runs, "By default " + std::to_string(study.runs))
+        ->check(CLI::PositiveNumber);
+  }
+  CLI11_PARSE(app, argc, argv);
+  return passed ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace nadir::bench
+
+int main(int argc, char** argv) {
+  try {
+    return nadir::bench::dispatch(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,62 @@
+#include "observers/photometric/one_step_nlo.hpp"
+
+#include <Eigen/Cholesky>
+
+namespace nadir::observers {
+namespace {
+
+// Shares of the full step that one frame takes.
+constexpr double kDivergenceShare = 0.3;
+constexpr double kNormalShare = 0.05;
+constexpr double kDistanceGain = 8;         // 1/s^2
+constexpr double kAccelerationFloor = 0.1;  // (m/s^2)^2
+constexpr double kSlowDivergence = 0.1;     // 1/s; below it the normal hardly shows
+constexpr double kConstantNormalGain = 30;  // over the divergence's
+
+double largest_eigenvalue(const Matrix3& symmetric) {
+  Vector3 vector = Vector3::Ones();
+  for (int i = 0; i < 30; ++i) vector = (symmetric * vector).normalized();
+  return vector.dot(symmetric * vector);
+}
+
+}  // namespace
+
+PlanarState OneStepNlo::corrected(const BrightnessSums& sums, double seconds) {
+  const Vector3& acceleration = earlier_acceleration();
+  const Vector<6> step =
+      (gains_ == Gains::kConstant ? constant_gain_step(sums) : least_squares_step(sums)) / seconds;
+  const double along = acceleration.dot(step.head<3>()) / (acceleration.squaredNorm() + kAccelerationFloor);
+  return {state().inverse_distance + kDistanceGain * seconds * along,
+          state().divergence + kDivergenceShare * step.head<3>(),
+          state().normal + kNormalShare * step.tail<3>()};
+}
+
+Vector<6> OneStepNlo::least_squares_step(const BrightnessSums& sums) const {
+  const Matrix<9, 6> d_state = d_motion_d_state(state());
+  const Matrix<6, 9> weighted = d_state.transpose().lazyProduct(sums.moments);
+  Matrix<6> information = weighted.lazyProduct(d_state);
+  const double texture = information.diagonal().head<3>().sum();
+  const double lever =
+      (sums.moments.diagonal().head<2>().sum() + sums.moments.diagonal().segment<2>(3).sum()) / 4;
+  information.diagonal().head<3>().array() += 1e-5 * texture;
+  information.diagonal().tail<3>().array() += square(kSlowDivergence) * lever;
+  // Lengthening the normal would do what a longer divergence does, so that is held back.
+  information.bottomRightCorner<3, 3>() += texture * state().normal * state().normal.transpose();
+  const Vector<9> products = sums.products.reshaped<Eigen::RowMajor>();
+  return information.llt().solve(d_state.transpose() * products);
+}
+
+Vector<6> OneStepNlo::constant_gain_step(const BrightnessSums& sums) {
+  const Vector3& normal = state().normal;
+  if (constant_gain_ == 0) {
+    // The sum of (n'p)^2 g g'.
+    constant_gain_ = 1 / largest_eigenvalue(Matrix3::NullaryExpr([&](Eigen::Index i, Eigen::Index j) {
+                       return normal.dot(sums.moments.block<3, 3>(3 * i, 3 * j) * normal);
+                     }));
+  }
+  Vector<6> step;
+  step << sums.products * normal, kConstantNormalGain * sums.products.transpose() * state().divergence;
+  return constant_gain_ * step;
+}
+
+}  // namespace nadir::observers

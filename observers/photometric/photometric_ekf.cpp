@@ -1,0 +1,83 @@
+#include "observers/photometric/photometric_ekf.hpp"
+
+#include <Eigen/Cholesky>
+#include <cmath>
+
+namespace nadir::observers {
+namespace {
+
+constexpr double kAccelerationNoise = 0.05;  // m/s^2/sqrt(Hz), with the error of gravity in it
+constexpr double kNormalWalk = 0.003;        // rad/sqrt(s)
+constexpr double kDistanceWalk = 0.01;       // relative, 1/sqrt(s)
+constexpr double kStartSigma = 0.1;          // of the divergence in 1/s, and of the normal
+/// Neighbouring pixels share their errors, and a turn that the gyroscope missed moves them all.
+constexpr double kPixelsPerSample = 300;
+constexpr double kLeastErrorVariance = 0.01;  // grey^2
+constexpr double kLengthVariance = 1e-8;      // of the normal, which is a unit vector
+
+}  // namespace
+
+Matrix<7> PhotometricEkf::dynamics(const PlanarState& state, const InertialStep& step) {
+  const auto& [alpha, theta, normal] = state;
+  const double approach = normal.dot(theta);
+  Matrix<7> d_state = Matrix<7>::Zero();
+  d_state.row(0) << approach, alpha * normal.transpose(), alpha * theta.transpose();
+  d_state.middleRows<3>(1) << step.acceleration,
+      theta * normal.transpose() + approach * Matrix3::Identity() - skew(step.rate),
+      theta * theta.transpose();
+  d_state.bottomRightCorner<3, 3>() = -skew(step.rate);
+  return d_state;
+}
+
+PhotometricEkf::PhotometricEkf(const PlanarState& start, double doubt)
+    : PhotometricObserver(start), covariance_(square(kStartSigma) * Matrix<7>::Identity()) {
+  covariance_(0, 0) = square(doubt * start.inverse_distance);
+}
+
+void PhotometricEkf::propagate(const InertialStep& step) {
+  const Matrix<7> transition =
+      Matrix<7>::Identity() +
+      dynamics(state(), {step.seconds, step.rate, earlier_acceleration()}) * step.seconds;
+  const Matrix<7> half = transition.lazyProduct(covariance_);
+  covariance_ = half.lazyProduct(transition.transpose());
+  Vector<7> density;
+  density << kDistanceWalk * state().inverse_distance,
+      Vector3::Constant(kAccelerationNoise * state().inverse_distance), Vector3::Constant(kNormalWalk);
+  covariance_.diagonal() += density.cwiseAbs2() * step.seconds;
+  PhotometricObserver::propagate(step);
+}
+
+void PhotometricEkf::change_plane(const Vector3& step) {
+  const double scale = (state().normal + step).norm();
+  covariance_.topRows<4>() *= scale;
+  covariance_.leftCols<4>() *= scale;
+  PhotometricObserver::change_plane(step);
+}
+
+PlanarState PhotometricEkf::corrected(const BrightnessSums& sums, double seconds) {
+  const Matrix<9, 6> d_state = seconds * d_motion_d_state(state());
+  const Matrix<6, 9> weighted =
+      d_state.transpose() / (kPixelsPerSample * (sums.error_variance + kLeastErrorVariance));
+  const Matrix<6, 9> moments = weighted.lazyProduct(sums.moments);
+  Matrix<7> information = covariance_.llt().solve(Matrix<7>::Identity());
+  information.bottomRightCorner<6, 6>() += moments.lazyProduct(d_state);
+  information.bottomRightCorner<3, 3>() += state().normal * state().normal.transpose() / kLengthVariance;
+  covariance_ = information.llt().solve(Matrix<7>::Identity());
+
+  const Vector<9> products = sums.products.reshaped<Eigen::RowMajor>();
+  const Vector<7> step = covariance_.rightCols<6>() * (weighted * products);
+  return {state().inverse_distance + step[0], state().divergence + step.segment<3>(1),
+          state().normal + step.tail<3>()};
+}
+
+Opinion PhotometricEkf::opinion() const {
+  Opinion opinion = PhotometricObserver::opinion();
+  Matrix<3, 4> d_state;
+  d_state << -opinion.velocity, Matrix3::Identity();
+  opinion.velocity_covariance =
+      square(opinion.distance) * d_state * covariance_.topLeftCorner<4, 4>() * d_state.transpose();
+  opinion.distance_sigma = square(opinion.distance) * std::sqrt(covariance_(0, 0));
+  return opinion;
+}
+
+}  // namespace nadir::observers

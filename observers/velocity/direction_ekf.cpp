@@ -1,0 +1,69 @@
+#include "observers/velocity/direction_ekf.hpp"
+
+#include <Eigen/LU>
+
+namespace nadir::observers {
+namespace {
+
+// m/s
+constexpr double kSlowest = 0.02;
+constexpr double kFastest = 1000;
+constexpr double kLeastVariance = 1e-6;  // rad^2
+
+double bounded(double inverse_speed) { return std::clamp(inverse_speed, 1 / kFastest, 1 / kSlowest); }
+
+}  // namespace
+
+DirectionEkf::Moved DirectionEkf::move(const State& state, const Vector3& gained) {
+  const Vector3 moved = state.direction.vector() + state.inverse_speed * gained;
+  const double length = std::max(moved.norm(), 1e-3);
+  const State next{state.direction.turned_to(moved), state.inverse_speed / length};
+
+  Matrix3 d_moved;
+  d_moved << next.direction.tangent().transpose(), -next.inverse_speed * next.direction.vector().transpose();
+  d_moved /= length;
+  Matrix3 d_moved_d_state;
+  d_moved_d_state << state.direction.tangent(), gained;
+  Matrix3 d_state = d_moved * d_moved_d_state;
+  d_state(2, 2) += 1 / length;
+  return {next, d_state, d_moved * state.inverse_speed};
+}
+
+DirectionEkf::DirectionEkf(KalmanTuning tuning, const Vector3& start, double sigma)
+    : tuning_(tuning),
+      state_{Direction(start.isZero() ? Vector3::UnitX() : start), bounded(1 / start.norm())} {
+  const double relative = std::min(sigma * state_.inverse_speed, 1.0);
+  covariance_ = (relative * Vector3(1, 1, state_.inverse_speed)).cwiseAbs2().asDiagonal();
+}
+
+void DirectionEkf::propagate(const InertialStep& step) {
+  const Quaternion half_turn = step.half_turn();
+  const Moved moved =
+      move({state_.direction.rotated(half_turn), state_.inverse_speed}, step.acceleration * step.seconds);
+  state_ = {moved.state.direction.rotated(half_turn), bounded(moved.state.inverse_speed)};
+  covariance_ = moved.d_state * covariance_ * moved.d_state.transpose() + square(tuning_.acceleration_noise) *
+                                                                              step.seconds * moved.d_gained *
+                                                                              moved.d_gained.transpose();
+}
+
+void DirectionEkf::correct(const SeenMotion& seen) {
+  if (!seen.has_direction()) return;
+  const double variance = tuning_.direction_inflation * seen.direction_variance() + kLeastVariance;
+  const Matrix<3, 2> cross = covariance_.leftCols<2>();
+  const Matrix<3, 2> gain = cross * (cross.topRows<2>() + variance * Matrix2::Identity()).inverse();
+  const Vector3 step = gain * Direction(seen.direction()).minus(state_.direction);
+  state_ = {state_.direction.plus(step.head<2>()),
+            bounded(state_.inverse_speed + std::max(step.z(), -state_.inverse_speed / 2))};
+  const Matrix3 reduced = covariance_ - gain * cross.transpose();
+  covariance_ = (reduced + reduced.transpose()) / 2;
+}
+
+Opinion DirectionEkf::opinion() const {
+  const Vector3 velocity = state_.direction.vector() / state_.inverse_speed;
+  Matrix3 d_state;
+  d_state << state_.direction.tangent(), -velocity;
+  return {.velocity = velocity,
+          .velocity_covariance = d_state * covariance_ * d_state.transpose() / square(state_.inverse_speed)};
+}
+
+}  // namespace nadir::observers

@@ -1,0 +1,79 @@
+#include "pipeline/engine.hpp"
+
+#include <cmath>
+
+namespace nadir::pipeline {
+
+Engine::Engine(const Calibration& calibration, const Settings& settings,
+               std::span<const EstimatorChoice> reported, Watchers watchers)
+    : mount_(calibration.mount),
+      watchers_(watchers),
+      camera_(calibration.camera, settings.working_width),
+      backend_(camera_.make_backend(settings.backend)),
+      fusion_(calibration.mount, calibration.imu),
+      tracker_(camera_, *backend_),
+      bank_(camera_, *backend_, reported),
+      points_(camera_.layout().grid.count()) {}
+
+Estimate Engine::step(Time stamp, const std::optional<GreyView>& frame) {
+  const bool has_imu = fusion_.predict(imu_, stamp);
+  if (fusion_.is_first_frame()) tracker_.forget_keyframe();
+  const std::optional<FrameReport> report = has_imu && frame ? track(stamp, *frame) : std::nullopt;
+
+  bank_.step(fusion_, imu_, report);
+  if (report) bank_.remember_plane(tracker_.tiles());
+  points_.step(fusion_, tracker_.tiles(), report && report->matched);
+  if (has_imu) judge();
+
+  stillness_.add(stamp, report ? report->shift : std::nullopt);
+  Estimate estimate = fusion_.estimate(stillness_.rest(imu_, camera_.pixel()));
+  points_.place(estimate, mount_);
+  if (report) estimate.inlier_share = report->inlier_share;
+  if (estimate.status == Status::kTracking) estimate.nearest_range = points_.nearest_range();
+  return estimate;
+}
+
+std::optional<FrameReport> Engine::track(Time stamp, GreyView frame) {
+  const kernels::GreyView pixels{frame.pixels, {frame.width, frame.height}, frame.stride};
+  if (frozen_.repeats(pixels)) return std::nullopt;
+  backend_->prepare(pixels);
+  return tracker_.track(fusion_, stamp);
+}
+
+void Engine::judge() {
+  observers::Testimony testimony = fusion_.own_testimony();
+  if (fusion_.filter()) bank_.testify(*fusion_.filter(), testimony);
+  testimony.icl = points_.vote();
+  if (!watchers_.nlo) testimony.nlo = {};
+  if (!watchers_.velocity) testimony.velocity = {};
+  if (!watchers_.icl) testimony.icl = {};
+  if (!watchers_.fit) testimony.fit = {};
+  if (!watchers_.fit) testimony.gravity_error = testimony.normal_error = kUnknown;
+  if (!watchers_.innovations) testimony.innovation = kUnknown;
+
+  const bool convicted = fusion_.judge(testimony);
+  bank_.follow_gravity(fusion_);
+  if (fusion_.filter()) return;
+  std::optional<observers::MetricGuess> guess = fusion_.start_up().guess();
+  if (convicted && watchers_.nlo && (!guess || !watchers_.fit))
+    guess = bank_.second_opinion(fusion_.start_up().tracker());
+  points_.clear();
+  if (guess) bank_.restart(fusion_.start_filter(*guess));
+}
+
+Estimate Engine::as_seen_by(EstimatorChoice choice, Estimate fused) const {
+  if (choice == EstimatorChoice::kFused || std::isnan(fused.distance) || !fusion_.filter()) return fused;
+  const observers::Opinion opinion = bank_.opinion(choice);
+  const Matrix3 body_from_camera = mount_.body_from_camera.toRotationMatrix();
+  fused.velocity = fusion_.filter()->imu_velocity(opinion.velocity);
+  fused.velocity_sigma =
+      (body_from_camera * opinion.velocity_covariance * body_from_camera.transpose()).diagonal().cwiseSqrt();
+  if (!std::isnan(opinion.distance)) {
+    fused.distance = opinion.distance;
+    fused.distance_sigma = opinion.distance_sigma;
+    fused.normal = opinion.normal;
+  }
+  return fused;
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "pipeline/grey_image.hpp"
+#include "pipeline/tracking/frozen_frames.hpp"
+#include "pipeline/tracking/observer_bank.hpp"
+#include "pipeline/tracking/point_map.hpp"
+
+namespace nadir::pipeline {
+
+/// Who may speak against the filter. The studies silence them one by one, to show what each is good for.
+struct Watchers {
+  bool nlo = true;
+  bool velocity = true;
+  bool icl = true;
+  bool fit = true;
+  bool innovations = true;
+};
+
+/// The way of one frame through all the parts. Estimator is its public face.
+class Engine {
+ public:
+  /// The observers in `reported` run as well as those that watch the filter.
+  Engine(const Calibration& calibration, const Settings& settings, std::span<const EstimatorChoice> reported,
+         Watchers watchers = {});
+
+  /// The stamp must be later than the last, and a frame must have the calibration's size.
+  Estimate step(Time stamp, const std::optional<GreyView>& frame);
+  /// `fused`, from the last step, with an observer's velocity, distance and normal in place of the filter's.
+  [[nodiscard]] Estimate as_seen_by(EstimatorChoice choice, Estimate fused) const;
+
+  observers::ImuHistory& imu() { return imu_; }
+  observers::Fusion& fusion() { return fusion_; }
+  [[nodiscard]] const PointMap& points() const { return points_; }
+  [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
+
+ private:
+  std::optional<FrameReport> track(Time stamp, GreyView frame);
+  void judge();
+
+  Mount mount_;
+  Watchers watchers_;
+  WorkingCamera camera_;
+  std::unique_ptr<kernels::Backend> backend_;
+  observers::ImuHistory imu_;
+  observers::Fusion fusion_;
+  observers::Stillness stillness_;
+  FrozenFrames frozen_;
+  KeyframeTracker tracker_;
+  ObserverBank bank_;
+  PointMap points_;
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,39 @@
+#include "pipeline/tracking/photometric_driver.hpp"
+
+#include <algorithm>
+
+namespace nadir::pipeline {
+
+PhotometricDriver::PhotometricDriver(const WorkingCamera& camera, kernels::Backend& backend)
+    : camera_(&camera),
+      backend_(&backend),
+      on_plane_(camera.layout().grid.count()),
+      used_(on_plane_.size()) {}
+
+void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernels::Prediction prediction,
+                                double gain) {
+  const kernels::Layout& layout = camera_->layout();
+  const Matrix3& homography = observer.current_from_previous();
+  const kernels::Warp warp = camera_->to_pixel_warp(homography);
+  for (int cell = 0; cell < layout.grid.count(); ++cell) {
+    const auto [x, y] = layout.grid.corner(cell);
+    const bool seen =
+        on_plane_[cell] != 0 &&
+        warp.keeps_inside({static_cast<float>(x), static_cast<float>(y)}, kernels::kTileSide, layout.size());
+    used_[cell] = seen || prediction == kernels::Prediction::kLinear ? 1 : 0;
+  }
+  const kernels::GainProducts sums =
+      backend_->gain_products({prediction, row_by_row(homography), static_cast<float>(gain), used_});
+  observer.correct({Matrix3(sums.products.data()).transpose(), Matrix<9>(sums.moments.data()),
+                    sums.squared_error / std::max(sums.pixels, 1)});
+}
+
+void PhotometricDriver::remember_plane(std::span<const Tile> tiles) {
+  std::ranges::fill(on_plane_, 0);
+  for (const Tile& tile : tiles) {
+    const int cell = camera_->layout().grid.tile_at(camera_->to_pixel(tile.seen));
+    if (tile.found && tile.relief.on_plane() && cell >= 0) on_plane_[cell] = 1;
+  }
+}
+
+}  // namespace nadir::pipeline
