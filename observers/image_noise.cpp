@@ -8,9 +8,9 @@ namespace {
 constexpr double kMemorySeconds = 1.5;
 constexpr double kLongestCorrelationSeconds = 0.5;
 /// Errors that look like motion leave no residual. They are taken to last at least this long.
-constexpr double kShortestCorrelationSeconds = 0.2;
-/// Residuals show only the errors that no motion explains; as much again is taken to hide in the motion.
-constexpr double kUnseenErrors = 2;
+constexpr double kShortestCorrelationSeconds = 0.3;
+/// Residuals show only the errors that no motion explains; twice as much is taken to hide in the motion.
+constexpr double kUnseenErrors = 3;
 /// One wild frame raises the estimate by no more than this many ordinary ones would.
 constexpr double kLargestSurprise = 10;
 

@@ -24,6 +24,7 @@ constexpr double kPriorInflation = 4;
 constexpr int kHypotheses = 40;
 constexpr double kClearlyMore = 1.5;
 constexpr double kFewestOnPlane = 6;
+constexpr int kFewestToHold = 3;
 constexpr double kChanceShare = 0.3;
 
 double support(std::span<const ReliefPoint> tiles, const Vector3& normal, const Vector3& step) {
@@ -93,7 +94,10 @@ PlaneChoice choose_plane(std::span<const ReliefPoint> tiles, const Vector3& norm
   // Among scattered depths some plane always fits a few tiles. That will do only if the present one fits
   // none.
   const double present = support(tiles, normal, Vector3::Zero());
-  const double chance = present < kFewestOnPlane / 2 ? 0 : kChanceShare * static_cast<double>(tiles.size());
+  const bool holds_some = std::ranges::count_if(tiles, [](const ReliefPoint& tile) {
+                            return tile.relief.on_plane();
+                          }) >= kFewestToHold;
+  const double chance = holds_some ? kChanceShare * static_cast<double>(tiles.size()) : 0;
   const double needed = std::max({kClearlyMore * present, kFewestOnPlane, chance});
   if (needed > static_cast<double>(tiles.size())) return {};
 

@@ -74,6 +74,12 @@ bool study_paper(int runs) {
       "RMS distance error from 30 s on. The paper's real flights: 10.2 to 12.1 cm; its EKF diverged in 13 of "
       "36.\n");
   print_header(fmt::format("Path | Flights | {}", fmt::join(kPaperNames, " | ")));
+  const auto print_row = [&](const Group& group, const std::vector<Outcome>& outcomes) {
+    fmt::print("| {} | {} |", group.name, outcomes.size());
+    for (std::size_t i = 0; i < kPaperEstimators.size(); ++i) print_paper_cell(group, outcomes, i, verdict);
+    fmt::print("\n");
+  };
+  std::vector<Outcome> level_ground;
   for (const Group& group : paper_groups()) {
     const std::vector<Outcome> outcomes = run_trials(runs * group.flights_per_run, [&](int flight) {
       Scene scene = group.scene;
@@ -82,14 +88,14 @@ bool study_paper(int runs) {
       scene.seed = flight + 1;
       return score_flight(scene, kPaperEstimators, kPaperSettled);
     });
-    fmt::print("| {} | {} |", group.name, outcomes.size());
+    print_row(group, outcomes);
+    if (group.flights_per_run > 1) level_ground.insert(level_ground.end(), outcomes.begin(), outcomes.end());
     for (std::size_t i = 0; i < kPaperEstimators.size(); ++i) {
-      print_paper_cell(group, outcomes, i, verdict);
       for (const Outcome& outcome : outcomes)
         plot.curves[i].values.push_back(std::fmin(100 * outcome.settled[i].distance(), 100));
     }
-    fmt::print("\n");
   }
+  print_row({"the first three together", 0, 0.015}, level_ground);
   for (Plot::Curve& curve : plot.curves) std::ranges::sort(curve.values);
   plot.save();
   return verdict.passed();

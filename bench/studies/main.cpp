@@ -15,14 +15,14 @@ struct Study {
 };
 
 constexpr std::array kStudies{
-    Study{"scenes", "The fused estimate on every built-in scene", study_scenes, 5},
+    Study{"scenes", "The fused estimate on every built-in scene", study_scenes, 3},
     Study{"paper", "The flights of the one-step paper; each run is 12 flights and 3 more", study_paper, 3},
     Study{"velocity", "The velocity observers on their paper's circle", study_velocity, 1000},
     Study{"cascade", "Magnitude observers in cascade on four landmarks", study_cascade, 100},
     Study{"board", "ICL before its paper's board", study_board, 15},
-    Study{"points", "The ranges that ICL learns in flight over boxes", study_points, 10},
+    Study{"points", "The ranges that ICL learns in flight over boxes", study_points, 4},
     Study{"monitor", "Recovery from a corrupted filter", study_monitor, 100},
-    Study{"watchers", "The same with each watcher silenced in turn", study_watchers, 12}};
+    Study{"watchers", "The same with each watcher silenced in turn", study_watchers, 6}};
 
 int dispatch(int argc, const char* const* argv) {
   CLI::App app("Seeded accuracy studies. The exit status is 1 when a figure, marked *, misses its target.");

@@ -20,7 +20,12 @@ constexpr double kPositionGain = 0.4;
 constexpr observers::KalmanTuning kKalman{0.018, 120};
 constexpr observers::KalmanTuning kExogenous{0.018, 20};
 constexpr observers::KalmanTuning kExtended{0.018, 20};
-constexpr observers::BearingSlam::Gains kCascadeGains{{0.7, 12}, {2.8, 2}};
+
+/// A tighter circle turns the velocity faster, and so takes a faster speed observer.
+observers::BearingSlam::Gains cascade_gains(const CascadeSetUp& set_up) {
+  if (set_up.published_gains) return observers::BearingSlam::Gains::published();
+  return {{1.4 / set_up.radius, 4 + 4 * set_up.radius}, {2.8, 1 + set_up.radius / 2}};
+}
 
 /// The body's x points along the velocity and its z up.
 class Sensors {
@@ -108,9 +113,7 @@ CascadeRun run_cascade(const CascadeSetUp& set_up, std::uint32_t seed) {
   Sensors sensors(set_up.radius, set_up.variance, seed);
   std::array<Vector3, 4> vectors;
   for (std::size_t i = 0; i < vectors.size(); ++i) vectors[i] = 2 * towards(i, 0);
-  observers::BearingSlam slam(
-      set_up.published_gains ? observers::BearingSlam::Gains::published() : kCascadeGains,
-      {2 * kCircleSpeed, 0, 0}, vectors);
+  observers::BearingSlam slam(cascade_gains(set_up), {2 * kCircleSpeed, 0, 0}, vectors);
   CascadeRun run{std::vector<std::array<double, 4>>(std::lround(40 / kCircleStep))};
   double time = 0;
   for (std::array<double, 4>& errors : run.range_errors) {
