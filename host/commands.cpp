@@ -81,11 +81,12 @@ void run(const std::filesystem::path& folder, const RunOutputs& outputs, const S
         write(estimate_row(estimate));
         if (points) points->add(estimator.finished_points());
       });
+  file ? file->close() : flush_results();  // neither output takes its name until both are written
   if (points) {
     points->add(estimator.tracked_points());
     points->commit();
   }
-  file ? file->commit() : flush_results();
+  if (file) file->commit();
   std::cerr << summary;
 }
 

@@ -16,6 +16,9 @@ constexpr Time kLongestImuGap = 250ms;
 constexpr Time kLongestImuLag = 100ms;
 /// A new filter is on trial for this long before its estimate leaves.
 constexpr Time kTrial = from_seconds(0.3);
+/// What convicted the last filter may still be there, and the watchers need time to part from a new one.
+constexpr Time kProbation = 2s;
+constexpr double kProbationDoubt = 0.3;  // relative
 constexpr Time kCoastingAfter = 150ms;
 constexpr Time kLongestCoast = 5s;
 constexpr double kTrackingScaleSigma = 0.1;  // relative
@@ -64,7 +67,9 @@ const StartUp& Fusion::start_up() const {
 bool Fusion::predict(const ImuHistory& imu, Time stamp) {
   frame_seconds_ = to_seconds(stamp - std::exchange(stamp_, stamp));
   testimony_.innovation = kUnknown;
-  if (filter_ && !predict_soundly(*filter_, imu, stamp)) lose_filter();
+  // The tracker goes on with a stuck gyroscope, since a coarse one may read the same at rest.
+  imu_is_stuck_ = imu.is_stuck_at(stamp);
+  if (filter_ && (imu_is_stuck_ || !predict_soundly(*filter_, imu, stamp))) lose_filter();
   if (start_up_ && imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp);
     if (!is_sound(start_up_->tracker())) start_up_.reset();
@@ -102,7 +107,7 @@ void Fusion::learn_accelerometer_noise(Filter& filter, const Filter::Correction&
 }
 
 Testimony Fusion::own_testimony() {
-  if (!start_up_) return {};
+  if (!start_up_ || imu_is_stuck_) return {};
   const bool is_due = !is_healthy() || stamp_ - fitted_ >= kRefitEvery;
   if (is_due) start_up_->refit();
   if (!filter_) return {};
@@ -125,6 +130,7 @@ Testimony Fusion::own_testimony() {
 
 bool Fusion::judge(const Testimony& testimony) {
   if (!filter_) return false;
+  on_probation_ = on_probation_ && stamp_ - started_ < kProbation;
   const double sigma = scale_sigma(*filter_);
   monitor_.hear(testimony, sigma, frame_seconds_);
   const bool exhausted =
@@ -137,6 +143,7 @@ const Filter& Fusion::start_filter(const MetricGuess& guess) {
   const Direction heading = world_.last_up().rotated(start_up().tracker().state().key_from_body);
   const Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
   world_.begin(filter);
+  on_probation_ = monitor_.is_convicted();
   monitor_ = {};
   accelerometer_noise_ = {};
   testimony_ = {};
@@ -184,15 +191,15 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const auto distance = plane_distance(state, camera);
 
   const bool sure = scale_sigma(filter) < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
-                    !monitor_.is_suspect();
+                    !monitor_.is_suspect() && !on_probation_;
+  const double doubt = std::max(monitor_.doubt(), on_probation_ ? kProbationDoubt : 0);
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;
-  estimate.velocity_sigma = sigmas(velocity.d_state).array() + monitor_.doubt() * velocity.value.norm();
+  estimate.velocity_sigma = sigmas(velocity.d_state).array() + doubt * velocity.value.norm();
   estimate.distance = distance.value;
   const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
-  estimate.distance_sigma =
-      sigmas(distance.d_state).value() + distance.value * (plane_doubt + monitor_.doubt());
+  estimate.distance_sigma = sigmas(distance.d_state).value() + distance.value * (plane_doubt + doubt);
   estimate.normal = camera.value.key_from_camera.conjugate() * state.normal.vector();
   estimate.time_offset = state.time_offset;
 }

@@ -59,6 +59,7 @@ class Fusion {
   Time stamp_{};
   double frame_seconds_ = 0;
   bool first_frame_ = false;
+  bool imu_is_stuck_ = false;
   int resets_ = 0;
 
   // Of the present filter.
@@ -66,6 +67,7 @@ class Fusion {
   AccelerometerNoise accelerometer_noise_;
   Time started_{};
   Time corrected_{};
+  bool on_probation_ = false;
   Time fitted_{};
   Testimony testimony_;
   double plane_share_ = 1;

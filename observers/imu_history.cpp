@@ -21,6 +21,17 @@ ImuSample ImuHistory::mean(Time from, Time to) const {
   return mean;
 }
 
+bool ImuHistory::is_stuck_at(Time time) const {
+  constexpr Time kLongestRepeat = std::chrono::milliseconds(100);
+  std::size_t index = count_until(time);
+  if (index == 0) return false;
+  const ImuSample& last = samples_[index - 1];
+  while (index-- > 0 && samples_[index].rate == last.rate) {
+    if (last.stamp - samples_[index].stamp > kLongestRepeat) return true;
+  }
+  return false;
+}
+
 ImuSample ImuHistory::between(const ImuSample& before, const ImuSample& after, Time time) {
   const double share = to_seconds(time - before.stamp) / to_seconds(after.stamp - before.stamp);
   return {time, before.rate + share * (after.rate - before.rate),

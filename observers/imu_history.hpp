@@ -19,6 +19,9 @@ class ImuHistory {
   /// Over as much of the span as there are samples for; the first sample if that is none of it.
   [[nodiscard]] ImuSample mean(Time from, Time to) const;
 
+  /// Whether the gyroscope has long repeated one reading to the bit, as a hung driver does.
+  [[nodiscard]] bool is_stuck_at(Time time) const;
+
   /// Calls `step(first, second)` for each stretch from `from` to `to`. No sample after `to` is used,
   /// so the result does not depend on how far ahead the IMU has been fed.
   template <typename Step>

@@ -4,6 +4,7 @@
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 
+#include <array>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -77,8 +78,11 @@ class CudaDevice {
 
   template <typename... Arguments>
   void launch(void (*kernel)(Arguments...), Size blocks, int threads, Arguments... arguments) {
-    kernel<<<dim3(blocks.width, blocks.height), threads, 0, stream_>>>(arguments...);
-    check(cudaGetLastError(), "launch a kernel");
+    // Unlike cudaGetLastError after <<<>>>, this cannot report an error that other code left behind.
+    std::array<void*, sizeof...(Arguments)> pointers{&arguments...};
+    check(cudaLaunchKernel(kernel, dim3(blocks.width, blocks.height), dim3(threads), pointers.data(), 0,
+                           stream_),
+          "launch a kernel");
   }
 
   /// Unlike thrust::reduce this neither allocates nor synchronises. Thrust throws on failure.

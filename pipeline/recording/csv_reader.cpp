@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
@@ -32,6 +33,15 @@ std::string plain_name(std::string_view heading) {
   return name;
 }
 
+/// A spreadsheet's error in the first field also begins with #, and must not hide its row.
+bool is_comment(std::string_view line) {
+  constexpr auto kErrors =
+      std::to_array<std::string_view>({"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"});
+  const std::string_view text = trimmed(line, " \t\"");
+  return text.starts_with('#') &&
+         std::ranges::none_of(kErrors, [&](std::string_view error) { return text.starts_with(error); });
+}
+
 template <typename Number>
 bool parse(std::string_view text, Number& value) {
   if (text.starts_with('+')) text.remove_prefix(1);
@@ -49,7 +59,7 @@ CsvReader::CsvReader(std::filesystem::path path, std::span<const std::string_vie
 bool CsvReader::next() {
   while (const auto line = file_.next_line()) {
     if (trimmed(*line, " \t,;\"").empty()) continue;
-    if (row_size_ == 0 ? is_heading(*line) : trimmed(*line).starts_with('#')) continue;
+    if (row_size_ == 0 ? is_heading(*line) : is_comment(*line)) continue;
     split(*line);
     const std::size_t needed = std::ranges::max(places_) + 1;
     if (fields_.size() < needed) {
@@ -78,9 +88,9 @@ bool CsvReader::is_heading(std::string_view line) {
     double value = 0;
     return parse(std::string_view(field).substr(0, field.find(',')), value);
   };
-  const bool is_comment = trimmed(line, " \t\"").starts_with('#');
-  if (!is_comment && (header_size_ > 0 || std::ranges::any_of(fields_, is_number))) return false;
-  if (++headings_ > kMostHeadings && !is_comment) return false;
+
+  if (!is_comment(line) && (header_size_ > 0 || std::ranges::any_of(fields_, is_number))) return false;
+  if (++headings_ > kMostHeadings && !is_comment(line)) return false;
 
   std::vector<std::size_t> places;
   for (const std::string_view column : columns_) {

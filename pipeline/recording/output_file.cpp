@@ -15,11 +15,14 @@ namespace fs = std::filesystem;
 OutputFile::OutputFile(const fs::path& path) : path_(path) {
   std::error_code ignored;
   const fs::file_status status = fs::status(path, ignored);
-  const bool replaces = fs::is_regular_file(status);
+  const bool is_own_stream =
+      fs::equivalent(path, "/dev/stdout", ignored) || fs::equivalent(path, "/dev/stderr", ignored);
+  const bool replaces = fs::is_regular_file(status) && !is_own_stream;
   if (replaces) path_ = fs::canonical(path);  // a link stays a link
   if (replaces || !fs::exists(status)) partial_ = fmt::format("{}.{}.partial", path_.string(), getpid());
   if (!replaces || access(path_.c_str(), W_OK) == 0)
-    stream_.open(partial_.empty() ? path_ : partial_, std::ios::binary);
+    stream_.open(partial_.empty() ? path_ : partial_,
+                 std::ios::binary | (is_own_stream ? std::ios::app : std::ios::trunc));
   if (!stream_.is_open()) {
     throw InputError(
         fmt::format("{}: cannot be written: {}", path.string(), std::generic_category().message(errno)));
@@ -37,9 +40,13 @@ void OutputFile::write(std::string_view bytes) {
   check();
 }
 
-void OutputFile::commit() {
-  stream_.close();
+void OutputFile::close() {
+  if (stream_.is_open()) stream_.close();
   check();
+}
+
+void OutputFile::commit() {
+  close();
   if (!partial_.empty()) fs::rename(partial_, path_);
   partial_.clear();
 }

@@ -7,7 +7,7 @@
 namespace nadir::pipeline {
 
 /// A file that takes its name only once it is complete, so that a failure leaves an older one whole.
-/// A device or a pipe is written directly.
+/// A device, a pipe or the program's own standard output is written directly.
 class OutputFile {
  public:
   /// Throws InputError if it cannot be created.
@@ -20,6 +20,8 @@ class OutputFile {
 
   /// These throw std::system_error, as when the disk is full.
   void write(std::string_view bytes);
+  /// Finishes the writing, so that commit has only the renaming left.
+  void close();
   void commit();
   /// Further bytes overwrite the file from its start.
   void rewind() { stream_.seekp(0); }

@@ -77,12 +77,17 @@ void Recording::read_frame_list() {
 void Recording::check_imu() {
   const std::string name = (mav0_ / kImuCsv).string();
   CsvReader reader(mav0_ / kImuCsv, kImuColumns);
-  read_sample(reader);
+  double force = read_sample(reader).value().specific_force.norm();
   const Time first = reader.stamp();
   int steps = 0;
   int repeats = 0;
-  for (Time last = first; read_sample(reader); last = reader.stamp())
-    ++(reader.stamp() == last ? repeats : steps);
+  Time before = first;
+  while (const std::optional<ImuSample> sample = read_sample(reader)) {
+    ++(sample->stamp == before ? repeats : steps);
+    force += sample->specific_force.norm();
+    before = sample->stamp;
+  }
+  force /= 1 + steps + repeats;
   const Time last = reader.stamp();
 
   if (steps > kHighestImuRate * to_seconds(last - first)) {
@@ -97,6 +102,12 @@ void Recording::check_imu() {
   }
   if (repeats > 0)
     warnings_.push_back(fmt::format("{}: {} samples repeat a stamp and are skipped", name, repeats));
+  if (force < kGravity / 2 || force > 3 * kGravity) {
+    warnings_.push_back(
+        fmt::format("{}: the accelerometer reads {:.2f} on average, not about 9.81; expected m/s^2, in the "
+                    "columns after the gyroscope's",
+                    name, force));
+  }
   if (const double short_by = to_seconds(frames_.back().stamp - last); short_by > 0.1) {
     warnings_.push_back(fmt::format("{}: ends {:.1f} s before the frames do", name, short_by));
   }

@@ -7,6 +7,8 @@
 namespace nadir::pipeline {
 namespace {
 
+/// The extended law is quicker from a poor guess, but a real camera's noise in the flow shortens its ranges.
+constexpr auto kLaw = observers::IclObserver::Law::kBasic;
 constexpr std::size_t kFewestVoters = 5;
 constexpr double kVoteSigma = 0.03;
 constexpr double kLeastInverseDepth = 0.1;  // of the plane's inverse distance
@@ -44,10 +46,9 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
     const double implied = ray.norm() / (state.inverse_distance * inverse_depth);
     std::optional<Track>& track = tracks_[i];
     if (!track) {
-      track = {tiles[i].id, {observers::IclObserver::Law::kExtended, bearing, implied, implied},
-               pose,        pose.path_from_camera,
-               bearing,     travelled_,
-               time_};
+      track = {
+          tiles[i].id, {kLaw, bearing, implied, implied}, pose, pose.path_from_camera, bearing, travelled_,
+          time_};
       continue;
     }
     // An accused filter's velocity is kept out, so that the ranges can testify against it.

@@ -113,10 +113,18 @@ TEST_F(Program, AFailedRunLeavesTheOldOutputWhole) {
   EXPECT_THAT(error_of("run flight --out nowhere/rows.csv"),
               HasSubstr("nowhere/rows.csv: cannot be written"));
   EXPECT_EQ(nadir("run flight >/dev/full"), 1);
+  EXPECT_EQ(nadir("run flight --out /dev/full --points rows.csv"), 1);
   edit("flight/mav0/imu0/data.csv", "1750000001000000000,", "1750000001000000000;");
   EXPECT_THAT(error_of("run flight --out rows.csv"), HasSubstr("imu0/data.csv:242: expected 7 fields"));
   EXPECT_EQ(read("rows.csv"), "precious");
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path()), {}), 4);  // with flight, out and err
+}
+
+TEST_F(Program, AppendsToItsOwnStandardOutput) {
+  simulate(1);
+  write("log", "earlier\n");
+  ASSERT_EQ(nadir("run flight --out /dev/stdout >>log"), 0);
+  EXPECT_THAT(read("log"), StartsWith("earlier\nt_ns,"));
 }
 
 TEST_F(Program, SettingsComeFromTheConfigThenSetThenTheirFlags) {

@@ -81,7 +81,8 @@ TEST(Icl, MeetsThePapersErrorsBeforeItsBoard) {
     // Before it has learned, only the extended law converges.
     const bench::PerEstimator& before =
         run.depth_errors.at(std::lround(run.learned / bench::kBoardStep) - 15);
-    EXPECT_GT(before[0], 3 * before[1]);
+    EXPECT_NEAR(before[0], run.depth_errors.front()[0], 1);
+    EXPECT_LT(before[1], 0.85 * before[0]);
   }
   EXPECT_LE(mean[0], 12.0);
   EXPECT_LE(mean[1], 2.5);

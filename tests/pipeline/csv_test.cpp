@@ -48,6 +48,7 @@ TEST(Csv, NamesTheLineAndWhatWasExpected) {
       {"#t\n1,2,3\n2,3\n", "data.csv:3: expected 3 fields"},
       {"1,2,3\n2,0,5,3\n", "data.csv:2: expected 3 fields as in the rows above, found 4"},
       {"1,2,3\n2,x\x1b,3\n", "data.csv:2: expected a number from -100 to 100 for w_x, found 'x?'"},
+      {"1,2,3\n#DIV/0!,2,3\n", "data.csv:2: expected a stamp"},
       {"1,nan,3\n", "data.csv:1: expected a number"},
       {"1,2,300\n", "for w_y, found '300'"},
       {"5,2,3\n4,2,3\n", "data.csv:2: expected a stamp after the previous row's 5"},

@@ -110,6 +110,12 @@ TEST_F(SavedFlight, NamesTheFaultInACalibration) {
               HasSubstr("sensor.yaml:7: gyroscope_noise_density is 0"));
 }
 
+TEST_F(SavedFlight, WarnsOfAnAccelerometerThatDoesNotReadGravity) {
+  EXPECT_THAT(Recording(path()).warnings(), testing::IsEmpty());
+  write(kImuCsv, "1750000000000000000,0,0,0,0,0,1\n1750000001000000000,0,0,0,0,0,1\n");
+  EXPECT_THAT(Recording(path()).warnings(), testing::ElementsAre(HasSubstr("reads 1.00 on average")));
+}
+
 TEST_F(SavedFlight, NamesTheFaultInATable) {
   EXPECT_THAT(fault_after(kImuCsv, "1750000000600000000,", "1750000000600000000,x"),
               HasSubstr("imu0/data.csv:162: expected a number"));

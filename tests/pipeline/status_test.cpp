@@ -76,6 +76,17 @@ TEST(Status, IsLostWithoutTheImuAndComesBack) {
   EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
 }
 
+TEST(Status, IsLostWhileTheGyroscopeIsStuck) {
+  const auto stuck = [held = Vector3(0, 0, 0)](double t, ImuSample& sample) mutable {
+    if (t < 4) held = sample.rate;
+    sample.rate = held;
+    return true;
+  };
+  const Flight flight = fly(quick_scene("circle", 8), {}, {{}, stuck});
+  EXPECT_EQ(flight.share(Status::kLost, 4.2), 1);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
 TEST(Status, NeverTracksWithTheAccelerometerInUnitsOfG) {
   const auto in_g = [](double, ImuSample& sample) {
     sample.specific_force /= kGravity;
