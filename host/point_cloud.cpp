@@ -17,7 +17,7 @@ std::string header(std::size_t count) {
       ".", kMostDigits + 1 - digits.size(), digits);
 }
 
-const std::filesystem::path& regular(const std::filesystem::path& path) {
+std::filesystem::path regular(const std::filesystem::path& path) {
   std::error_code ignored;
   if (std::filesystem::is_other(path, ignored) || std::filesystem::equivalent(path, "/dev/stdout", ignored))
     throw InputError(path.string() + ": expected a regular file for the points");

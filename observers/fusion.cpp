@@ -133,8 +133,8 @@ bool Fusion::judge(const Testimony& testimony) {
   on_probation_ = on_probation_ && stamp_ - started_ < kProbation;
   const double sigma = scale_sigma(*filter_);
   monitor_.hear(testimony, sigma, frame_seconds_);
-  const bool exhausted =
-      !(sigma > 0 && sigma < kLostScaleSigma) || stamp_ - corrected_ > kLongestCoast || !is_sound(*filter_);
+  const bool has_scale = sigma > 0 && sigma < kLostScaleSigma;
+  const bool exhausted = !has_scale || stamp_ - corrected_ > kLongestCoast || !is_sound(*filter_);
   if (exhausted || monitor_.is_convicted()) lose_filter();
   return monitor_.is_convicted();
 }

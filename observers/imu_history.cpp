@@ -26,8 +26,8 @@ bool ImuHistory::is_stuck_at(Time time) const {
   std::size_t index = count_until(time);
   if (index == 0) return false;
   const ImuSample& last = samples_[index - 1];
-  while (index-- > 0 && samples_[index].rate == last.rate) {
-    if (last.stamp - samples_[index].stamp > kLongestRepeat) return true;
+  for (; index > 0 && samples_[index - 1].rate == last.rate; --index) {
+    if (last.stamp - samples_[index - 1].stamp > kLongestRepeat) return true;
   }
   return false;
 }

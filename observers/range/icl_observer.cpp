@@ -83,7 +83,7 @@ std::optional<Vector2> IclObserver::ratios_at(const Step& step) const {
   const Matrix2 gram = directions.transpose() * directions;
   if (gram.determinant() < square(kLeastSine)) return std::nullopt;
   const Vector3 from_anchor = step.camera_from_anchor * anchor_bearing_;
-  const Vector2 ratios = gram.inverse() * (directions.transpose() * from_anchor);
+  Vector2 ratios = gram.inverse() * (directions.transpose() * from_anchor);
   if (ratios.minCoeff() < 0 || (directions * ratios - from_anchor).norm() > kLargestMisfit)
     return std::nullopt;
   return ratios;
@@ -102,7 +102,7 @@ void IclObserver::record(const Vector2& ratios) {
     }
   }
   if (now_.time - memories_.back().time >= kLongestWindow / static_cast<double>(memories_.size())) {
-    std::shift_left(memories_.begin(), memories_.end(), 1);
+    std::ranges::rotate(memories_, memories_.begin() + 1);
     memories_.back() = now_;
   }
 }
