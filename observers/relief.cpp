@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/draw.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -108,8 +110,7 @@ PlaneChoice choose_plane(std::span<const ReliefPoint> tiles, const Vector3& norm
     Matrix3 rays;
     Vector3 reliefs;
     for (int k = 0; k < 3; ++k) {
-      draws = draws * 1664525U + 1013904223U;
-      const ReliefPoint& tile = tiles[(draws >> 8U) % tiles.size()];
+      const ReliefPoint& tile = tiles[draw_index(draws, tiles.size())];
       rays.row(k) = tile.point.homogeneous();
       reliefs[k] = tile.relief.estimate();
     }

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/draw.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -97,8 +99,7 @@ ViewVector ViewFit::search(const ViewVector& start, const ViewMatrix& prior) {
     ViewMatrix information = prior;
     ViewVector pull = ViewVector::Zero();
     for (int k = 0; k < kTilesPerHypothesis; ++k) {
-      draws_ = draws_ * 1664525U + 1013904223U;  // the same on every platform, so that runs repeat
-      const Equations& tile = equations_[(draws_ >> 8U) % equations_.size()];
+      const Equations& tile = equations_[draw_index(draws_, equations_.size())];
       information += tile.d_view.lazyProduct(tile.d_view.transpose());
       pull += tile.d_view * tile.residual;
     }
