@@ -21,10 +21,11 @@ constexpr observers::KalmanTuning kKalman{0.018, 120};
 constexpr observers::KalmanTuning kExogenous{0.018, 20};
 constexpr observers::KalmanTuning kExtended{0.018, 20};
 
-/// A tighter circle turns the velocity faster, and so takes a faster speed observer.
+/// From a coarse search on other seeds. A tighter circle turns the velocity faster.
 observers::BearingSlam::Gains cascade_gains(const CascadeSetUp& set_up) {
   if (set_up.published_gains) return observers::BearingSlam::Gains::published();
-  return {{1.4 / set_up.radius, 4 + 4 * set_up.radius}, {2.8, 1 + set_up.radius / 2}};
+  if (set_up.radius < 1.5) return {{1.3, 35}, {3.2, 3.3}};
+  return {{0.85, 27}, {20, 44}};
 }
 
 /// The body's x points along the velocity and its z up.

@@ -5,13 +5,13 @@
 namespace nadir::observers {
 namespace {
 
-// Shares of the full step that one frame takes.
-constexpr double kDivergenceShare = 0.3;
-constexpr double kNormalShare = 0.05;
+constexpr double kDivergenceShare = 0.3;  // of the full step, in one frame
+/// 1/s. The gyroscope carries the normal, and a faster one chases whatever stands on the plane.
+constexpr double kNormalGain = 0.5;
 constexpr double kDistanceGain = 8;         // 1/s^2
 constexpr double kAccelerationFloor = 0.1;  // (m/s^2)^2
 constexpr double kSlowDivergence = 0.1;     // 1/s; below it the normal hardly shows
-constexpr double kConstantNormalGain = 30;  // over the divergence's
+constexpr double kConstantNormalGain = 60;  // over the divergence's
 
 double largest_eigenvalue(const Matrix3& symmetric) {
   Vector3 vector = Vector3::Ones();
@@ -28,7 +28,7 @@ PlanarState OneStepNlo::corrected(const BrightnessSums& sums, double seconds) {
   const double along = acceleration.dot(step.head<3>()) / (acceleration.squaredNorm() + kAccelerationFloor);
   return {state().inverse_distance + kDistanceGain * seconds * along,
           state().divergence + kDivergenceShare * step.head<3>(),
-          state().normal + kNormalShare * step.tail<3>()};
+          state().normal + kNormalGain * seconds * step.tail<3>()};
 }
 
 Vector<6> OneStepNlo::least_squares_step(const BrightnessSums& sums) const {

@@ -51,31 +51,40 @@ float Renderer::depth(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray)
   return nearest;
 }
 
-GreyImage Renderer::render(const std::array<Eigen::Isometry3d, 3>& poses, std::uint32_t frame) const {
-  GreyImage image = GreyImage::black(scene_.camera.width, scene_.camera.height);
+void Renderer::gather_light(const Poses& poses, std::vector<float>& light) const {
   const float detail = ground_.detail(poses[1].translation().z() / scene_.camera.focal.x());
-  std::uint64_t draws = Random(scene_.seed, kFirstFrameStream + frame).bits();
   std::size_t index = 0;
-  for (int y = 0; y < image.height; ++y) {
-    const double s = 2.0 * y / (image.height - 1) - 1;
+  for (int y = 0; y < scene_.camera.height; ++y) {
+    const double s = 2.0 * y / (scene_.camera.height - 1) - 1;
     const Eigen::Matrix<float, 3, 4> pose =
         (s * (s - 1) / 2 * poses[0].affine() + (1 - s * s) * poses[1].affine() +
          s * (s + 1) / 2 * poses[2].affine())
             .cast<float>();
     const Eigen::Vector3f origin = pose.col(3);
-    for (int x = 0; x < image.width; ++x, ++index) {
+    for (int x = 0; x < scene_.camera.width; ++x, ++index) {
       const Eigen::Vector2f& point = rays_[index];
       const Eigen::Vector3f ray = pose.col(0) * point.x() + pose.col(1) * point.y() + pose.col(2);
       const float along = depth(origin, ray);
       const Eigen::Vector3f hit = origin + along * ray;
       // Height shifts the texture, so that walls have some and box tops differ from the ground.
       const bool near = along > 0 && along < 1e3F * origin.z();
-      const float grey = near ? ground_.brightness(hit.x() + hit.z(), hit.y() + hit.z(), detail) : kSky;
-      draws = draws * 6364136223846793005U + 1442695040888963407U;
-      const float exposed =
-          grey * (1 - kVignetting * std::min(point.squaredNorm(), 2.0F)) + noise_[draws >> 50U];
-      image.pixels[index] = static_cast<std::uint8_t>(std::clamp(exposed + 0.5F, 0.0F, 255.0F));
+      light[index] += near ? ground_.brightness(hit.x() + hit.z(), hit.y() + hit.z(), detail) : kSky;
     }
+  }
+}
+
+GreyImage Renderer::render(std::span<const Poses> moments, std::uint32_t frame) const {
+  std::vector<float> light(rays_.size());
+  for (const Poses& poses : moments) gather_light(poses, light);
+
+  GreyImage image = GreyImage::black(scene_.camera.width, scene_.camera.height);
+  const float gain = 1 / static_cast<float>(moments.size());
+  std::uint64_t draws = Random(scene_.seed, kFirstFrameStream + frame).bits();
+  for (std::size_t i = 0; i < light.size(); ++i) {
+    draws = draws * 6364136223846793005U + 1442695040888963407U;
+    const float exposed =
+        gain * light[i] * (1 - kVignetting * std::min(rays_[i].squaredNorm(), 2.0F)) + noise_[draws >> 50U];
+    image.pixels[i] = static_cast<std::uint8_t>(std::clamp(exposed + 0.5F, 0.0F, 255.0F));
   }
   return image;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "pipeline/grey_image.hpp"
@@ -12,13 +13,18 @@ class Renderer {
  public:
   explicit Renderer(const Scene& scene);
 
-  /// The poses, ground from camera, are those at the first, middle and last row. `frame` seeds the noise.
-  [[nodiscard]] GreyImage render(const std::array<Eigen::Isometry3d, 3>& poses, std::uint32_t frame) const;
+  /// Ground from camera at the first, middle and last row.
+  using Poses = std::array<Eigen::Isometry3d, 3>;
+
+  /// Averages the views from several moments of the exposure. `frame` seeds the noise.
+  [[nodiscard]] GreyImage render(std::span<const Poses> moments, std::uint32_t frame) const;
 
   /// How many times `ray` it is from `origin` to the first surface; not positive if there is none.
   [[nodiscard]] float depth(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray) const;
 
  private:
+  void gather_light(const Poses& poses, std::vector<float>& light) const;
+
   Scene scene_;
   Ground ground_;
   std::vector<Eigen::Vector2f> rays_;

@@ -22,6 +22,7 @@ Scene paper_scene(Path path, Pattern pattern) {
           .pattern = pattern,
           .camera = {160, 120, {370, 370}, {79.5, 59.5}},
           .camera_hz = 90,
+
           .imu_hz = 100};
 }
 

@@ -37,6 +37,7 @@ struct Scene {
   double camera_hz = 30;
   double pixel_noise = 2;  ///< grey levels
   double stamp_delay = 0;  ///< s by which frames are stamped late
+  double shutter = 0;      ///< s for which each pixel is exposed
   double readout = 0;      ///< s from the first row to the last
 
   double imu_hz = 200;
@@ -46,6 +47,7 @@ struct Scene {
 };
 
 /// The rig of the one-step paper at its working size: 160x120, 24 degrees across, 90 Hz, 0.7 m up.
+
 Scene paper_scene(Path path, Pattern pattern);
 
 /// The same scene through a camera with half the pixels a side, as if they had been binned.

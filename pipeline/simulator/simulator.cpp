@@ -1,5 +1,6 @@
 #include "pipeline/simulator/simulator.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -53,10 +54,22 @@ Eigen::Isometry3d Simulator::ground_from_camera(double time) const {
 }
 
 GreyImage Simulator::image(std::size_t frame) const {
-  const auto pose = [&](double share) {
-    return ground_from_camera(exposure(frame) + share * scene_.readout);
-  };
-  return renderer_.render({pose(-0.5), pose(0), pose(0.5)}, static_cast<std::uint32_t>(frame));
+  // Enough moments to put them about a pixel apart in the image.
+  constexpr double kMostMoments = 6;
+  const double middle = exposure(frame);
+  const Eigen::Isometry3d opening = ground_from_camera(middle - scene_.shutter / 2);
+  const Eigen::Isometry3d move = opening.inverse() * ground_from_camera(middle + scene_.shutter / 2);
+  const double blur = scene_.camera.focal.x() * (move.translation().norm() / opening.translation().z() +
+                                                 (move.linear().col(2) - Vector3::UnitZ()).norm());
+  const auto count = static_cast<int>(std::clamp(std::ceil(blur), 1.0, kMostMoments));
+
+  std::vector<Renderer::Poses> moments;
+  for (int i = 0; i < count; ++i) {
+    const double time = middle + ((i + 0.5) / count - 0.5) * scene_.shutter;
+    moments.push_back({ground_from_camera(time - scene_.readout / 2), ground_from_camera(time),
+                       ground_from_camera(time + scene_.readout / 2)});
+  }
+  return renderer_.render(moments, static_cast<std::uint32_t>(frame));
 }
 
 double Simulator::true_range(std::size_t frame, const Vector3& bearing) const {

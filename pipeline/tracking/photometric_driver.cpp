@@ -29,10 +29,21 @@ void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernel
 }
 
 void PhotometricDriver::remember_plane(std::span<const Tile> tiles) {
+  const auto mark = [&](const Tile& tile, const Vector2& offset, std::uint8_t value) {
+    const int cell = camera_->layout().grid.tile_at(camera_->to_pixel(tile.seen + offset * camera_->pixel()));
+    if (cell >= 0) on_plane_[cell] = value;
+  };
   std::ranges::fill(on_plane_, 0);
   for (const Tile& tile : tiles) {
-    const int cell = camera_->layout().grid.tile_at(camera_->to_pixel(tile.seen));
-    if (tile.found && tile.relief.on_plane() && cell >= 0) on_plane_[cell] = 1;
+    if (tile.found && tile.relief.on_plane()) mark(tile, Vector2::Zero(), 1);
+  }
+  // Tiles straddle cells, and the rim of what stands on the plane often has the image's strongest gradients.
+  constexpr double kReach = kernels::kTileSide / 2.0;
+  for (const Tile& tile : tiles) {
+    if (!tile.found || tile.relief.on_plane()) continue;
+    for (const double x : {-kReach, kReach}) {
+      for (const double y : {-kReach, kReach}) mark(tile, {x, y}, 0);
+    }
   }
 }
 
