@@ -1,9 +1,46 @@
-add_executable(nadir
+file(GLOB page CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js web/page/*.svg)
+list(APPEND page "${NADIR_DYGRAPHS}/dygraph.min.js")
+add_custom_command(OUTPUT assets.cpp
+  COMMAND "${CMAKE_COMMAND}" "-DFILES=${page}" -DOUTPUT=assets.cpp -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
+  DEPENDS ${page} "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
+  COMMENT "Embedding the ground station's page" VERBATIM)
+set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/assets.cpp" PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+
+add_library(nadir_host STATIC
+  "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp"
   commands.cpp
+  config.cpp
   console.cpp
-  estimate_csv.cpp
-  main.cpp
   point_cloud.cpp
-  summary.cpp)
+  summary.cpp
+  mavlink/hub.cpp
+  mavlink/imu_stream.cpp
+  mavlink/link.cpp
+  mavlink/local_frame.cpp
+  mavlink/messages.cpp
+  mavlink/reporter.cpp
+  mavlink/serial_port.cpp
+  mavlink/transport.cpp
+  service/address.cpp
+  service/airframe.cpp
+  service/live_demo.cpp
+  service/serve.cpp
+  service/service_settings.cpp
+  service/systemd.cpp
+  web/access.cpp
+  web/connection.cpp
+  web/documents.cpp
+  web/metrics.cpp
+  web/routes.cpp
+  web/server.cpp)
+target_link_libraries(nadir_host
+  PUBLIC nadir_live nadir_mavlink_headers
+  PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog yaml-cpp::yaml-cpp)
+
+add_executable(nadir main.cpp)
 target_compile_definitions(nadir PRIVATE NADIR_VERSION="${PROJECT_VERSION}")
-target_link_libraries(nadir PRIVATE nadir_pipeline CLI11::CLI11 fmt::fmt spdlog::spdlog yaml-cpp::yaml-cpp)
+target_link_libraries(nadir PRIVATE nadir_host CLI11::CLI11 fmt::fmt)
+
+# Nothing here runs per pixel, and Asio, Beast and CLI11 compile in half the time.
+target_compile_options(nadir_host PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(nadir PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -7,12 +7,14 @@
 #include <iostream>
 
 #include "host/console.hpp"
-#include "host/estimate_csv.hpp"
 #include "host/point_cloud.hpp"
+#include "host/service/serve.hpp"
 #include "host/summary.hpp"
+#include "pipeline/recording/estimate_csv.hpp"
 #include "pipeline/recording/output_file.hpp"
 #include "pipeline/recording/recording.hpp"
 #include "pipeline/recording/recording_writer.hpp"
+#include "pipeline/recording/sensor_yaml.hpp"
 #include "pipeline/simulator/simulator.hpp"
 
 namespace nadir::host {
@@ -63,9 +65,14 @@ void check_names(const RunOutputs& outputs, const pipeline::Recording& recording
 
 }  // namespace
 
-void run(const std::filesystem::path& folder, const RunOutputs& outputs, const Settings& settings) {
+void run(const std::filesystem::path& folder, const RunOutputs& outputs, const ConfigSources& sources) {
+  Settings settings = sources.resolve().estimator;
   pipeline::Recording recording(folder);
+  const std::optional<pipeline::LiveNote>& note = recording.note();
+  if (note) settings = sources.resolve({{.working_width = note->working_width}}).estimator;
   Estimator estimator(recording.calibration(), settings);
+  if (note && note->backend != estimator.backend_name())
+    inform(fmt::format("recorded on {}, so the last digits may differ from the live ones", note->backend));
   check_names(outputs, recording);
   std::optional<pipeline::OutputFile> file;
   std::optional<PointCloud> points;
@@ -74,11 +81,11 @@ void run(const std::filesystem::path& folder, const RunOutputs& outputs, const S
   const auto write = [&](std::string_view text) { file ? file->write(text) : print_result(text); };
   for (const std::string& warning : recording.warnings()) warn(warning);
 
-  write(kEstimateHeader);
+  write(pipeline::kEstimateHeader);
   const bool rows_on_terminal = !file && isatty(STDOUT_FILENO) != 0;
   const std::string summary =
       fly(recording, estimator, settings.threads, !rows_on_terminal, [&](const Estimate& estimate) {
-        write(estimate_row(estimate));
+        write(pipeline::estimate_row(estimate));
         if (points) points->add(estimator.finished_points());
       });
   file ? file->close() : flush_results();  // neither output takes its name until both are written
@@ -88,6 +95,19 @@ void run(const std::filesystem::path& folder, const RunOutputs& outputs, const S
   }
   if (file) file->commit();
   std::cerr << summary;
+}
+
+void serve(const Config& config) {
+  const ServiceSettings& settings = config.service;
+  const auto require = [](bool is_missing, std::string_view name) {
+    if (is_missing)
+      throw InputError(fmt::format("expected --{0}, or {0} in the config file; see --help", name));
+  };
+  require(settings.camera.empty(), "camera");
+  require(settings.imu.empty(), "imu");
+  require(settings.calib.empty(), "calib");
+  const std::vector<std::filesystem::path> files(settings.calib.begin(), settings.calib.end());
+  serve(config, pipeline::read_calibration(files));
 }
 
 void demo(const pipeline::Scene& scene, const Settings& settings) {

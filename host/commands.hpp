@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "pipeline/settings.hpp"
+#include "host/config.hpp"
 #include "pipeline/simulator/scene.hpp"
 
 namespace nadir::host {
@@ -15,7 +15,10 @@ struct RunOutputs {
 };
 
 /// Estimates a recording.
-void run(const std::filesystem::path& folder, const RunOutputs& outputs, const Settings& settings);
+void run(const std::filesystem::path& folder, const RunOutputs& outputs, const ConfigSources& sources);
+
+/// Runs the live service on a vehicle.
+void serve(const Config& config);
 
 /// Flies a simulated scene and prints the summary with its errors.
 void demo(const pipeline::Scene& scene, const Settings& settings);

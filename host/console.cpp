@@ -32,18 +32,22 @@ void check_results() {
 }  // namespace
 
 void set_up_console() {
-  spdlog::set_default_logger(spdlog::stderr_color_st("nadir"));
+  spdlog::set_default_logger(spdlog::stderr_color_mt("nadir"));
   spdlog::set_pattern("nadir: %^%l%$: %v");
   struct sigaction action{};
   action.sa_handler = [](int) { interrupted = true; };
   action.sa_flags = SA_RESETHAND;  // a second signal ends the program at once
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-  // A closed pipe is then a failed write, which removes unfinished files on its way out.
+  // A closed pipe or a file past its limit is then a failed write, which removes unfinished files on its way
+  // out.
   action = {};
   action.sa_handler = SIG_IGN;
-  sigaction(SIGPIPE, &action, nullptr);
+  for (const int signal : {SIGPIPE, SIGXFSZ}) sigaction(signal, &action, nullptr);
 }
 
+bool is_interrupted() { return interrupted; }
+
+void inform(std::string_view message) { spdlog::info(printable(message)); }
 void warn(std::string_view message) { spdlog::warn(printable(message)); }
 void report_error(std::string_view message) { spdlog::error(printable(message)); }
 

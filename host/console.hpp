@@ -8,8 +8,10 @@ namespace nadir::host {
 
 /// Sends spdlog to standard error, and makes SIGINT and SIGTERM end the work at the next Progress::advance.
 void set_up_console();
+bool is_interrupted();
 
 /// Control characters in `message`, which may hold a user's text, are replaced.
+void inform(std::string_view message);
 void warn(std::string_view message);
 void report_error(std::string_view message);
 

@@ -20,9 +20,6 @@ class Summary {
  private:
   [[nodiscard]] std::string errors_text() const;
 
-  static constexpr std::array kStatuses{Status::kInitializing, Status::kTracking, Status::kDegraded,
-                                        Status::kLost};
-
   int frames_ = 0;
   int unreadable_ = 0;
   std::array<Time, kStatuses.size()> in_status_{};

@@ -9,13 +9,26 @@ Backend::Backend(const Layout& layout)
     : layout_(layout), corners_(layout.grid.count(), layout.grid.corner(0)), tiles_(layout.grid.count()) {}
 
 void Backend::prepare(GreyView frame) {
+  begin_frame(frame);
+  run_prepare(frame);
+}
+
+void Backend::prepare_from_device(GreyView frame) {
+  begin_frame(frame);
+  run_prepare_from_device(frame);
+}
+
+void Backend::run_prepare_from_device(GreyView /*frame*/) {
+  throw std::invalid_argument("a frame in device memory needs the cuda back end, not " + name());
+}
+
+void Backend::begin_frame(GreyView frame) {
   if (frame.data == nullptr || frame.size != layout_.input || frame.stride < frame.size.width) {
     throw std::invalid_argument("the frame does not have the size that the back end was made for");
   }
   slots_.previous = slots_.current;
   slots_.current = 0;
   while (slots_.current == slots_.previous || slots_.current == slots_.key) ++slots_.current;
-  run_prepare(frame);
 }
 
 void Backend::keep_as_keyframe(std::span<const Corner> tiles) {

@@ -26,12 +26,15 @@ class Backend {
 
   /// Bins, undistorts and smooths `frame` into a pyramid, which becomes the current one.
   void prepare(GreyView frame);
+  /// The same for pixels in the CUDA device's memory, which only that back end takes.
+  void prepare_from_device(GreyView frame);
   /// Tiles may lie anywhere, so that they can follow the scene; there are as many as the grid has.
   void keep_as_keyframe(std::span<const Corner> tiles);
   /// Finds each of the keyframe's tiles in the current frame. Valid until the next call.
   std::span<const TileAlignment> align_tiles(std::span<const TileSearch> searches);
   /// Compares the current frame with the previous one.
   GainProducts gain_products(const GainRequest& request);
+  [[nodiscard]] virtual bool is_on_device() const { return false; }
   /// A copy of the current pyramid; see Level::in.
   [[nodiscard]] virtual std::vector<Pixel> current_pyramid() = 0;
 
@@ -48,7 +51,9 @@ class Backend {
   [[nodiscard]] std::span<const Corner> corners() const { return corners_; }
 
  private:
+  void begin_frame(GreyView frame);
   virtual void run_prepare(GreyView frame) = 0;
+  virtual void run_prepare_from_device(GreyView frame);
   virtual void on_new_keyframe() {}
   virtual void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) = 0;
   virtual GainProducts run_gain_products(const GainRequest& request) = 0;

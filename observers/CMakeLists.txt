@@ -3,6 +3,7 @@ add_library(nadir_observers STATIC
   filter.cpp
   filter_model.cpp
   filter_state.cpp
+    forecast.cpp
   fusion.cpp
   geometry.cpp
   image_noise.cpp

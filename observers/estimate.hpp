@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <string_view>
@@ -15,6 +16,9 @@ enum class Status : std::uint8_t {
   kDegraded,  ///< usable within its sigmas: coasting, at rest, or with the scale known to worse than 10 %
   kLost,      ///< there was an estimate, and there is none now
 };
+
+inline constexpr std::array kStatuses{Status::kInitializing, Status::kTracking, Status::kDegraded,
+                                      Status::kLost};
 
 constexpr bool is_usable(Status status) { return status == Status::kTracking || status == Status::kDegraded; }
 

@@ -64,13 +64,20 @@ const StartUp& Fusion::start_up() const {
   return *start_up_;
 }
 
+Time Fusion::exposure_of(Time stamp) const {
+  if (!start_up_) return stamp;
+  const double offset = start_up_->tracker().state().time_offset;
+  return stamp + from_seconds(filter_ ? std::max(offset, filter_->state().time_offset) : offset);
+}
+
 bool Fusion::predict(const ImuHistory& imu, Time stamp) {
   frame_seconds_ = to_seconds(stamp - std::exchange(stamp_, stamp));
   testimony_.innovation = kUnknown;
   // The tracker goes on with a stuck gyroscope, since a coarse one may read the same at rest.
   imu_is_stuck_ = imu.is_stuck_at(stamp);
   if (filter_ && (imu_is_stuck_ || !predict_soundly(*filter_, imu, stamp))) lose_filter();
-  if (start_up_ && imu.reaches_back_to(start_up_->tracker().time())) {
+  if (start_up_ && frame_seconds_ < to_seconds(kLongestCoast) &&
+      imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp);
     if (!is_sound(start_up_->tracker())) start_up_.reset();
   } else {

@@ -17,6 +17,9 @@ class Fusion {
  public:
   Fusion(Mount mount, const ImuNoise& noise);
 
+  /// When the frame at `stamp` is thought to have been exposed, on the IMU's clock; the later of two
+  /// opinions.
+  [[nodiscard]] Time exposure_of(Time stamp) const;
   /// False when the IMU does not cover the frame. Everything then begins anew, with a new keyframe.
   bool predict(const ImuHistory& imu, Time stamp);
   /// Whether the last frame predicted is the first of a run, and so its keyframe.

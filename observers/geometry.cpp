@@ -11,6 +11,12 @@ Quaternion rotation_from_vector(const Vector3& angle_axis) {
   return {std::cos(angle / 2), imaginary.x(), imaginary.y(), imaginary.z()};
 }
 
+Quaternion rotation_from_angles(const Vector3& angles) {
+  return rotation_from_vector(angles.z() * Vector3::UnitZ()) *
+         rotation_from_vector(angles.y() * Vector3::UnitY()) *
+         rotation_from_vector(angles.x() * Vector3::UnitX());
+}
+
 Vector3 vector_from_rotation(const Quaternion& rotation) {
   const Eigen::AngleAxisd angle_axis(rotation);
   return angle_axis.angle() * angle_axis.axis();

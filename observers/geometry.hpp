@@ -24,6 +24,8 @@ inline Matrix3 skew(const Vector3& a) {
 }
 
 Quaternion rotation_from_vector(const Vector3& angle_axis);
+/// Roll, pitch and yaw, as aircraft have them: about z, then the new y, then the new x.
+Quaternion rotation_from_angles(const Vector3& angles);
 Vector3 vector_from_rotation(const Quaternion& rotation);
 /// The shortest rotation that takes one direction to the other.
 Quaternion rotation_between(const Vector3& from, const Vector3& to);

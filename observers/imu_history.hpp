@@ -13,6 +13,9 @@ class ImuHistory {
   /// Returns false, and keeps nothing, for a sample that is not finite or not later than the last.
   bool add(const ImuSample& sample);
 
+  /// Hides the samples after `horizon`, so that no result depends on how far ahead the IMU has been fed.
+  void limit_to(Time horizon) { horizon_ = horizon; }
+
   /// Whether there is a sample at or before `time`. The functions below need one.
   [[nodiscard]] bool reaches_back_to(Time time) const { return count_until(time) > 0; }
   [[nodiscard]] const ImuSample& last_until(Time time) const { return samples_[count_until(time) - 1]; }
@@ -22,8 +25,7 @@ class ImuHistory {
   /// Whether the gyroscope has long repeated one reading to the bit, as a hung driver does.
   [[nodiscard]] bool is_stuck_at(Time time) const;
 
-  /// Calls `step(first, second)` for each stretch from `from` to `to`. No sample after `to` is used,
-  /// so the result does not depend on how far ahead the IMU has been fed.
+  /// Calls `step(first, second)` for each stretch from `from` to `to`. No sample after `to` is used.
   template <typename Step>
   void for_each_step(Time from, Time to, const Step& step) const {
     if (to <= from) return;
@@ -44,10 +46,12 @@ class ImuHistory {
 
   static ImuSample between(const ImuSample& before, const ImuSample& after, Time time);
   [[nodiscard]] std::size_t count_until(Time time) const {
-    return samples_.count_while([time](const ImuSample& sample) { return sample.stamp <= time; });
+    const Time end = std::min(time, horizon_);
+    return samples_.count_while([end](const ImuSample& sample) { return sample.stamp <= end; });
   }
 
   Ring<ImuSample> samples_{kCapacity};
+  Time horizon_ = Time::max();
 };
 
 }  // namespace nadir::observers

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "observers/estimate.hpp"
 
 namespace nadir::observers {

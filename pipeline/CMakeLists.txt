@@ -5,9 +5,12 @@ add_library(nadir_pipeline STATIC
   estimator.cpp
   read_ahead.cpp
   replay.cpp
+    setting.cpp
   settings.cpp
   recording/csv_reader.cpp
+    recording/estimate_csv.cpp
   recording/image_file.cpp
+  recording/layout.cpp
   recording/output_file.cpp
   recording/recording.cpp
   recording/recording_writer.cpp
@@ -30,3 +33,33 @@ add_library(nadir_pipeline STATIC
 target_link_libraries(nadir_pipeline
   PUBLIC nadir_observers nadir_kernels Threads::Threads
   PRIVATE fmt::fmt yaml-cpp::yaml-cpp PNG::PNG PkgConfig::TurboJpeg)
+
+# The live sources and sinks are apart, so that a program that only estimates needs no GStreamer.
+add_library(nadir_live STATIC
+  live/camera.cpp
+  live/camera_description.cpp
+  live/camera_pipeline.cpp
+  live/display.cpp
+  live/frame_clock.cpp
+  live/grey_converter.cpp
+  live/iio_channel.cpp
+  live/iio_device.cpp
+  live/iio_imu.cpp
+  live/inbox.cpp
+  live/live_estimator.cpp
+  live/outlook.cpp
+  live/recorder.cpp
+  live/remote_clock.cpp
+  live/take.cpp
+  live/telemetry.cpp)
+target_link_libraries(nadir_live PUBLIC nadir_pipeline PRIVATE fmt::fmt PkgConfig::GStreamer)
+
+if(TARGET nadir_cudaimgproc)
+  add_library(nadir_gpu_mat STATIC gpu/gpu_mat.cpp)
+  target_link_libraries(nadir_gpu_mat PUBLIC nadir_pipeline nadir_cudaimgproc)
+endif()
+if(NADIR_WITH_CUDAIMGPROC)
+  target_link_libraries(nadir_live PRIVATE nadir_gpu_mat)
+else()
+  target_sources(nadir_live PRIVATE gpu/without_cudaimgproc.cpp)
+endif()

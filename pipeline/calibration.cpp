@@ -50,6 +50,23 @@ Vector2 Camera::unproject(const Vector2& pixel) const {
   return ray;
 }
 
+Camera Camera::resized(int new_width, int new_height) const {
+  if (new_width == width && new_height == height) return *this;
+  const Eigen::Array2d scale(static_cast<double>(new_width) / width,
+                             static_cast<double>(new_height) / height);
+  // A scaler rounds each side to a whole pixel.
+  if (std::abs(scale.x() - scale.y()) * std::min(width, height) > 1) {
+    throw InputError(fmt::format(
+        "the frames are {}x{}, which is no pure resize of the calibration's {}x{}; a cropped or stretched "
+        "image needs a calibration of its own",
+        new_width, new_height, width, height));
+  }
+  Camera camera{new_width, new_height, focal.array() * scale, (centre.array() + 0.5) * scale - 0.5,
+                lens,      distortion};
+  validate(camera);
+  return camera;
+}
+
 void validate(const Camera& camera) {
   require_within("the resolution's width", camera.width, kernels::kSmallestSide, kLargestImageSide);
   require_within("the resolution's height", camera.height, kernels::kSmallestSide, kLargestImageSide);

@@ -23,6 +23,8 @@ struct Camera {
 
   /// The pixel at which the ray (x, y, 1) is seen.
   [[nodiscard]] Vector2 project(const Vector2& ray) const;
+  /// The same lens for images of another size. Throws InputError unless that is a pure resize.
+  [[nodiscard]] Camera resized(int new_width, int new_height) const;
   /// The inverse of project, for a pixel that sees less than 90 degrees off the axis.
   [[nodiscard]] Vector2 unproject(const Vector2& pixel) const;
 };

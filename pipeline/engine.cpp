@@ -15,7 +15,8 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
       bank_(camera_, *backend_, reported),
       points_(camera_.layout().grid.count()) {}
 
-Estimate Engine::step(Time stamp, const std::optional<GreyView>& frame) {
+Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
+  imu_.limit_to(imu_horizon(stamp));
   const bool has_imu = fusion_.predict(imu_, stamp);
   if (fusion_.is_first_frame()) tracker_.forget_keyframe();
   const std::optional<FrameReport> report = has_imu && frame ? track(stamp, *frame) : std::nullopt;
@@ -33,10 +34,11 @@ Estimate Engine::step(Time stamp, const std::optional<GreyView>& frame) {
   return estimate;
 }
 
-std::optional<FrameReport> Engine::track(Time stamp, GreyView frame) {
-  const kernels::GreyView pixels{frame.pixels, {frame.width, frame.height}, frame.stride};
-  if (frozen_.repeats(pixels)) return std::nullopt;
-  backend_->prepare(pixels);
+std::optional<FrameReport> Engine::track(Time stamp, const Frame& frame) {
+  const auto& [data, width, height, stride] = frame.pixels;
+  const kernels::GreyView pixels{data, {width, height}, stride};
+  if (frozen_.repeats(frame.device_probe.value_or(probe_rows(frame.pixels)))) return std::nullopt;
+  frame.device_probe ? backend_->prepare_from_device(pixels) : backend_->prepare(pixels);
   return tracker_.track(fusion_, stamp);
 }
 

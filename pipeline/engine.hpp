@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "pipeline/grey_image.hpp"
+#include "pipeline/frame.hpp"
 #include "pipeline/tracking/frozen_frames.hpp"
 #include "pipeline/tracking/observer_bank.hpp"
 #include "pipeline/tracking/point_map.hpp"
@@ -27,17 +27,24 @@ class Engine {
          Watchers watchers = {});
 
   /// The stamp must be later than the last, and a frame must have the calibration's size.
-  Estimate step(Time stamp, const std::optional<GreyView>& frame);
+  Estimate step(Time stamp, const std::optional<Frame>& frame);
+  /// The step for `stamp` reads no IMU sample after this.
+  [[nodiscard]] Time imu_horizon(Time stamp) const { return fusion_.exposure_of(stamp); }
+  /// Runs further observers, from the next start of the filter on.
+  void report(std::span<const EstimatorChoice> choices) { bank_.add(choices); }
   /// `fused`, from the last step, with an observer's velocity, distance and normal in place of the filter's.
   [[nodiscard]] Estimate as_seen_by(EstimatorChoice choice, Estimate fused) const;
 
   observers::ImuHistory& imu() { return imu_; }
   observers::Fusion& fusion() { return fusion_; }
+  [[nodiscard]] const WorkingCamera& camera() const { return camera_; }
+  [[nodiscard]] std::span<const Tile> tiles() const { return tracker_.tiles(); }
+  [[nodiscard]] const ObserverBank& bank() const { return bank_; }
   [[nodiscard]] const PointMap& points() const { return points_; }
   [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
 
  private:
-  std::optional<FrameReport> track(Time stamp, GreyView frame);
+  std::optional<FrameReport> track(Time stamp, const Frame& frame);
   void judge();
 
   Mount mount_;

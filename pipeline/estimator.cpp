@@ -5,6 +5,22 @@
 #include "pipeline/engine.hpp"
 
 namespace nadir {
+namespace {
+
+void check(const pipeline::Frame& frame, const kernels::Backend& backend) {
+  const auto& [pixels, width, height, stride] = frame.pixels;
+  const kernels::Size size = backend.layout().input;
+  if (width != size.width || height != size.height) {
+    throw InputError(fmt::format("the frame is {}x{}; expected the calibration's {}x{}", width, height,
+                                 size.width, size.height));
+  }
+  if (pixels == nullptr || stride < width)
+    throw InputError("the frame has no pixels, or a stride shorter than its width");
+  if (frame.device_probe && !backend.is_on_device())
+    throw InputError("a frame in device memory needs the cuda back end, not " + backend.name());
+}
+
+}  // namespace
 
 Estimator::Estimator(const Calibration& calibration, const Settings& settings) : choice_(settings.estimator) {
   settings.validate();
@@ -19,21 +35,12 @@ Estimator::~Estimator() = default;
 
 bool Estimator::add_imu(const ImuSample& sample) { return engine_->imu().add(sample); }
 
-Estimate Estimator::add_frame(Time stamp, GreyView frame) {
-  const kernels::Size size = engine_->backend().layout().input;
-  if (frame.width != size.width || frame.height != size.height) {
-    throw InputError(fmt::format("the frame is {}x{}; expected the calibration's {}x{}", frame.width,
-                                 frame.height, size.width, size.height));
-  }
-  if (frame.pixels == nullptr || frame.stride < frame.width) {
-    throw InputError("the frame has no pixels, or a stride shorter than its width");
-  }
-  return step(stamp, frame);
-}
+Estimate Estimator::add_frame(Time stamp, GreyView frame) { return step(stamp, pipeline::Frame{frame}); }
 
 Estimate Estimator::add_missing_frame(Time stamp) { return step(stamp, std::nullopt); }
 
-Estimate Estimator::step(Time stamp, const std::optional<GreyView>& frame) {
+Estimate Estimator::step(Time stamp, const std::optional<pipeline::Frame>& frame) {
+  if (frame) check(*frame, engine_->backend());
   ignored_ = last_ && stamp <= last_->stamp;
   if (!last_ || !ignored_) last_ = engine_->as_seen_by(choice_, engine_->step(stamp, frame));
   return *last_;

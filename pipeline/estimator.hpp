@@ -16,7 +16,9 @@ namespace nadir {
 
 namespace pipeline {
 class Engine;
-}
+struct EstimatorAccess;
+struct Frame;
+}  // namespace pipeline
 
 /// Frames and IMU samples in, estimates out. It is synchronous and deterministic, and owns no thread.
 ///
@@ -53,7 +55,9 @@ class Estimator {
   [[nodiscard]] std::string backend_name() const;
 
  private:
-  Estimate step(Time stamp, const std::optional<GreyView>& frame);
+  friend pipeline::EstimatorAccess;
+
+  Estimate step(Time stamp, const std::optional<pipeline::Frame>& frame);
 
   EstimatorChoice choice_;
   std::unique_ptr<pipeline::Engine> engine_;

@@ -4,44 +4,17 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <span>
+
 #include <vector>
 
 #include "pipeline/grey_image.hpp"
 #include "pipeline/input_error.hpp"
+#include "pipeline/setting.hpp"
 
 namespace nadir {
 namespace {
 
-/// A whole number within a range, or one of `words`, which are in the order of their enumeration.
-struct Setting {
-  std::string_view name;
-  std::string_view meaning;
-  std::span<const std::string_view> words;
-  int least = 0;
-  int most = 0;
-
-  [[nodiscard]] std::string values() const {
-    return words.empty() ? fmt::format("{} to {}", least, most) : fmt::format("{}", fmt::join(words, ", "));
-  }
-  [[nodiscard]] std::string spell(int value) const {
-    const bool is_word = value >= 0 && value < std::ssize(words);
-    return is_word ? std::string(words[value]) : std::to_string(value);
-  }
-  [[nodiscard]] int parse(std::string_view text) const {
-    if (const auto word = std::ranges::find(words, text); word != words.end()) {
-      return static_cast<int>(word - words.begin());
-    }
-    int value = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-    if (words.empty() && error == std::errc() && end == text.end() && value >= least && value <= most) {
-      return value;
-    }
-    throw InputError(fmt::format("{} is '{}'; expected {}{}", name, text,
-                                 words.empty() ? "a whole number from " : "one of ", values()));
-  }
-};
+using pipeline::Setting;
 
 constexpr auto kBackends = std::to_array<std::string_view>({"auto", "cuda", "cpu", "reference"});
 constexpr auto kEstimators = std::to_array<std::string_view>(
@@ -84,12 +57,13 @@ void Settings::validate() const {
   });
 }
 
+std::string_view name_of(EstimatorChoice choice) { return kEstimators.at(static_cast<std::size_t>(choice)); }
+
 std::string describe_settings() {
   std::string text;
   const Settings defaults;
   for_each_setting(defaults, [&](const Setting& setting, auto field) {
-    text += fmt::format("  {}: {} (default {})\n      {}\n", setting.name, setting.values(),
-                        setting.spell(static_cast<int>(field)), setting.meaning);
+    text += setting.describe(setting.values(), setting.spell(static_cast<int>(field)));
   });
   return text;
 }

@@ -33,6 +33,9 @@ struct Settings {
   void validate() const;
 };
 
+/// As the setting spells it.
+std::string_view name_of(EstimatorChoice choice);
+
 /// Two lines for each setting: its name, values and default, then its meaning.
 std::string describe_settings();
 

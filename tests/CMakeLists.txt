@@ -6,7 +6,7 @@ include(GoogleTest)
 # The tests' own code is hardly worth optimising, and compiles in half the time.
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
-# One program for each folder of the product.
+# One program for each library of the product.
 function(nadir_add_tests folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(test_${folder} ${arg_SOURCES})
@@ -36,6 +36,23 @@ nadir_add_tests(pipeline
           pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
 
-nadir_add_tests(host SOURCES host/program_test.cpp LIBRARIES nadir_test_support)
+nadir_add_tests(live
+  SOURCES pipeline/camera_test.cpp pipeline/clock_test.cpp pipeline/iio_test.cpp pipeline/live_test.cpp
+  LIBRARIES nadir_test_support nadir_live PkgConfig::GStreamer)
+
+if(NADIR_WITH_CUDAIMGPROC)
+  nadir_add_tests(gpu_mat SOURCES pipeline/gpu_mat_test.cpp LIBRARIES nadir_test_support nadir_gpu_mat)
+elseif(TARGET nadir_gpu_mat)
+  add_library(test_gpu_mat OBJECT pipeline/gpu_mat_test.cpp)
+  target_link_libraries(test_gpu_mat PRIVATE nadir_test_support nadir_gpu_mat)
+endif()
+
+nadir_add_tests(host
+  SOURCES host/access_test.cpp host/mavlink_test.cpp host/program_test.cpp
+  LIBRARIES nadir_test_support nadir_host)
 target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
-add_dependencies(test_host nadir)
+add_dependencies(test_host nadir nadir_python)
+
+# The service against pymavlink and Chromium. These run in real time, so nothing else runs beside them.
+add_test(NAME service COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/live")
+set_tests_properties(service PROPERTIES RUN_SERIAL ON ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>")

@@ -12,7 +12,7 @@ void fly(pipeline::Simulator& simulator, pipeline::Engine& engine,
     const Time stamp = simulator.stamp(frame);
     for (; sample && sample->stamp < stamp + std::chrono::seconds(1); sample = simulator.next_imu())
       engine.imu().add(*sample);
-    const Estimate fused = engine.step(stamp, simulator.image(frame).view());
+    const Estimate fused = engine.step(stamp, pipeline::Frame{simulator.image(frame).view()});
     if (!on_frame({frame, to_seconds(stamp - simulator.stamp(0)), fused, simulator.truth(frame).value()}))
       return;
   }

@@ -35,6 +35,8 @@ class DeviceBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return "cuda (" + device_.name() + ")"; }
 
+  [[nodiscard]] bool is_on_device() const override { return true; }
+
   [[nodiscard]] std::vector<Pixel> current_pyramid() override {
     std::vector<Pixel> pixels(layout().pyramid_pixels);
     device_.copy(pyramid(slots().current), pixels.size(), pixels.data());
@@ -79,8 +81,15 @@ class DeviceBackend final : public Backend {
     device_.wait();  // the last frame's upload may still be reading the staging buffer
     const View<std::uint8_t> staged{input_.host.data(), frame.size, frame.size.width};
     for (int y = 0; y < frame.size.height; ++y) std::copy_n(frame.row(y), frame.size.width, staged.row(y));
-    const GreyView input{upload(input_), staged.size, staged.stride};
+    build_pyramid({upload(input_), staged.size, staged.stride});
+  }
 
+  void run_prepare_from_device(GreyView frame) override {
+    build_pyramid(frame);
+    device_.wait();  // the caller may reuse its pixels
+  }
+
+  void build_pyramid(GreyView input) {
     const int slot = slots().current;
     const View<Pixel> binned = layout().levels[0].in(Device::data(binned_));
     device_.launch(bin_kernel, patches(binned.size), kPatchThreads, input, layout().bin, binned);

@@ -51,13 +51,16 @@ bool parse(std::string_view text, Number& value) {
 
 }  // namespace
 
-CsvReader::CsvReader(std::filesystem::path path, std::span<const std::string_view> columns)
-    : file_(std::move(path)), columns_(columns), places_(columns.size()) {
+CsvReader::CsvReader(std::filesystem::path path, std::span<const std::string_view> columns,
+                     bool may_have_died)
+    : file_(std::move(path)), columns_(columns), places_(columns.size()), may_have_died_(may_have_died) {
   std::iota(places_.begin(), places_.end(), 0);
 }
 
 bool CsvReader::next() {
   while (const auto line = file_.next_line()) {
+    if (may_have_died_ && !file_.line_was_ended()) break;
+
     if (trimmed(*line, " \t,;\"").empty()) continue;
     if (row_size_ == 0 ? is_heading(*line) : is_comment(*line)) continue;
     split(*line);

@@ -16,7 +16,9 @@ namespace nadir::pipeline {
 class CsvReader {
  public:
   /// The first of `columns` is the stamp. Letter case, a leading # and a unit in brackets do not count.
-  CsvReader(std::filesystem::path path, std::span<const std::string_view> columns);
+  /// If the writer `may_have_died`, a last line without an ending is incomplete, and left out.
+  CsvReader(std::filesystem::path path, std::span<const std::string_view> columns,
+            bool may_have_died = false);
 
   /// Moves to the next row, past blank lines and comments. False at the end.
   bool next();
@@ -38,6 +40,7 @@ class CsvReader {
   std::span<const std::string_view> columns_;
   std::vector<std::size_t> places_;
   std::vector<std::string> fields_;
+  bool may_have_died_;
   char separator_ = ',';
 
   int headings_ = 0;

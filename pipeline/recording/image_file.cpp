@@ -15,7 +15,7 @@
 namespace nadir::pipeline {
 namespace {
 
-using Bytes = std::vector<unsigned char>;
+using Bytes = std::span<const unsigned char>;
 constexpr std::streamoff kLargestFile = 1 << 29;
 
 GreyImage allocate(std::int64_t width, std::int64_t height) {
@@ -26,7 +26,7 @@ GreyImage allocate(std::int64_t width, std::int64_t height) {
   return GreyImage::black(static_cast<int>(width), static_cast<int>(height));
 }
 
-GreyImage decode_png(const Bytes& bytes) {
+GreyImage decode_png(Bytes bytes) {
   png_image png{};
   png.version = PNG_IMAGE_VERSION;
   const std::unique_ptr<png_image, decltype(&png_image_free)> guard(&png, png_image_free);
@@ -42,7 +42,7 @@ GreyImage decode_png(const Bytes& bytes) {
   return image;
 }
 
-GreyImage decode_jpeg(const Bytes& bytes) {
+GreyImage decode_jpeg(Bytes bytes) {
   const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
   const auto check = [&](int status) {
     if (status != 0) throw InputError(fmt::format("corrupt JPEG ({})", tjGetErrorStr2(decoder.get())));
@@ -60,7 +60,7 @@ GreyImage decode_jpeg(const Bytes& bytes) {
   return image;
 }
 
-GreyImage decode_pgm(const Bytes& bytes) {
+GreyImage decode_pgm(Bytes bytes) {
   std::istringstream stream(std::string(bytes.begin() + 2, bytes.end()));
   const auto number = [&] {
     while ((stream >> std::ws).peek() == '#')
@@ -92,19 +92,23 @@ GreyImage decode_pgm(const Bytes& bytes) {
 GreyImage decode(std::ifstream& file) {
   const std::streamoff size = file.seekg(0, std::ios::end).tellg();
   if (size < 0 || size > kLargestFile) throw InputError("expected at most 512 MiB");
-  Bytes bytes(size);
+  std::vector<unsigned char> bytes(size);
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): streams read chars.
   if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), size))
     throw InputError("the file cannot be read");
 
-  const std::string magic(bytes.begin(), bytes.begin() + std::min<std::streamoff>(size, 2));
+  return decode_image(bytes);
+}
+
+}  // namespace
+
+GreyImage decode_image(Bytes bytes) {
+  const std::string magic(bytes.begin(), bytes.begin() + std::min<std::ptrdiff_t>(std::ssize(bytes), 2));
   if (magic == "\x89P") return decode_png(bytes);
   if (magic == "\xFF\xD8") return decode_jpeg(bytes);
   if (magic == "P5" || magic == "P2") return decode_pgm(bytes);
   throw InputError("expected a PNG, JPEG or PGM image");
 }
-
-}  // namespace
 
 GreyImage read_image(const std::filesystem::path& path) {
   std::ifstream file = open_input(path);
@@ -129,6 +133,23 @@ std::string encode_png(const GreyImage& image) {
   }
   bytes.resize(size);
   return bytes;
+}
+
+std::string encode_pgm(const GreyImage& image) {
+  return fmt::format("P5\n{} {}\n255\n", image.width, image.height)
+      .append(image.pixels.begin(), image.pixels.end());
+}
+
+std::string encode_jpeg(const GreyImage& image, int quality) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> encoder(tjInitCompress(), tjDestroy);
+  unsigned long size = tjBufSize(image.width, image.height, TJSAMP_GRAY);
+  std::vector<unsigned char> bytes(size);
+  unsigned char* start = bytes.data();
+  if (tjCompress2(encoder.get(), image.pixels.data(), image.width, 0, image.height, TJPF_GRAY, &start, &size,
+                  TJSAMP_GRAY, quality, TJFLAG_NOREALLOC) != 0) {
+    throw std::runtime_error(fmt::format("cannot encode a JPEG: {}", tjGetErrorStr2(encoder.get())));
+  }
+  return {start, start + size};
 }
 
 }  // namespace nadir::pipeline

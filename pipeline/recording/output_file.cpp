@@ -55,4 +55,10 @@ void OutputFile::check() const {
   if (!stream_) throw std::system_error(errno, std::generic_category(), "cannot write " + path_.string());
 }
 
+void write_file(const fs::path& path, std::string_view bytes) {
+  OutputFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
 }  // namespace nadir::pipeline

@@ -34,4 +34,7 @@ class OutputFile {
   std::ofstream stream_;
 };
 
+/// A whole OutputFile.
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
 }  // namespace nadir::pipeline

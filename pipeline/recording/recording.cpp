@@ -15,15 +15,8 @@ namespace fs = std::filesystem;
 constexpr auto kFrameColumns = std::to_array<std::string_view>({"timestamp", "filename"});
 constexpr auto kImuColumns = std::to_array<std::string_view>(
     {"timestamp", "w_RS_S_x", "w_RS_S_y", "w_RS_S_z", "a_RS_S_x", "a_RS_S_y", "a_RS_S_z"});
-constexpr double kLargestRate = 100;    // rad/s
-constexpr double kLargestForce = 2000;  // m/s^2
 /// Faster than this, the stamps are in another unit.
 constexpr double kHighestImuRate = 10'000;  // Hz
-
-constexpr auto kCameraYaml = "cam0/sensor.yaml";
-constexpr auto kFrameList = "cam0/data.csv";
-constexpr auto kImuYaml = "imu0/sensor.yaml";
-constexpr auto kImuCsv = "imu0/data.csv";
 
 bool is_present(const fs::path& path) {
   std::error_code ignored;
@@ -50,8 +43,9 @@ std::optional<ImuSample> read_sample(CsvReader& reader) {
 
 Recording::Recording(const fs::path& folder)
     : mav0_(find_mav0(folder)),
-      calibration_(read_calibration(mav0_ / kCameraYaml, mav0_ / kImuYaml)),
-      imu_(mav0_ / kImuCsv, kImuColumns) {
+      calibration_(read_calibration(std::array{mav0_ / kCameraYaml, mav0_ / kImuYaml})),
+      note_(read_live_note(mav0_)),
+      imu_(mav0_ / kImuCsv, kImuColumns, note_.has_value()) {
   read_frame_list();
   check_imu();
   check_first_image();
@@ -60,7 +54,7 @@ Recording::Recording(const fs::path& folder)
 
 void Recording::read_frame_list() {
   int repeats = 0;
-  for (CsvReader reader(mav0_ / kFrameList, kFrameColumns); reader.next();) {
+  for (CsvReader reader(mav0_ / kFrameList, kFrameColumns, note_.has_value()); reader.next();) {
     const fs::path file(reader.text(1));
     if (file.empty() || file.is_absolute() || std::ranges::count(file, fs::path("..")) > 0) {
       throw reader.error("expected the name of a file in cam0/data, found " + quoted_excerpt(reader.text(1)));
@@ -76,7 +70,7 @@ void Recording::read_frame_list() {
 
 void Recording::check_imu() {
   const std::string name = (mav0_ / kImuCsv).string();
-  CsvReader reader(mav0_ / kImuCsv, kImuColumns);
+  CsvReader reader(mav0_ / kImuCsv, kImuColumns, note_.has_value());
   double force = read_sample(reader).value().specific_force.norm();
   const Time first = reader.stamp();
   int steps = 0;
@@ -145,9 +139,7 @@ void Recording::open_truth() {
   truth_.emplace(truth_path_, format);
 }
 
-fs::path Recording::image_path(std::size_t frame) const {
-  return mav0_ / "cam0" / "data" / frames_[frame].file;
-}
+fs::path Recording::image_path(std::size_t frame) const { return mav0_ / kImageFolder / frames_[frame].file; }
 
 GreyImage Recording::image(std::size_t frame) const {
   GreyImage image = read_image(image_path(frame));
@@ -177,7 +169,7 @@ bool Recording::reads(const fs::path& path) const {
     if (fs::path(frames_[frame].file).filename() == path.filename() && is(image_path(frame))) return true;
   }
   return is(mav0_ / kCameraYaml) || is(mav0_ / kFrameList) || is(mav0_ / kImuYaml) || is(mav0_ / kImuCsv) ||
-         is(truth_path_);
+         is(mav0_ / kLiveNote) || is(truth_path_);
 }
 
 }  // namespace nadir::pipeline

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "pipeline/recording/layout.hpp"
 #include "pipeline/recording/truth_reader.hpp"
 
 namespace nadir::pipeline {
@@ -22,6 +23,8 @@ class Recording final : public Source {
   std::optional<ImuSample> next_imu() override;
   std::optional<Truth> truth(std::size_t frame) override;
 
+  /// Set if the service made this recording.
+  [[nodiscard]] const std::optional<LiveNote>& note() const { return note_; }
   /// Faults that the run goes on through.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// Whether `path` is one of the files that are read.
@@ -41,6 +44,7 @@ class Recording final : public Source {
 
   std::filesystem::path mav0_;
   Calibration calibration_;
+  std::optional<LiveNote> note_;
   CsvReader imu_;
   std::vector<Frame> frames_;
   std::filesystem::path truth_path_;

@@ -5,7 +5,7 @@
 #include "pipeline/read_ahead.hpp"
 #include "pipeline/recording/image_file.hpp"
 #include "pipeline/recording/output_file.hpp"
-#include "pipeline/recording/sensor_yaml.hpp"
+
 #include "pipeline/recording/truth_reader.hpp"
 
 namespace nadir::pipeline {
@@ -13,40 +13,24 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void write_file(const fs::path& path, std::string_view bytes) {
-  OutputFile file(path);
-  file.write(bytes);
-  file.commit();
-}
-
-/// With the shortest digits that read back to the same numbers.
-std::string fields(const Vector3& vector) {
-  return fmt::format("{},{},{}", vector.x(), vector.y(), vector.z());
-}
-
 void write_imu(Source& source, const fs::path& path) {
   OutputFile file(path);
-  file.write(
-      "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
-      "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]\n");
-  while (const std::optional<ImuSample> sample = source.next_imu()) {
-    file.write(fmt::format("{},{},{}\n", sample->stamp.count(), fields(sample->rate),
-                           fields(sample->specific_force)));
-  }
+  file.write(kImuHeader);
+  while (const std::optional<ImuSample> sample = source.next_imu()) file.write(imu_row(*sample));
   file.commit();
 }
 
 void write_frames(Source& source, const fs::path& folder, int threads,
                   const std::function<void()>& on_frame) {
-  OutputFile list(folder / "mav0/cam0/data.csv");
+  OutputFile list(folder / "mav0" / kFrameList);
   OutputFile truths(folder / "truth.csv");
-  list.write("#timestamp [ns],filename\n");
+  list.write(kFrameHeader);
   truths.write(
       fmt::format("#timestamp [ns],{}\n", fmt::join(std::span(TruthReader::kColumns).subspan(1), ",")));
   ReadAhead images(source, threads);
   for (std::size_t frame = 0; frame < source.frame_count(); ++frame) {
     const auto stamp = source.stamp(frame).count();
-    write_file(folder / fmt::format("mav0/cam0/data/{}.png", stamp), encode_png(images.next()));
+    write_file(folder / "mav0" / kImageFolder / fmt::format("{}.png", stamp), encode_png(images.next()));
     list.write(fmt::format("{0},{0}.png\n", stamp));
     if (const std::optional<Truth> truth = source.truth(frame)) {
       truths.write(fmt::format("{},{},{},{},{},{},{}\n", stamp, fields(truth->position),
@@ -69,14 +53,12 @@ void write_recording(Source& source, SensorRates rates, const fs::path& folder, 
     if (!fs::exists(fs::symlink_status(taken, error))) continue;
     throw InputError(fmt::format("{} exists; expected a folder without a recording", taken.string()));
   }
-  if (!fs::create_directories(mav0 / "cam0" / "data", error)) {
+  if (!fs::create_directories(mav0 / kImageFolder, error)) {
     throw InputError(fmt::format("{}: cannot be created: {}", mav0.string(), error.message()));
   }
   try {
-    fs::create_directory(mav0 / "imu0");
-    write_file(mav0 / "cam0/sensor.yaml", camera_yaml(source.calibration(), rates.camera_hz));
-    write_file(mav0 / "imu0/sensor.yaml", imu_yaml(source.calibration().imu, rates.imu_hz));
-    write_imu(source, mav0 / "imu0/data.csv");
+    write_calibration(mav0, source.calibration(), rates);
+    write_imu(source, mav0 / kImuCsv);
     write_frames(source, folder, threads, on_frame);
   } catch (...) {
     fs::remove_all(mav0, error);

@@ -3,14 +3,10 @@
 #include <filesystem>
 #include <functional>
 
+#include "pipeline/recording/layout.hpp"
 #include "pipeline/source.hpp"
 
 namespace nadir::pipeline {
-
-struct SensorRates {
-  double camera_hz = 0;
-  double imu_hz = 0;
-};
 
 /// Writes `source` as folder/mav0, and its truth as folder/truth.csv. Throws InputError if either exists.
 /// A failure, or an exception from `on_frame`, leaves neither behind.

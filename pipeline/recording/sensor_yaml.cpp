@@ -1,6 +1,7 @@
 #include "pipeline/recording/sensor_yaml.hpp"
 
 #include <fmt/format.h>
+#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +17,17 @@ namespace {
 
 using RowMajorPose = Eigen::Matrix<double, 4, 4, Eigen::RowMajor>;
 
+Eigen::Isometry3d rigid(const RowMajorPose& pose) {
+  return Eigen::Translation3d(pose.topRightCorner<3, 1>()) *
+         Quaternion(Matrix3(pose.topLeftCorner<3, 3>())).normalized();
+}
+
+Eigen::Isometry3d pose_of(const Mount& mount) {
+  return Eigen::Translation3d(mount.camera_in_body) * mount.body_from_camera;
+}
+
+Mount mount_of(const Eigen::Isometry3d& pose) { return {Quaternion(pose.linear()), pose.translation()}; }
+
 Eigen::Isometry3d read_body_from_sensor(const YamlFile& file) {
   const RowMajorPose pose(file.numbers("T_BS", 16, 16).data());
   const Matrix3 rotation = pose.topLeftCorner<3, 3>();
@@ -26,7 +38,7 @@ Eigen::Isometry3d read_body_from_sensor(const YamlFile& file) {
   if (!rotation.isUnitary(0.02) || rotation.col(0).cross(rotation.col(1)).dot(rotation.col(2)) < 0) {
     throw file.error("T_BS", "expected a rotation in T_BS, but it stretches or mirrors");
   }
-  return Eigen::Translation3d(pose.topRightCorner<3, 1>()) * Quaternion(rotation).normalized();
+  return rigid(pose);
 }
 
 void read_lens(const YamlFile& file, Camera& camera) {
@@ -80,27 +92,45 @@ ImuNoise read_noise(const YamlFile& file) {
 
 std::string common_yaml(std::string_view type, const Eigen::Isometry3d& body_from_sensor, double rate_hz) {
   const RowMajorPose pose = body_from_sensor.matrix();
-  return fmt::format("sensor_type: {}\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}]\nrate_hz: {}\n", type,
-                     fmt::join(std::span(pose.data(), 16), ", "), rate_hz);
+  return fmt::format("sensor_type: {}\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}]\n{}", type,
+                     fmt::join(std::span(pose.data(), 16), ", "),
+                     rate_hz > 0 ? fmt::format("rate_hz: {}\n", rate_hz) : "");
+}
+
+Calibration read_parts(const YamlFile& camera, const YamlFile* imu) {
+  Eigen::Isometry3d imu_from_camera = read_body_from_sensor(camera);
+  if (imu != nullptr && imu->has("T_BS"))
+    imu_from_camera = read_body_from_sensor(*imu).inverse() * imu_from_camera;
+  const Mount mount = mount_of(imu_from_camera);
+  camera.at_key("T_BS", [&] { validate(mount); });
+  return {read_camera(camera), mount, imu != nullptr ? read_noise(*imu) : ImuNoise()};
 }
 
 }  // namespace
 
-Calibration read_calibration(const std::filesystem::path& camera_yaml,
-                             const std::filesystem::path& imu_yaml) {
-  const YamlFile camera(camera_yaml);
-  const YamlFile imu(imu_yaml);
-  Eigen::Isometry3d imu_from_camera = read_body_from_sensor(camera);
-  if (imu.has("T_BS")) imu_from_camera = read_body_from_sensor(imu).inverse() * imu_from_camera;
-  const Mount mount{Quaternion(imu_from_camera.linear()), imu_from_camera.translation()};
-  camera.at_key("T_BS", [&] { validate(mount); });
-  return {read_camera(camera), mount, read_noise(imu)};
+Calibration read_calibration(std::span<const std::filesystem::path> files) {
+  std::optional<YamlFile> camera;
+  std::optional<YamlFile> imu;
+  for (const std::filesystem::path& path : files) {
+    const YamlFile file(path);
+    const bool is_imu = !file.has("intrinsics") && (file.has("gyroscope_noise_density") || camera);
+    std::optional<YamlFile>& part = is_imu ? imu : camera;
+    if (part)
+      throw InputError(fmt::format("{}: expected one {}'s file, and this is the second", path.string(),
+                                   is_imu ? "IMU" : "camera"));
+    part.emplace(file);
+  }
+  if (!camera)
+    throw InputError("the calibration has no camera; expected a sensor.yaml with intrinsics and T_BS");
+  return read_parts(*camera, imu ? &*imu : nullptr);
 }
+
+Mount as_read_back(const Mount& mount) { return mount_of(rigid(pose_of(mount).matrix())); }
 
 std::string camera_yaml(const Calibration& calibration, double rate_hz) {
   const auto& [camera, mount, noise] = calibration;
   const std::size_t coefficients = camera.distortion[4] == 0 ? 4 : 5;
-  return common_yaml("camera", Eigen::Translation3d(mount.camera_in_body) * mount.body_from_camera, rate_hz) +
+  return common_yaml("camera", pose_of(mount), rate_hz) +
          fmt::format(
              "resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}, {}, {}, {}]\n"
              "distortion_model: {}\ndistortion_coefficients: [{}]\n",
@@ -112,8 +142,8 @@ std::string camera_yaml(const Calibration& calibration, double rate_hz) {
 std::string imu_yaml(const ImuNoise& noise, double rate_hz) {
   return common_yaml("imu", Eigen::Isometry3d::Identity(), rate_hz) +
          fmt::format(
-             "gyroscope_noise_density: {:.4e}\ngyroscope_random_walk: {:.4e}\n"
-             "accelerometer_noise_density: {:.4e}\naccelerometer_random_walk: {:.4e}\n",
+             "gyroscope_noise_density: {}\ngyroscope_random_walk: {}\n"
+             "accelerometer_noise_density: {}\naccelerometer_random_walk: {}\n",
              noise.gyroscope, noise.gyroscope_walk, noise.accelerometer, noise.accelerometer_walk);
 }
 

@@ -76,6 +76,7 @@ std::optional<std::string_view> TextFile::next_line() {
     }
   }
   after_return_ = unit == '\r';
+  ended_ = unit != kEnd;
   return line_;
 }
 

@@ -25,6 +25,8 @@ class TextFile {
 
   /// In UTF-8 and without its ending. Valid until the next call.
   std::optional<std::string_view> next_line();
+  /// Whether the last line read had an ending.
+  [[nodiscard]] bool line_was_ended() const { return ended_; }
   /// Names the file and the last line read.
   [[nodiscard]] InputError error(std::string_view message) const;
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
@@ -38,6 +40,7 @@ class TextFile {
   bool utf16_ = false;
   bool big_endian_ = false;
   bool after_return_ = false;
+  bool ended_ = false;
   int line_number_ = 0;
   std::string line_;
 };

@@ -61,6 +61,16 @@ std::string YamlFile::text(const std::string& key) const {
   return value(key).Scalar();
 }
 
+std::vector<std::string> YamlFile::texts(const std::string& key) const {
+  if (!value(key).IsSequence()) return {text(key)};
+  std::vector<std::string> texts;
+  for (const YAML::Node& element : value(key)) {
+    if (!element.IsScalar()) throw error(key, "expected a list of plain values for " + key);
+    texts.push_back(element.Scalar());
+  }
+  return texts;
+}
+
 double YamlFile::number(const std::string& key) const { return to_number(key, value(key)); }
 
 std::vector<double> YamlFile::numbers(const std::string& key, std::size_t least, std::size_t most) const {

@@ -20,6 +20,8 @@ class YamlFile {
   [[nodiscard]] std::vector<std::string> keys() const;
   [[nodiscard]] bool has(const std::string& key) const;
   [[nodiscard]] std::string text(const std::string& key) const;
+  /// One value, or a list of them.
+  [[nodiscard]] std::vector<std::string> texts(const std::string& key) const;
   [[nodiscard]] double number(const std::string& key) const;
   /// A list, or a matrix's `data`, of `least` to `most` numbers.
   [[nodiscard]] std::vector<double> numbers(const std::string& key, std::size_t least,

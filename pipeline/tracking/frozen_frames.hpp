@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "kernels/image.hpp"
+#include "pipeline/grey_image.hpp"
 
 namespace nadir::pipeline {
 
@@ -11,15 +11,13 @@ namespace nadir::pipeline {
 /// rest. A live sensor's noise never repeats, so a few rows are enough to tell.
 class FrozenFrames {
  public:
-  bool repeats(kernels::GreyView frame) {
-    constexpr int kRows = 16;
-    const auto width = static_cast<std::size_t>(frame.size.width);
-    bool same = rows_.size() == kRows * width;
-    rows_.resize(kRows * width);
-    for (int i = 0; i < kRows; ++i) {
-      const std::uint8_t* row = frame.row((2 * i + 1) * frame.size.height / (2 * kRows));
-      same = same && std::equal(row, row + width, &rows_[i * width]);
-      std::copy_n(row, width, &rows_[i * width]);
+  bool repeats(GreyView probe) {
+    const auto width = static_cast<std::size_t>(probe.width);
+    bool same = rows_.size() == probe.height * width;
+    rows_.resize(probe.height * width);
+    for (int i = 0; i < probe.height; ++i) {
+      same = same && std::equal(probe.row(i), probe.row(i) + width, &rows_[i * width]);
+      std::copy_n(probe.row(i), width, &rows_[i * width]);
     }
     return same;
   }

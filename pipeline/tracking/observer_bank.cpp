@@ -90,6 +90,12 @@ ObserverBank::ObserverBank(const WorkingCamera& camera, kernels::Backend& backen
     : driver_(camera, backend) {
   members_.push_back({EstimatorChoice::kNlo});
   members_.push_back({kWatcher});
+  add(reported);
+}
+
+void ObserverBank::add(std::span<const EstimatorChoice> reported) {
+  stop();
+
   for (const EstimatorChoice choice : reported) {
     const bool is_new = std::ranges::find(members_, choice, &Member::choice) == members_.end();
     if (is_new && choice != EstimatorChoice::kFused) members_.push_back({choice});

@@ -17,6 +17,8 @@ class ObserverBank {
   ObserverBank(const WorkingCamera& camera, kernels::Backend& backend,
                std::span<const EstimatorChoice> reported);
 
+  /// Stops them all until the next restart.
+  void add(std::span<const EstimatorChoice> reported);
   /// Starts them all from a new filter's state. From there on they take only gravity and the biases from it.
   void restart(const observers::Filter& filter);
   void stop() { inertial_.reset(); }

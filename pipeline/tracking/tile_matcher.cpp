@@ -148,10 +148,13 @@ double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
 }
 
 void TileMatcher::update(std::span<Tile> tiles, const observers::ViewBelief& concluded) const {
-  for (Tile& tile : tiles) tile.found = false;
+  for (int i = 0; i < std::ssize(tiles); ++i) {
+    tiles[i].found = false;
+    tiles[i].seen = place_of(tiles[i], i);
+  }
   for (const Sighting& sighting : sightings_) {
     Tile& tile = tiles[sighting.tile];
-    tile.seen = place_of(tile, sighting.tile);
+
     tile.found = tile.relief.observe(sighting, predicted_.epipole, error_, concluded.view.epipole,
                                      fit_.scatter(), concluded.key_normal.dot(sighting.point.homogeneous()));
   }

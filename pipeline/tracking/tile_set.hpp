@@ -15,7 +15,7 @@ struct Tile {
   Vector2 skew = Vector2::Zero();   ///< how far a second of readout time has moved that point
   observers::Relief relief;
   bool found = false;              ///< in the last frame
-  Vector2 seen = Vector2::Zero();  ///< where, normalised
+  Vector2 seen = Vector2::Zero();  ///< where, or where it was sought; normalised
 };
 
 /// The keyframe's tiles. They follow the scene from one keyframe to the next, so that each keeps the

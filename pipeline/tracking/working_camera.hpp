@@ -14,6 +14,7 @@ class WorkingCamera {
   /// Throws InputError for a camera that cannot be undistorted.
   WorkingCamera(const Camera& camera, int working_width);
 
+  [[nodiscard]] const Camera& real() const { return camera_; }
   [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
   /// A pixel's size in normalised units.
   [[nodiscard]] double pixel() const { return 1.0 / layout_.pinhole.focal; }

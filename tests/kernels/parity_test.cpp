@@ -52,6 +52,21 @@ TEST_P(CudaOnFibers, MatchesTheReference) {
 
 INSTANTIATE_TEST_SUITE_P(ThreadOrders, CudaOnFibers, testing::ValuesIn(kOrders));
 
+TEST(DeviceFrames, TakesAFrameThatIsOnTheDeviceAlready) {
+  harness() = {};
+  const kernels::Layout layout = layout_for({131, 107}, 2);
+  const kernels::Remap remap = kernels::make_remap(layout, [](kernels::Point pixel) { return pixel; });
+  const Frame frame(layout, waves, 29);
+  const auto device = make_fiber_backend(layout, remap);
+  device->prepare(frame.view());
+  const std::vector<kernels::Pixel> uploaded = device->current_pyramid();
+  device->prepare(Frame(layout, [](double, double) { return 0; }).view());
+  device->prepare_from_device(frame.view());
+  EXPECT_EQ(device->current_pyramid(), uploaded);
+  EXPECT_THROW(kernels::make_cpu_backend(layout, remap)->prepare_from_device(frame.view()),
+               std::invalid_argument);
+}
+
 TEST(FiberHarness, CatchesTheRemovalOfEachBarrierInTheKernels) {
   harness() = {};
   ASSERT_EQ(difference_from_reference(make_fiber_backend, kSmall), "");

@@ -106,7 +106,7 @@ TEST_F(SavedFlight, NamesTheFaultInACalibration) {
               HasSubstr(":7: expected the key 'resolution' only once"));
   EXPECT_THAT(fault_after(kImuYaml, "data: [1,", "data: [-1,"),
               HasSubstr("sensor.yaml:2: expected a rotation"));
-  EXPECT_THAT(fault_after(kImuYaml, "2.5000e-04", "0"),
+  EXPECT_THAT(fault_after(kImuYaml, "0.00025", "0"),
               HasSubstr("sensor.yaml:7: gyroscope_noise_density is 0"));
 }
 

@@ -5,7 +5,7 @@
 
 #include "observers/estimate.hpp"
 
-namespace nadir::host {
+namespace nadir::pipeline {
 
 /// New columns go at the end only.
 inline constexpr std::string_view kEstimateHeader =
@@ -14,4 +14,4 @@ inline constexpr std::string_view kEstimateHeader =
 
 std::string estimate_row(const Estimate& estimate);
 
-}  // namespace nadir::host
+}  // namespace nadir::pipeline

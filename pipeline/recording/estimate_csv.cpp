@@ -1,11 +1,11 @@
-#include "host/estimate_csv.hpp"
+#include "pipeline/recording/estimate_csv.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 #include <iterator>
 
-namespace nadir::host {
+namespace nadir::pipeline {
 
 std::string estimate_row(const Estimate& estimate) {
   std::string row = fmt::format("{},{}", estimate.stamp.count(), name_of(estimate.status));
@@ -34,4 +34,4 @@ std::string estimate_row(const Estimate& estimate) {
   return row + '\n';
 }
 
-}  // namespace nadir::host
+}  // namespace nadir::pipeline

@@ -1,0 +1,30 @@
+# /etc/nadir/nadir.yaml. `nadir serve --help` gives every setting's range and default.
+# Relative paths start from this file's folder.
+
+# csi://0, v4l2:///dev/video0, rtsp://..., or any GStreamer source.
+camera: csi://0
+calib: [camera.yaml, imu.yaml]
+# If the calibration was recorded through MAVROS, whose IMU axes are forward-left-up:
+# calibration_axes: mavros
+
+# The autopilot gives the IMU and takes the estimate over one link, which needs 460800 baud or more.
+imu: serial:///dev/ttyTHS1:921600
+mavlink:
+  - serial:///dev/ttyTHS1:921600
+  # - udpout://192.168.1.20:14550  # a ground station
+
+# For an IMU of the board's own, with its roll, pitch and yaw in the forward-right-down airframe:
+# imu: iio://bmi088
+# imu_rotation: [180, 0, 0]
+
+# Optical flow in place of ODOMETRY, and the distance as a rangefinder's:
+# output: flow
+# distance_sensor: on
+
+# The page, for this machine alone. To open it to the network, give it an address and a secret:
+web: 8080
+# web: 0.0.0.0:8080
+# web_token: choose-a-long-one
+
+# About 20 GB an hour at 640x480 and 30 Hz. Each start makes a new recording.
+# record: /var/lib/nadir

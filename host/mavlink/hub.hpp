@@ -1,0 +1,31 @@
+#pragma once
+
+#include <thread>
+#include <vector>
+
+#include "host/service/address.hpp"
+#include "host/service/service_settings.hpp"
+#include "pipeline/live/inbox.hpp"
+
+namespace nadir::host::mavlink {
+
+struct LinkPlan {
+  LinkUrl url;
+  bool gives_imu = false;
+  bool gets_estimate = false;
+};
+
+/// One for each URL, however often it is named. `imu` may be empty. Throws InputError.
+std::vector<LinkPlan> plan_links(const std::string& imu, const std::vector<std::string>& outputs);
+
+struct HubNeighbours {
+  pipeline::Telemetry* telemetry;
+  pipeline::Inbox* inbox;
+  const pipeline::Outlook* outlook;
+};
+
+/// Starts the thread that runs all MAVLink links. The arguments must outlive it.
+std::jthread start_hub(const std::vector<LinkPlan>& plans, const ServiceSettings& settings,
+                       const HubNeighbours& neighbours);
+
+}  // namespace nadir::host::mavlink

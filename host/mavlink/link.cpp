@@ -1,0 +1,40 @@
+#include "host/mavlink/link.hpp"
+
+#include <fmt/format.h>
+
+#include "pipeline/live/clock.hpp"
+
+namespace nadir::host::mavlink {
+
+Link::Link(boost::asio::io_context& io, const LinkUrl& url, const Vehicle& vehicle,
+           pipeline::Telemetry& telemetry, Handler handler)
+    : vehicle_(&vehicle), telemetry_(&telemetry), handler_(std::move(handler)) {
+  const auto on_failure = [&telemetry, name = url.text()](const std::string& cause) {
+    telemetry.counters.add(pipeline::Counter::kLinkReopenings);
+    telemetry.warn(fmt::format("reopening {}: {}", name, cause));
+  };
+  transport_ = make_transport(io, url, {[this](Bytes bytes) { receive(bytes); }, on_failure});
+}
+
+void Link::request(std::uint32_t message, int hertz) {
+  send(mavlink_msg_command_long_encode_status, {.param1 = static_cast<float>(message),
+                                                .param2 = 1e6F / static_cast<float>(hertz),
+                                                .command = MAV_CMD_SET_MESSAGE_INTERVAL,
+                                                .target_system = vehicle_->system,
+                                                .target_component = vehicle_->component});
+}
+
+void Link::receive(Bytes bytes) {
+  const Time arrival = pipeline::monotonic_now();
+  const int corrupt = codec_.decode(bytes, [&](const mavlink_message_t& message) {
+    if (message.msgid == MAVLINK_MSG_ID_TIMESYNC && mavlink_msg_timesync_get_tc1(&message) == 0) {
+      // At once, and from the clock that stamps ODOMETRY: PX4 discards round trips over 10 ms.
+      send(mavlink_msg_timesync_encode_status, {arrival.count(), mavlink_msg_timesync_get_ts1(&message)});
+    }
+    handler_(message, arrival);
+    if (vehicle_->sent(message)) autopilot_heard_ = arrival;
+  });
+  telemetry_->counters.add(pipeline::Counter::kMavlinkCorrupt, corrupt);
+}
+
+}  // namespace nadir::host::mavlink

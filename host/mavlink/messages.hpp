@@ -1,0 +1,35 @@
+#pragma once
+
+// What is sent, from a usable state.
+
+#include <optional>
+#include <string_view>
+
+#include "host/mavlink/codec.hpp"
+#include "host/service/airframe.hpp"
+
+namespace nadir::host::mavlink {
+
+mavlink_heartbeat_t heartbeat(Status status);
+mavlink_statustext_t status_text(bool is_warning, std::string_view text);
+mavlink_odometry_t odometry(const AirframeState& state);
+/// Nothing without a range that is known well.
+std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& state);
+
+/// What a downward flow sensor at the camera would have seen over the last `span`.
+struct Flow {
+  Time stamp{};
+  Time span{};
+  Vector2 flow_rate;  ///< about x and y, rotation included, rad/s
+  Vector3 rate;       ///< rad/s
+  Vector3 velocity;   ///< m/s
+  std::uint8_t quality = 0;
+
+  /// `rate` is the mean over the span. Nothing for a moving vehicle without a range.
+  static std::optional<Flow> of(const AirframeState& state, const Vector3& rate, Time span);
+
+  [[nodiscard]] mavlink_optical_flow_rad_t for_px4() const;
+  [[nodiscard]] mavlink_optical_flow_t for_ardupilot() const;
+};
+
+}  // namespace nadir::host::mavlink

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "host/mavlink/link.hpp"
+#include "host/mavlink/local_frame.hpp"
+#include "host/service/service_settings.hpp"
+#include "host/service/status_news.hpp"
+
+namespace nadir::host::mavlink {
+
+/// Sends the estimate and its status. An estimate that must not be used is not sent at all: PX4 fuses one
+/// of any quality, and both autopilots notice silence.
+class Reporter {
+ public:
+  Reporter(const ServiceSettings& settings, const Vehicle& vehicle, const pipeline::Outlook& outlook,
+           pipeline::Telemetry& telemetry);
+
+  void add_link(Link& link) { links_.push_back(&link); }
+  /// For each of the autopilot's messages.
+  void receive(const mavlink_message_t& message, Time arrival);
+  /// At the output's rate.
+  void report(const pipeline::Present& present);
+
+ private:
+  template <typename Payload>
+  void send(Encode<Payload> encoder, const Payload& payload) {
+    for (Link* link : links_) link->send(encoder, payload);
+  }
+  void send_flow(const AirframeState& state, Time span);
+  void ask_for_attitude(Time now);
+
+  const ServiceSettings* settings_;
+  const Vehicle* vehicle_;
+  const pipeline::Outlook* outlook_;
+  pipeline::Telemetry* telemetry_;
+  std::vector<Link*> links_;
+  LocalFrame frame_;
+  StatusNews news_;
+  Time reported_{};
+  Time attitude_due_{};
+  bool was_tilted_ = false;
+};
+
+}  // namespace nadir::host::mavlink

@@ -1,0 +1,126 @@
+#include "host/service/serve.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+
+#include "host/console.hpp"
+#include "host/mavlink/hub.hpp"
+#include "host/service/airframe.hpp"
+#include "host/service/status_news.hpp"
+#include "host/service/systemd.hpp"
+#include "host/web/server.hpp"
+#include "pipeline/live/camera.hpp"
+#include "pipeline/live/camera_description.hpp"
+#include "pipeline/live/clock.hpp"
+#include "pipeline/live/iio_imu.hpp"
+#include "pipeline/live/live_estimator.hpp"
+
+namespace nadir::host {
+namespace {
+
+using namespace std::chrono_literals;
+using pipeline::monotonic_now;
+using pipeline::rest_for;
+using pipeline::Telemetry;
+
+constexpr std::string_view kIio = "iio://";
+constexpr Time kPoll = 50ms;
+
+/// A driver or a disk can hang in its own shutdown. Nothing is lost by leaving without it.
+void leave_soon_after_interrupt(const std::stop_token& stop) {
+  while (!is_interrupted() && rest_for(kPoll, stop)) continue;
+  if (rest_for(750ms, stop)) std::_Exit(0);
+}
+
+/// On a thread of its own, since standard error may be a pipe that nobody reads.
+void print_events(Telemetry& telemetry, const std::stop_token& stop) {
+  std::uint64_t last = 0;
+  for (bool goes_on = true; goes_on;) {
+    goes_on = rest_for(kPoll, stop);
+    for (const pipeline::Event& event : telemetry.events_after(last)) {
+      telemetry.counters.add(pipeline::Counter::kEventsDropped, event.id - last - 1);
+      last = event.id;
+      event.is_warning ? warn(event.text) : inform(event.text);
+    }
+  }
+  if (is_interrupted()) inform("stopped");
+}
+
+Calibration in_axes_of_samples(Calibration calibration, CalibrationAxes axes) {
+  if (axes == CalibrationAxes::kMavros) {
+    calibration.mount = {upside_down() * calibration.mount.body_from_camera,
+                         upside_down() * calibration.mount.camera_in_body};
+  }
+  return calibration;
+}
+
+/// Tells the log of the status and systemd of the estimator's pulse.
+void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook,
+               const pipeline::LiveEstimator& estimator, Time length) {
+  constexpr Time kSensorsAreDue = 10s;
+  constexpr Time kWatchdogEvery = 500ms;
+  const Time start = monotonic_now();
+  StatusNews news;
+  Time notified{};
+  notify_systemd("READY=1");
+  for (Time now = start; !is_interrupted() && now - start < length; now = monotonic_now()) {
+    telemetry.rethrow_failure();
+    const pipeline::Present present = outlook.at(now);
+    if (const std::optional<std::string> text = news.of(present)) telemetry.inform(*text);
+    if (now - start > kSensorsAreDue && !present.has_imu) telemetry.warn("no IMU samples arrive");
+    if (now - notified > kWatchdogEvery && now - estimator.last_beat() < kWatchdogEvery) {
+      notify_systemd(fmt::format("WATCHDOG=1\nSTATUS={}", name_of(present.estimate.status)));
+      notified = now;
+    }
+    std::this_thread::sleep_for(kPoll);
+  }
+  notify_systemd("STOPPING=1");
+}
+
+}  // namespace
+
+void serve(const Config& config, const Calibration& calibration, Time length) {
+  const std::jthread deadline(leave_soon_after_interrupt);
+  const ServiceSettings& settings = config.service;
+  const bool is_iio = settings.imu.starts_with(kIio);
+  if (settings.imu == kIio) throw InputError("expected a device's name after iio://");
+  const std::vector<mavlink::LinkPlan> links =
+      mavlink::plan_links(is_iio ? "" : settings.imu, settings.mavlink);
+  const std::string source =
+      pipeline::describe_camera(settings.camera, calibration.camera.width, calibration.camera.height);
+
+  // Each part outlives those after it, which use it.
+  Telemetry telemetry;
+  const std::jthread log =
+      telemetry.start_thread("log", [&](const std::stop_token& stop) { print_events(telemetry, stop); });
+  pipeline::Outlook outlook;
+  pipeline::Inbox inbox(telemetry, outlook);
+  pipeline::Display display;
+  const auto recorder =
+      settings.record.empty() ? nullptr : std::make_unique<pipeline::Recorder>(settings.record, telemetry);
+  const pipeline::LiveEstimator estimator(
+      in_axes_of_samples(calibration, settings.calibration_axes), config.estimator,
+      {&telemetry, &inbox, &outlook, settings.web.empty() ? nullptr : &display, recorder.get()});
+  std::optional<web::Server> page;
+  if (!settings.web.empty())
+    page.emplace(settings,
+                 web::Sources{&telemetry, &outlook, &display, recorder.get(), estimator.backend_name()});
+
+  const std::jthread camera = pipeline::start_camera(source, estimator.is_on_device(), inbox, telemetry);
+  const std::jthread iio =
+      is_iio ? pipeline::start_iio_imu(settings.imu.substr(kIio.size()), settings.imu_rate, inbox, telemetry)
+             : std::jthread();
+  const std::jthread hub = mavlink::start_hub(links, settings, {&telemetry, &inbox, &outlook});
+
+  telemetry.inform("running on " + estimator.backend_name());
+  if (config.estimator.estimator != EstimatorChoice::kFused)
+    telemetry.warn("only the fused estimator is checked for being wrong; do not fly on another");
+  if (page) {
+    print_result(page->url() + '\n');
+    flush_results();
+  }
+  supervise(telemetry, outlook, estimator, length);
+}
+
+}  // namespace nadir::host

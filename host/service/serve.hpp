@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/config.hpp"
+#include "pipeline/calibration.hpp"
+
+namespace nadir::host {
+
+/// Runs the live service until it is interrupted or `length` has passed. The config's `calib` is not read.
+void serve(const Config& config, const Calibration& calibration, Time length = Time::max());
+
+}  // namespace nadir::host

@@ -1,0 +1,113 @@
+#include "host/service/service_settings.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <numbers>
+#include <sstream>
+
+#include "pipeline/input_error.hpp"
+#include "pipeline/setting.hpp"
+
+namespace nadir::host {
+namespace {
+
+using pipeline::Setting;
+using Values = std::span<const std::string>;
+
+constexpr auto kAxes = std::to_array<std::string_view>({"imu", "mavros"});
+constexpr auto kOutputs = std::to_array<std::string_view>({"odometry", "flow"});
+constexpr auto kSwitch = std::to_array<std::string_view>({"off", "on"});
+
+template <typename Owner, typename Visitor>
+void for_each_setting(Owner& settings, const Visitor& visit) {
+  visit({"camera", "csi://N, v4l2://PATH, rtsp://URL, or any GStreamer source."}, settings.camera);
+  visit({"imu", "A MAVLink link, or iio://NAME."}, settings.imu);
+  visit({"calib", "The calibration's files."}, settings.calib);
+  visit({"mavlink",
+         "Links that get the estimate: udpin://, udpout:// or tcpout://HOST:PORT, serial://PATH:BAUD."},
+        settings.mavlink);
+  visit({"web", "Where the ground station's page is served: PORT, on loopback, or HOST:PORT."}, settings.web);
+  visit({"record", "A folder to record to."}, settings.record);
+  visit(
+      {"calibration_axes",
+       "The calibration's IMU axes: as the samples arrive, or forward-left-up as MAVROS turns them.", kAxes},
+      settings.calibration_axes);
+  visit({"imu_rotation", "Degrees. The IMU's attitude in the forward-right-down airframe."},
+        settings.airframe_from_imu);
+  visit({"imu_rate", "Hz. What is asked of the autopilot or the IIO device.", {}, 50, 1000},
+        settings.imu_rate);
+  visit({"output", "ODOMETRY, or optical flow in its place.", kOutputs}, settings.output);
+  visit({"distance_sensor", "Also send the distance as a downward DISTANCE_SENSOR.", kSwitch},
+        settings.distance_sensor);
+  visit({"system_id", "The vehicle's MAVLink system. 0 takes the first autopilot heard.", {}, 0, 255},
+        settings.system_id);
+  visit({"web_token", "A secret that the page and its data require."}, settings.web_token);
+  visit({"web_hosts", "Names by which the page may be reached, beside addresses and this machine's own."},
+        settings.web_hosts);
+}
+
+const std::string& only(const Setting& setting, Values values) {
+  if (values.size() != 1) throw InputError(fmt::format("expected one value for {}", setting.name));
+  return values.front();
+}
+
+template <typename Number>
+void assign(const Setting& setting, Values values, Number& field) {
+  field = static_cast<Number>(setting.parse(only(setting, values)));
+}
+
+void assign(const Setting& setting, Values values, std::string& field) { field = only(setting, values); }
+
+void assign(const Setting& /*setting*/, Values values, std::vector<std::string>& field) {
+  field.assign(values.begin(), values.end());
+}
+
+void assign(const Setting& setting, Values values, Quaternion& field) {
+  const std::string given = fmt::format("{}", fmt::join(values, ","));
+  std::istringstream text(given);
+  Vector3 degrees = Vector3::Zero();
+  std::array<char, 2> commas{};
+  text >> degrees.x() >> commas[0] >> degrees.y() >> commas[1] >> degrees.z();
+  if (!text || !(text >> std::ws).eof() || commas != std::array{',', ','} ||
+      degrees.cwiseAbs().maxCoeff() > 360)
+    throw InputError(
+        fmt::format("{} is '{}'; expected ROLL,PITCH,YAW in degrees, as in 180,0,90", setting.name, given));
+  field = rotation_from_angles(degrees * std::numbers::pi / 180);
+}
+
+template <typename Number>
+std::string describe(const Setting& setting, const Number& field) {
+  return setting.describe(setting.values(), setting.spell(static_cast<int>(field)));
+}
+std::string describe(const Setting& setting, const std::string& /*field*/) {
+  return setting.describe("text", "none");
+}
+std::string describe(const Setting& setting, const std::vector<std::string>& /*field*/) {
+  return setting.describe("a list", "none");
+}
+std::string describe(const Setting& setting, const Quaternion& /*field*/) {
+  return setting.describe("ROLL,PITCH,YAW, each -360 to 360", "0,0,0");
+}
+
+}  // namespace
+
+bool ServiceSettings::set(std::string_view name, Values values) {
+  bool is_known = false;
+  for_each_setting(*this, [&](const Setting& setting, auto& field) {
+    if (setting.name != name) return;
+    is_known = true;
+    assign(setting, values, field);
+  });
+  return is_known;
+}
+
+std::string describe_service_settings() {
+  std::string text;
+  const ServiceSettings defaults;
+  for_each_setting(defaults,
+                   [&](const Setting& setting, const auto& field) { text += describe(setting, field); });
+  return text;
+}
+
+}  // namespace nadir::host

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "observers/geometry.hpp"
+
+namespace nadir::host {
+
+enum class CalibrationAxes : std::uint8_t { kImu, kMavros };
+enum class Output : std::uint8_t { kOdometry, kFlow };
+
+/// describe_service_settings() gives each one's meaning and range.
+struct ServiceSettings {
+  std::string camera;
+  std::string imu;
+  std::vector<std::string> calib;
+  std::vector<std::string> mavlink;
+  std::string web;
+  std::string record;
+
+  CalibrationAxes calibration_axes = CalibrationAxes::kImu;
+  Quaternion airframe_from_imu = Quaternion::Identity();
+  int imu_rate = 200;
+  Output output = Output::kOdometry;
+  bool distance_sensor = false;
+  int system_id = 0;
+  std::string web_token;
+  std::vector<std::string> web_hosts;
+
+  /// Returns false for a name that is not one of these. Throws InputError for bad values.
+  bool set(std::string_view name, std::span<const std::string> values);
+};
+
+std::string describe_service_settings();
+
+}  // namespace nadir::host

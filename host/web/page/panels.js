@@ -1,0 +1,71 @@
+import {byId, clock, create} from "./dom.js";
+
+const MOST_EVENTS = 200;
+
+/** @param {Figure} value @param {number} decimals @param {string} unit @param {number} factor */
+function figure(value, decimals, unit = "", factor = 1) {
+  return value === null ? "–" : `${(value * factor).toFixed(decimals).replace("-", "−")} ${unit}`.trim();
+}
+
+/** @param {string} status @param {string} reason */
+export function showStatus(status, reason) {
+  document.body.dataset.status = status;
+  document.title = `Nadir: ${status}`;
+  if (byId("status").textContent !== status) byId("status").textContent = status;
+  byId("reason").textContent = reason;
+}
+
+/** @param {State} state */
+function reasonFor(state) {
+  if (!state.has_imu) return "No IMU samples arrive.";
+  if (!state.has_frames) return "No frames arrive.";
+  if (state.status === "tracking") return "";
+  if (state.status !== "degraded") return "Nothing is sent. It needs textured ground, and rest or a change of speed.";
+  return state.distance === null ? "The scale is not known yet." : "Usable within its sigmas.";
+}
+
+/** @param {string} id @param {Figure} value @param {Figure} sigma */
+function showReadout(id, value, sigma) {
+  byId(id).textContent = figure(value, 2);
+  byId(`${id}-sigma`).textContent = sigma === null ? "" : `σ ${figure(sigma, 3)}`;
+}
+
+/** @param {State} state */
+export function showState(state) {
+  showStatus(state.status, reasonFor(state));
+  ["forward", "right", "down"].forEach((id, axis) => showReadout(id, state.velocity[axis], state.velocity_sigma[axis]));
+  showReadout("distance", state.distance, state.distance_sigma);
+  byId("lamp-camera").className = state.has_frames ? "on" : "failed";
+  byId("lamp-imu").className = state.has_imu ? "on" : "failed";
+  byId("lamp-recorder").className = state.recording === "stopped" ? "failed" : state.recording;
+  byId("backend").textContent = state.backend;
+
+  const count = state.counters;
+  const rows = [
+    ["Camera", figure(state.frame_rate, 1, "Hz")],
+    ["IMU", figure(state.imu_rate, 0, "Hz")],
+    ["Latency", figure(state.latency, 1, "ms", 1000)],
+    ["Time offset", figure(state.time_offset, 1, "ms", 1000)],
+    ["Tiles in agreement", figure(state.inlier_share, 0, "%", 100)],
+    ["Frames dropped", `${count.frames_dropped + count.frames_refused} of ${count.frames_received}`],
+    ["IMU samples dropped", `${count.imu_dropped + count.imu_refused}`],
+    ["MAVLink sent / dropped", `${count.mavlink_sent} / ${count.mavlink_dropped}`],
+    ["Resets", `${state.resets}`],
+    ["Running for", clock(state.time)],
+  ];
+  byId("system").replaceChildren(...rows.flatMap(([name, value]) => [create("dt", name), create("dd", value)]));
+}
+
+/** Each connection sends the log from its start. */
+export function clearEvents() {
+  byId("log").replaceChildren();
+}
+
+/** @param {LogEntry} entry */
+export function showEvent(entry) {
+  const item = create("li", "", entry.warning ? "warning" : "");
+  item.append(create("time", clock(entry.time)), create("span", entry.text));
+  const log = byId("log");
+  log.prepend(item);
+  if (log.children.length > MOST_EVENTS) log.children[MOST_EVENTS].remove();
+}

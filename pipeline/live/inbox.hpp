@@ -1,0 +1,44 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "pipeline/live/live_image.hpp"
+#include "pipeline/live/outlook.hpp"
+#include "pipeline/live/telemetry.hpp"
+
+namespace nadir::pipeline {
+
+/// The bounded queues from the sensors' threads to the estimator's. Adding never waits.
+class Inbox {
+ public:
+  /// Accepted samples also go straight to `outlook`.
+  Inbox(Telemetry& telemetry, Outlook& outlook);
+
+  /// A full queue gives up its oldest.
+  void add_frame(LiveFrame frame);
+  /// Refuses a sample that is impossible, or not later than the last.
+  void add_imu(const ImuSample& sample);
+
+  std::optional<LiveFrame> take_frame(Time patience);
+  /// Waits until every sample up to `horizon` is here, unless the IMU is silent or far behind. Samples that
+  /// come later and fall before it are dropped, so that a replay of what was taken sees the same.
+  void await_imu(Time horizon);
+  /// Replaces `samples` with those that have come since the last call.
+  void take_imu(std::vector<ImuSample>& samples);
+
+ private:
+  Counters* counters_;
+  Outlook* outlook_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<LiveFrame> frames_;
+  std::vector<ImuSample> samples_;
+  Time last_sample_{};
+  Time closed_until_{};
+  Time awaited_ = Time::max();
+};
+
+}  // namespace nadir::pipeline

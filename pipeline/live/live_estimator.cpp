@@ -1,0 +1,100 @@
+#include "pipeline/live/live_estimator.hpp"
+
+#include <fmt/format.h>
+
+#include "pipeline/estimator_access.hpp"
+#include "pipeline/live/clock.hpp"
+#include "pipeline/recording/sensor_yaml.hpp"
+
+namespace nadir::pipeline {
+
+LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours)
+    : calibration_(std::move(calibration)),
+      settings_(settings),
+      to_(neighbours),
+      in_use_(sized(calibration_.camera.width, calibration_.camera.height)),
+      estimator_(make_estimator(in_use_)),
+      backend_name_(estimator_.backend_name()),
+      is_on_device_(EstimatorAccess::engine(estimator_).backend().is_on_device()),
+      last_beat_(monotonic_now()),
+      thread_(to_.telemetry->start_thread("estimator", [this](const std::stop_token& stop) { run(stop); })) {}
+
+Calibration LiveEstimator::sized(int width, int height) const {
+  return {calibration_.camera.resized(width, height), calibration_.mount, calibration_.imu};
+}
+
+Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
+  // With the mount that a replay will read, the two agree to the bit.
+  Estimator estimator({calibration.camera, as_read_back(calibration.mount), calibration.imu}, settings_);
+  if (to_.display != nullptr) EstimatorAccess::engine(estimator).report(kDisplayedObservers);
+  return estimator;
+}
+
+void LiveEstimator::run(const std::stop_token& stop) {
+  while (!stop.stop_requested()) {
+    const std::optional<LiveFrame> frame = to_.inbox->take_frame(std::chrono::milliseconds(50));
+    last_beat_ = monotonic_now();
+    if (!frame) {
+      feed_imu();
+    } else if (frame->stamp > last_stamp_ && adapt_to(frame->image->frame().pixels)) {
+      estimate(*frame);
+    } else {
+      to_.telemetry->counters.add(Counter::kFramesRefused);
+      feed_imu();
+    }
+  }
+}
+
+bool LiveEstimator::adapt_to(GreyView frame) {
+  const bool fits = frame.width == in_use_.camera.width && frame.height == in_use_.camera.height;
+  if (fits && has_begun_) return true;
+  if (!fits) {
+    try {
+      const Calibration calibration = sized(frame.width, frame.height);
+      estimator_ = make_estimator(calibration);
+      in_use_ = calibration;
+    } catch (const InputError& error) {
+      // A wrong set-up must be noticed on the ground; a camera that changes its mind may change it back.
+      if (!has_begun_) throw;
+      to_.telemetry->warn(error.what());
+      return false;
+    }
+    to_.telemetry->inform(fmt::format("the frames are {}x{}, so the calibration's {}x{} is scaled to them",
+                                      frame.width, frame.height, calibration_.camera.width,
+                                      calibration_.camera.height));
+  }
+  has_begun_ = true;
+  if (to_.recorder != nullptr) to_.recorder->begin(in_use_, {settings_.working_width, backend_name_});
+  return true;
+}
+
+void LiveEstimator::feed_imu() {
+  to_.inbox->take_imu(samples_);
+  if (!has_begun_ || samples_.empty()) return;
+  for (const ImuSample& sample : samples_) estimator_.add_imu(sample);
+  if (to_.recorder != nullptr) to_.recorder->add_imu(samples_);
+}
+
+void LiveEstimator::estimate(const LiveFrame& frame) {
+  Engine& engine = EstimatorAccess::engine(estimator_);
+  to_.inbox->await_imu(engine.imu_horizon(frame.stamp));
+  feed_imu();
+  const Time begun = monotonic_now();
+  const Estimate estimate = EstimatorAccess::add_frame(estimator_, frame.stamp, frame.image->frame());
+  const Time ended = monotonic_now();
+  to_.outlook->publish(observers::Fix::of(estimate, in_use_.mount, engine.fusion().filter()), ended);
+  const Time latency = monotonic_now() - frame.arrival;
+
+  last_stamp_ = frame.stamp;
+  to_.telemetry->estimator_time.add(ended - begun);
+  to_.telemetry->latency.add(latency);
+  to_.telemetry->counters.add(Counter::kFramesEstimated);
+  if (to_.recorder != nullptr) to_.recorder->add_frame(*frame.image, estimate);
+  if (to_.display == nullptr) return;
+  to_.display->details.set(FrameDetails::of(engine, latency));
+  if (to_.display->wants_picture.exchange(false))
+    to_.display->picture.set(
+        std::make_shared<Picture>(Picture::of(engine, frame.stamp, frame.image->copy())));
+}
+
+}  // namespace nadir::pipeline

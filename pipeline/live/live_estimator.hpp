@@ -1,0 +1,56 @@
+#pragma once
+
+#include <atomic>
+#include <thread>
+
+#include "pipeline/estimator.hpp"
+#include "pipeline/live/display.hpp"
+#include "pipeline/live/inbox.hpp"
+#include "pipeline/live/recorder.hpp"
+
+namespace nadir::pipeline {
+
+/// The estimator's thread: it takes from the inbox, and gives to the outlook, the display and the recorder.
+class LiveEstimator {
+ public:
+  /// The last two may be null.
+  struct Neighbours {
+    Telemetry* telemetry;
+    Inbox* inbox;
+    Outlook* outlook;
+    Display* display;
+    Recorder* recorder;
+  };
+
+  /// Throws InputError like Estimator. A first frame of an impossible size fails the thread with one.
+  LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours);
+
+  [[nodiscard]] const std::string& backend_name() const { return backend_name_; }
+  [[nodiscard]] bool is_on_device() const { return is_on_device_; }
+  /// When the thread last came round, which it does many times a second with or without frames.
+  [[nodiscard]] Time last_beat() const { return last_beat_; }
+
+ private:
+  void run(const std::stop_token& stop);
+  /// Makes sure that the estimator is one for frames of this size.
+  bool adapt_to(GreyView frame);
+  [[nodiscard]] Calibration sized(int width, int height) const;
+  [[nodiscard]] Estimator make_estimator(const Calibration& calibration) const;
+  void feed_imu();
+  void estimate(const LiveFrame& frame);
+
+  Calibration calibration_;
+  Settings settings_;
+  Neighbours to_;
+  Calibration in_use_;
+  Estimator estimator_;
+  std::string backend_name_;
+  bool is_on_device_;
+  bool has_begun_ = false;
+  Time last_stamp_{};
+  std::vector<ImuSample> samples_;
+  std::atomic<Time> last_beat_;
+  std::jthread thread_;
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <optional>
+
+#include "pipeline/live/live_image.hpp"
+#include "pipeline/live/take.hpp"
+#include "pipeline/live/telemetry.hpp"
+
+namespace nadir::pipeline {
+
+/// Writes what the estimator took, on a thread of its own. A recording with holes would not give the same
+/// estimates, so a disk that fails or falls a second behind ends it, with a warning.
+class Recorder {
+ public:
+  /// Throws InputError if `folder` cannot be made or written to.
+  Recorder(std::filesystem::path folder, Telemetry& telemetry);
+
+  // None of these waits for the disk.
+  void begin(const Calibration& calibration, const LiveNote& note);
+  void add_imu(const std::vector<ImuSample>& samples);
+  void add_frame(const LiveImage& image, const Estimate& estimate);
+
+  [[nodiscard]] bool has_stopped() const { return has_stopped_; }
+
+ private:
+  struct Job {
+    std::size_t image_bytes = 0;
+    std::function<void(bool is_behind)> write;
+    Time queued{};
+  };
+
+  void queue(Job job);
+  void run(const std::stop_token& stop);
+  /// With the lock held.
+  void give_up(const std::string& reason);
+
+  std::filesystem::path folder_;
+  Telemetry* telemetry_;
+  std::optional<Take> take_;  // the thread's
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::deque<Job> jobs_;
+  std::size_t queued_bytes_ = 0;
+  std::atomic<bool> has_stopped_ = false;
+  std::jthread thread_;  // it writes what is left before it ends
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,63 @@
+#include "pipeline/live/take.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+
+#include "pipeline/recording/estimate_csv.hpp"
+#include "pipeline/recording/image_file.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kEstimates = "live.csv";
+
+fs::path begin_folder(const fs::path& parent, const Calibration& calibration, const LiveNote& note) {
+  fs::path folder = parent;
+  for (int number = 2;; ++number) {
+    // Making mav0 is what claims the folder, also against another service.
+    if (!fs::exists(folder / kEstimates) && !fs::exists(folder / "mav0") &&
+        fs::create_directories(folder / "mav0"))
+      break;
+    folder = parent / fmt::format("take-{}", number);
+  }
+  write_calibration(folder / "mav0", calibration, {});
+  write_live_note(folder / "mav0", note);
+  return folder;
+}
+
+}  // namespace
+
+Take::Appender::Appender(fs::path path, std::string_view first)
+    : path_(std::move(path)), stream_(path_, std::ios::binary) {
+  append(first);
+}
+
+void Take::Appender::append(std::string_view bytes) {
+  if (!(stream_ << bytes << std::flush))
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path_.string());
+}
+
+Take::Take(const fs::path& folder, const Calibration& calibration, const LiveNote& note)
+    : folder_(begin_folder(folder, calibration, note)),
+      imu_(folder_ / "mav0" / kImuCsv, kImuHeader),
+      frames_(folder_ / "mav0" / kFrameList, kFrameHeader),
+      estimates_(folder_ / kEstimates, kEstimateHeader) {}
+
+void Take::add_imu(std::span<const ImuSample> samples) {
+  std::string rows;
+  for (const ImuSample& sample : samples) rows += imu_row(sample);
+  imu_.append(rows);
+}
+
+void Take::add_frame(const GreyImage& image, const Estimate& estimate, bool compress) {
+  const std::string name = fmt::format("{}.{}", estimate.stamp.count(), compress ? "png" : "pgm");
+  const Appender file(folder_ / "mav0" / kImageFolder / name,
+                      compress ? encode_png(image) : encode_pgm(image));
+  frames_.append(fmt::format("{},{}\n", estimate.stamp.count(), name));
+  estimates_.append(estimate_row(estimate));
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <span>
+
+#include "observers/estimate.hpp"
+#include "pipeline/grey_image.hpp"
+#include "pipeline/recording/layout.hpp"
+
+namespace nadir::pipeline {
+
+/// A recording that is whole after every frame: a frame is listed only once its image and the samples before
+/// it are with the kernel. Failures to write are exceptions that name the file.
+class Take {
+ public:
+  /// It goes in `folder`, or if that has a recording in the first free one of folder/take-2, take-3 and so
+  /// on.
+  Take(const std::filesystem::path& folder, const Calibration& calibration, const LiveNote& note);
+
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+  void add_imu(std::span<const ImuSample> samples);
+  /// An image that is not compressed takes twice the room and a tenth of the time.
+  void add_frame(const GreyImage& image, const Estimate& estimate, bool compress);
+
+ private:
+  class Appender {
+   public:
+    Appender(std::filesystem::path path, std::string_view first);
+    void append(std::string_view bytes);
+
+   private:
+    std::filesystem::path path_;
+    std::ofstream stream_;
+  };
+
+  std::filesystem::path folder_;
+  Appender imu_;
+  Appender frames_;
+  Appender estimates_;
+};
+
+}  // namespace nadir::pipeline

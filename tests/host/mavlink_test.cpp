@@ -1,0 +1,114 @@
+#include <gmock/gmock.h>
+
+#include <numbers>
+
+#include "host/mavlink/hub.hpp"
+#include "host/mavlink/local_frame.hpp"
+#include "host/mavlink/messages.hpp"
+#include "tests/support/files.hpp"
+#include "tests/support/maths.hpp"
+
+namespace nadir::test {
+namespace {
+
+using namespace std::chrono_literals;
+using host::AirframeState;
+using host::mavlink::LocalFrame;
+
+constexpr double kQuarter = std::numbers::pi / 2;
+
+Quaternion heading(double angle) { return rotation_from_angles({0, 0, angle}); }
+
+AirframeState state_at(Time stamp, Status status = Status::kTracking) {
+  return {
+      stamp, status,          {3, 4, -2}, heading(0.3), {1, 0, 0}, Vector3::Constant(0.1), Vector3::Zero(),
+      0.01,  Vector3::Zero(), 2,          0.02};
+}
+
+TEST(Links, TheSameUrlIsOneLink) {
+  const auto plans = host::mavlink::plan_links(
+      "serial:///dev/by-path/a:1.0:921600", {"udpout://[::1]:14550", "serial:///dev/by-path/a:1.0:921600"});
+  ASSERT_EQ(plans.size(), 2U);
+  EXPECT_TRUE(plans[0].gives_imu && plans[0].gets_estimate && !plans[1].gives_imu);
+  EXPECT_EQ(plans[0].url.address.place, "/dev/by-path/a:1.0");
+  EXPECT_EQ(plans[1].url.text(), "udpout://[::1]:14550");
+  for (const char* url :
+       {"udpin://:1", "udpin://a", "tcpout://a:65536", "udpout://a:0", "serial://COM3:9600", "udpin://a:1x"})
+    EXPECT_THAT(input_error_of([&] { host::LinkUrl::parse(url); }), testing::HasSubstr("no MAVLink link"))
+        << url;
+}
+
+TEST(Airframe, TurnsAnImuThatLiesOnItsBackAndFacesRight) {
+  host::ServiceSettings settings;
+  settings.set("imu_rotation", std::vector<std::string>{"180", "0", "90"});
+  pipeline::Present present{.mount = {host::upside_down()}};
+  present.estimate = {.position = {0, 0, 5},
+                      .world_from_body = Quaternion::Identity(),
+                      .velocity = {1, 0, 2},
+                      .distance = 3,
+                      .normal = {0.6, 0, 0.8},
+                      .velocity_sigma = {0.1, 0.2, 0.3}};
+  const AirframeState state = AirframeState::of(present, settings.airframe_from_imu);
+  EXPECT_TRUE(state.velocity.isApprox(Vector3(0, 1, -2)));
+  EXPECT_TRUE(state.velocity_sigma.isApprox(Vector3(0.2, 0.1, 0.3)));
+  EXPECT_TRUE(state.position.isApprox(Vector3(0, 0, -5)));
+  EXPECT_NEAR(state.local_from_airframe.angularDistance(heading(-kQuarter)), 0, 1e-9);
+  EXPECT_NEAR(state.range, 3 / 0.8, 1e-9);
+}
+
+TEST(LocalFrame, SendsNothingUnusableAndCountsEachReturn) {
+  LocalFrame frame;
+  EXPECT_FALSE(frame.place(state_at(1s, Status::kInitializing)));
+  EXPECT_EQ(frame.place(state_at(2s)).value().resets, 0);
+  EXPECT_EQ(frame.place(state_at(3s, Status::kDegraded)).value().resets, 0);
+  EXPECT_FALSE(frame.place(state_at(4s, Status::kLost)));
+  EXPECT_EQ(frame.place(state_at(5s)).value().resets, 1);
+  AirframeState restarted = state_at(6s);
+  restarted.resets = 1;
+  EXPECT_EQ(frame.place(restarted).value().resets, 2);
+  restarted.velocity.x() = kUnknown;
+  EXPECT_FALSE(frame.place(restarted));
+}
+
+TEST(LocalFrame, TakesTheAutopilotsHeadingAndFollowsOnlyALastingChange) {
+  LocalFrame frame;
+  frame.compare(state_at(1s, Status::kInitializing), heading(kQuarter));
+  EXPECT_FALSE(frame.place(state_at(1050ms)));
+  const auto after = [&](Time stamp, double angle) {
+    frame.compare(state_at(stamp), heading(angle));
+    return frame.place(state_at(stamp)).value();
+  };
+  const AirframeState first = after(1100ms, kQuarter);
+  EXPECT_NEAR(first.local_from_airframe.angularDistance(heading(kQuarter)), 0, 1e-9);
+  EXPECT_EQ(after(1200ms, kQuarter + 0.3).resets, first.resets);
+  AirframeState last;
+  for (Time stamp = 1300ms; stamp < 3s; stamp += 100ms) last = after(stamp, kQuarter + 0.3);
+  EXPECT_EQ(last.resets, first.resets + 1);
+  EXPECT_NEAR(last.local_from_airframe.angularDistance(heading(kQuarter + 0.3)), 0, 1e-9);
+  EXPECT_TRUE(last.position.isApprox(first.position));
+}
+
+TEST(Messages, ARangeThatIsUnsureIsNotSent) {
+  AirframeState state = state_at(1s);
+  EXPECT_EQ(host::mavlink::distance_sensor(state).value().current_distance, 200);
+  state.range_sigma = 1;
+  EXPECT_FALSE(host::mavlink::distance_sensor(state));
+  EXPECT_FALSE(host::mavlink::Flow::of(state, Vector3::Zero(), 30ms));
+}
+
+RC_GTEST_PROP(Codec, FindsTheMessagesAfterAnyGarbage, ()) {
+  host::mavlink::Codec codec;
+  std::vector<std::uint8_t> bytes = *rc::gen::resize(300, rc::gen::arbitrary<std::vector<std::uint8_t>>());
+  for (int i = 0; i < 4; ++i) {
+    const auto packet =
+        codec.encode(1, 1, mavlink_msg_odometry_encode_status, host::mavlink::odometry(state_at(i * 1s)));
+    bytes.insert(bytes.end(), packet.begin(), packet.end());
+  }
+  std::uint64_t last = 0;
+  codec.decode(
+      bytes, [&](const mavlink_message_t& message) { last = mavlink_msg_odometry_get_time_usec(&message); });
+  RC_ASSERT(last == 3'000'000U);
+}
+
+}  // namespace
+}  // namespace nadir::test

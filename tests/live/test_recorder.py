@@ -1,0 +1,44 @@
+import resource
+import subprocess
+import time
+
+from rig import wait_for
+
+
+def replay(program, folder):
+    return subprocess.run(
+        [program, "run", folder], capture_output=True, text=True, check=True
+    ).stdout.splitlines()
+
+
+def test_a_killed_recording_replays_to_the_same_estimates(fly, program, tmp_path):
+    rig = fly("--record", tmp_path / "out", "--set", "working_width=110")
+    rig.wait_for_odometry()
+    time.sleep(1)
+    rig.camera.is_on = False
+    time.sleep(0.5)
+    rig.camera.is_on = True
+    time.sleep(2)
+    estimated = rig.service.state()["counters"]["frames_estimated"]
+    rig.service.process.kill()
+    rig.service.process.wait()
+
+    live = (tmp_path / "out/live.csv").read_text().splitlines()
+    assert len(live) > estimated - 30
+    assert sum(",tracking," in row for row in live) > 60
+    assert replay(program, tmp_path / "out")[: len(live)] == live
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_estimator(fly, program, tmp_path):
+    limit = 100_000  # bytes in a file, which the IMU's passes after some seconds
+    rig = fly(
+        "--record",
+        tmp_path / "out",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
+    wait_for(lambda: "the recording has stopped: cannot write" in rig.service.log.read_text(), "the message")
+    assert rig.service.state()["recording"] == "stopped"
+    rig.wait_for_odometry(time.monotonic() + 1)
+    live = (tmp_path / "out/live.csv").read_text().splitlines()
+    assert len(live) > 30
+    assert replay(program, tmp_path / "out") == live
