@@ -3,7 +3,8 @@ add_library(nadir_trials STATIC
   trials/board.cpp
   trials/circle.cpp
   trials/corruption.cpp
-  trials/flight.cpp)
+  trials/flight.cpp
+  trials/random_flight.cpp)
 target_link_libraries(nadir_trials PUBLIC nadir_pipeline)
 if(NOT NADIR_BENCHMARKS)
   return()
@@ -14,7 +15,8 @@ add_executable(study
   studies/main.cpp
   studies/monitor.cpp
   studies/observers.cpp
-  studies/report.cpp)
+  studies/report.cpp
+  studies/robustness.cpp)
 target_link_libraries(study PRIVATE nadir_trials CLI11::CLI11 fmt::fmt)
 
 # OpenCV is only the baseline. Its CMake package would need every module installed, so the four are found singly.

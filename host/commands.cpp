@@ -11,6 +11,7 @@
 #include "host/service/serve.hpp"
 #include "host/summary.hpp"
 #include "pipeline/recording/estimate_csv.hpp"
+#include "pipeline/recording/image_file.hpp"
 #include "pipeline/recording/output_file.hpp"
 #include "pipeline/recording/recording.hpp"
 #include "pipeline/recording/recording_writer.hpp"
@@ -47,6 +48,11 @@ std::string fly(pipeline::Source& source, Estimator& estimator, int threads, boo
   return summary.text(estimator.backend_name());
 }
 
+Calibration masked(Calibration calibration, const Config& config) {
+  if (!config.service.mask.empty()) calibration.mask = pipeline::read_image(config.service.mask);
+  return calibration;
+}
+
 void check_names(const RunOutputs& outputs, const pipeline::Recording& recording) {
   for (const std::optional<std::string>& name : {outputs.rows, outputs.points}) {
     if (name && recording.reads(*name)) {
@@ -66,11 +72,13 @@ void check_names(const RunOutputs& outputs, const pipeline::Recording& recording
 }  // namespace
 
 void run(const std::filesystem::path& folder, const RunOutputs& outputs, const ConfigSources& sources) {
-  Settings settings = sources.resolve().estimator;
+  const Config config = sources.resolve();
+  Settings settings = config.estimator;
+
   pipeline::Recording recording(folder);
   const std::optional<pipeline::LiveNote>& note = recording.note();
   if (note) settings = sources.resolve({{.working_width = note->working_width}}).estimator;
-  Estimator estimator(recording.calibration(), settings);
+  Estimator estimator(masked(recording.calibration(), config), settings);
   if (note && note->backend != estimator.backend_name())
     inform(fmt::format("recorded on {}, so the last digits may differ from the live ones", note->backend));
   check_names(outputs, recording);
@@ -106,8 +114,11 @@ void serve(const Config& config) {
   require(settings.camera.empty(), "camera");
   require(settings.imu.empty(), "imu");
   require(settings.calib.empty(), "calib");
+  if (settings.rangefinder && settings.distance_sensor)
+    throw InputError(
+        "rangefinder and distance_sensor cannot both be on: the autopilot would send our own distance back");
   const std::vector<std::filesystem::path> files(settings.calib.begin(), settings.calib.end());
-  serve(config, pipeline::read_calibration(files));
+  serve(config, masked(pipeline::read_calibration(files), config));
 }
 
 void demo(const pipeline::Scene& scene, const Settings& settings) {

@@ -25,7 +25,9 @@ Config ConfigSources::resolve(Config config) const {
     // So that a config file can be moved together with its calibration.
     const auto beside = [&](std::string& path) { path = std::filesystem::path(*file).parent_path() / path; };
     std::ranges::for_each(config.service.calib, beside);
-    if (!config.service.record.empty()) beside(config.service.record);
+    for (std::string* path : {&config.service.mask, &config.service.record}) {
+      if (!path->empty()) beside(*path);
+    }
   }
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');

@@ -52,7 +52,8 @@ class SceneOptions {
       scenes += fmt::format("  {:<10}{}\n", known.name, known.description);
     }
     command.footer(scenes + "\n" + command.get_footer());
-    command.add_option("--seconds", seconds_, "The flight's length, 1 to 86400 (default 20; live, 86400)");
+    command.add_option("--seconds", seconds_,
+                       "The flight's length, 1 to 86400 (default: the scene's; live, 86400)");
     command.add_option("--seed", seed_, "Varies the ground, the gusts and the noise")->capture_default_str();
     return command.add_option("SCENE", name_, "One of the scenes below");
   }
@@ -102,10 +103,13 @@ int dispatch(int argc, const char* const* argv) {
       ->type_name("FILE")
       ->check(not_empty);
 
+  add_flags(*command, settings, {{"mask", "IMAGE"}});
+
   const std::vector<Flag> sinks{{"mavlink", "URL", true}, {"web", "[HOST:]PORT"}, {"record", "DIR"}};
   command = add_command("serve", "Estimate live, for an autopilot and a ground station",
                         [&] { serve(settings.resolve()); });
-  add_flags(*command, settings, {{"camera", "SOURCE"}, {"imu", "URL"}, {"calib", "FILE", true}});
+  add_flags(*command, settings,
+            {{"camera", "SOURCE"}, {"imu", "URL"}, {"calib", "FILE", true}, {"mask", "IMAGE"}});
   add_flags(*command, settings, sinks);
   command->footer(command->get_footer() + describe_service_settings());
 

@@ -1,4 +1,5 @@
 add_library(nadir_observers STATIC
+    barometer.cpp
   camera_inertial.cpp
   filter.cpp
   filter_model.cpp
@@ -10,6 +11,7 @@ add_library(nadir_observers STATIC
   imu_history.cpp
   monitor.cpp
   preintegration.cpp
+    rangefinder.cpp
   relief.cpp
   scale_fit.cpp
   start_up.cpp

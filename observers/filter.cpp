@@ -21,7 +21,6 @@ constexpr double kNegligibleCurvature = 2e-5;
 // What a multirotor can do unseen between two samples that are too far apart.
 constexpr double kUsualImuStep = 0.025;        // s
 constexpr double kUnseenTurnAcceleration = 5;  // rad/s^2
-constexpr double kUnseenJerk = 10;             // m/s^3
 
 }  // namespace
 
@@ -122,8 +121,8 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     const double turn = change.segment<2>(slot::kNormal).norm() + change.segment<3>(slot::kAttitude).norm();
     if (change.head<6>().norm() * turn < kNegligibleCurvature) break;
   }
-  state_ = state_.plus(step);
-  time_ += from_seconds(step[slot::kTimeOffset]);  // the same moment, on a better known clock
+  move_by(step);
+
   spread.matrixL().solveInPlace(cross);
   covariance_.noalias() -= cross.transpose() * cross;
 
@@ -135,6 +134,26 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
                           (inflation * std::max(length / kLargestInnovation, 1.0));
   return {length, residual, expected, state_.key_from_body.conjugate() * step.segment<3>(slot::kVelocity),
           cross.middleCols<3>(slot::kVelocity).squaredNorm()};
+}
+
+void Filter::correct(const Matrix<1, kStateSize>& d_state, double residual, double variance) {
+  const StateVector cross = covariance_.lazyProduct(d_state.transpose());
+  const double spread = d_state.dot(cross) + variance;
+  move_by(cross * (residual / spread));
+  covariance_.noalias() -= cross * cross.transpose() / spread;
+}
+
+void Filter::move_by(const StateVector& step) {
+  state_ = state_.plus(step);
+  time_ += from_seconds(step[slot::kTimeOffset]);  // the same moment, on a better known clock
+}
+
+void Filter::forget_height(double height) {
+  constexpr double kUnknownSigma = 30;  // m
+  state_.height += height - imu_height(state_).value;
+  covariance_.row(slot::kHeight).setZero();
+  covariance_.col(slot::kHeight).setZero();
+  doubt_height(square(kUnknownSigma));
 }
 
 void Filter::renew_keyframe(const PlaneChange& change) {

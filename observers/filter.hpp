@@ -40,6 +40,15 @@ class Filter {
   Preintegration predict(const ImuHistory& imu, Time stamp);
   /// `inflation` multiplies the measurement's covariance.
   Correction correct(const ViewMeasurement& measurement, double inflation);
+  /// For one number with that derivative, which was measured `residual` above its prediction.
+  void correct(const Matrix<1, kStateSize>& d_state, double residual, double variance);
+  /// `sigma` is relative.
+  void doubt_scale(double sigma) {
+    covariance_(slot::kInverseDistance, slot::kInverseDistance) += square(sigma * state_.inverse_distance);
+  }
+  void doubt_height(double variance) { covariance_(slot::kHeight, slot::kHeight) += variance; }
+  /// Leaves it to the next correction, starting from `height` for the IMU.
+  void forget_height(double height);
   void set_noise(const Noise& noise) { noise_ = noise; }
   /// Makes the present frame the keyframe.
   void renew_keyframe(const PlaneChange& change);
@@ -51,6 +60,13 @@ class Filter {
   [[nodiscard]] Time time() const { return time_; }
   [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< of the last prediction
 
+  [[nodiscard]] double variance_of(const Matrix<1, kStateSize>& d_state) const {
+    return d_state.lazyProduct(covariance_).dot(d_state);
+  }
+  /// Relative.
+  [[nodiscard]] double scale_sigma() const {
+    return std::sqrt(covariance_(slot::kInverseDistance, slot::kInverseDistance)) / state_.inverse_distance;
+  }
   [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, mount_); }
   [[nodiscard]] ViewBelief belief() const;
   [[nodiscard]] ViewMatrix view_covariance() const;
@@ -61,6 +77,7 @@ class Filter {
   }
 
  private:
+  void move_by(const StateVector& step);
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();

@@ -16,6 +16,16 @@ Quaternion body_attitude(const FilterState& state, const Lead& lead) {
   return state.key_from_body * rotation_from_vector(lead.rate * lead.seconds);
 }
 
+Linearised<double, 1> height_of(const FilterState& state, const Vector3& point, const Rows3& d_point) {
+  const double distance = 1 / state.inverse_distance;
+  const double above_key = distance * state.up.vector().dot(point);
+  Linearised<double, 1> height{state.height + above_key, distance * state.up.vector().transpose() * d_point};
+  height.d_state.middleCols<2>(slot::kUp) += distance * point.transpose() * state.up.tangent();
+  height.d_state[slot::kInverseDistance] -= distance * above_key;
+  height.d_state[slot::kHeight] = 1;
+  return height;
+}
+
 }  // namespace
 
 Transition propagate(const FilterState& state, const Preintegration& imu) {
@@ -136,6 +146,13 @@ Transition rebase(const FilterState& state, const LinearisedPose& pose) {
   };
   next.value.normal = turn(slot::kNormal, state.normal);
   next.value.up = turn(slot::kUp, state.up);
+
+  if (state.inverse_distance > 0) {
+    const auto height = height_of(state, pose.value.centre, pose.d_state.middleRows<3>(3));
+    next.value.height = height.value;
+    next.d_state.row(slot::kHeight) = height.d_state;
+  }
+
   return next;
 }
 
@@ -177,6 +194,10 @@ Linearised<Vector3, 3> body_velocity(const FilterState& state, const Lead& lead)
   d_in_key.middleCols<3>(slot::kAttitude) = skew(velocity);
   d_in_key.col(slot::kInverseDistance) = -velocity / state.inverse_distance;
   return {to_metric_body * velocity, to_metric_body.lazyProduct(d_in_key)};
+}
+
+Linearised<double, 1> imu_height(const FilterState& state) {
+  return height_of(state, state.position, select<3>(slot::kPosition));
 }
 
 Linearised<double, 1> plane_distance(const FilterState& state, const LinearisedPose& pose) {

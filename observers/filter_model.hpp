@@ -65,6 +65,9 @@ Transition change_plane(const FilterState& state, const Vector3& step);
 /// The IMU's velocity in its own axes at the exposure, m/s.
 Linearised<Vector3, 3> body_velocity(const FilterState& state, const Lead& lead);
 
+/// See FilterState::height.
+Linearised<double, 1> imu_height(const FilterState& state);
+
 /// From the camera to the plane, m.
 Linearised<double, 1> plane_distance(const FilterState& state, const LinearisedPose& pose);
 

@@ -12,14 +12,15 @@ FilterState FilterState::plus(const StateVector& error) const {
           gyroscope_bias + error.segment<3>(slot::kGyroscopeBias),
           accelerometer_bias + error.segment<3>(slot::kAccelerometerBias),
           time_offset + error[slot::kTimeOffset],
-          readout_time + error[slot::kReadoutTime]};
+          readout_time + error[slot::kReadoutTime],
+          height + error[slot::kHeight]};
 }
 
 StateVector FilterState::minus(const FilterState& other) const {
   StateVector error;
   error << vector_from_rotation(key_from_body * other.key_from_body.conjugate()), position - other.position,
       velocity - other.velocity, inverse_distance - other.inverse_distance, normal.minus(other.normal),
-      up.minus(other.up), gyroscope_bias - other.gyroscope_bias,
+      up.minus(other.up), height - other.height, gyroscope_bias - other.gyroscope_bias,
       accelerometer_bias - other.accelerometer_bias, time_offset - other.time_offset,
       readout_time - other.readout_time;
   return error;

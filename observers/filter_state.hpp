@@ -12,13 +12,14 @@ inline constexpr int kVelocity = 6;
 inline constexpr int kInverseDistance = 9;
 inline constexpr int kNormal = 10;
 inline constexpr int kUp = 12;
-inline constexpr int kGyroscopeBias = 14;
-inline constexpr int kAccelerometerBias = 17;
-inline constexpr int kTimeOffset = 20;
-inline constexpr int kReadoutTime = 21;
+inline constexpr int kHeight = 14;
+inline constexpr int kGyroscopeBias = 15;
+inline constexpr int kAccelerometerBias = 18;
+inline constexpr int kTimeOffset = 21;
+inline constexpr int kReadoutTime = 22;
 }  // namespace slot
 
-inline constexpr int kStateSize = 22;
+inline constexpr int kStateSize = 23;
 using StateVector = Vector<kStateSize>;
 using StateMatrix = Matrix<kStateSize>;
 
@@ -35,6 +36,8 @@ struct FilterState {
   Vector3 accelerometer_bias = Vector3::Zero();       ///< m/s^2
   double time_offset = 0;                             ///< s to add to a frame's stamp to get the IMU's time
   double readout_time = 0;                            ///< s
+  double height =
+      0;  ///< of the keyframe's camera as a barometer would have it, m; nothing else depends on it
 
   [[nodiscard]] FilterState plus(const StateVector& error) const;
   [[nodiscard]] StateVector minus(const FilterState& other) const;

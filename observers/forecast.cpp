@@ -7,6 +7,7 @@ namespace {
 
 /// m/s^2; what scale errors and vibration leave, however well the bias is known.
 constexpr double kLeastAccelerationSigma = 0.05;
+constexpr double kLongestImuGap = 0.2;   // s
 constexpr double kRestTiltSigma = 0.02;  // rad; an accelerometer's bias over gravity
 
 }  // namespace
@@ -28,7 +29,7 @@ Fix Fix::of(const Estimate& estimate, const Mount& mount, const std::optional<Fi
           std::sqrt(filter->covariance().diagonal().segment<2>(slot::kUp).mean())};
 }
 
-Estimate forecast(const Fix& fix, const ImuHistory& imu, Time time) {
+std::optional<Estimate> forecast(const Fix& fix, const ImuHistory& imu, Time time) {
   const Estimate& then = fix.estimate;
   Estimate now = then;
   now.stamp = time;
@@ -36,6 +37,7 @@ Estimate forecast(const Fix& fix, const ImuHistory& imu, Time time) {
 
   const Preintegration step =
       preintegrate(imu, fix.exposure, time, fix.offsets->gyroscope_bias, fix.offsets->accelerometer_bias);
+  if (step.longest_step > kLongestImuGap) return std::nullopt;
   const double seconds = step.seconds;
   // In the body's axes as they were.
   const Vector3 gravity = then.world_from_body.conjugate() * Vector3(0, 0, -kGravity);
@@ -51,8 +53,8 @@ Estimate forecast(const Fix& fix, const ImuHistory& imu, Time time) {
 
   // The errors may be fully correlated, so their sigmas add.
   const Matrix3 turn = step.start_from_end.conjugate().toRotationMatrix();
-  now.velocity_sigma =
-      (turn.cwiseAbs2() * then.velocity_sigma.cwiseAbs2()).array().sqrt() + fix.acceleration_sigma * seconds;
+  now.velocity_sigma = (turn.cwiseAbs2() * then.velocity_sigma.cwiseAbs2()).array().sqrt() +
+                       fix.acceleration_sigma * seconds + kUnseenJerk * square(step.longest_step) / 2;
   now.distance_sigma += now.velocity_sigma.maxCoeff() * seconds;
   return now;
 }

@@ -21,6 +21,7 @@ struct Fix {
 };
 
 /// The estimate must be usable. The last sample is held if `time` is later. The stamp becomes `time`.
-Estimate forecast(const Fix& fix, const ImuHistory& imu, Time time);
+/// Nothing if the IMU was silent for long on the way.
+std::optional<Estimate> forecast(const Fix& fix, const ImuHistory& imu, Time time);
 
 }  // namespace nadir::observers

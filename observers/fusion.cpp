@@ -38,11 +38,6 @@ ImuNoise in_flight(ImuNoise noise) {
   return noise;
 }
 
-double scale_sigma(const Filter& filter) {
-  return std::sqrt(filter.covariance()(slot::kInverseDistance, slot::kInverseDistance)) /
-         filter.state().inverse_distance;
-}
-
 /// A prediction that puts the camera at the plane, or far from it, has run away.
 bool is_sound(const Filter& filter) {
   const double ratio = filter.pose().value.distance_ratio;
@@ -57,7 +52,8 @@ bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
 
 }  // namespace
 
-Fusion::Fusion(Mount mount, const ImuNoise& noise) : mount_(std::move(mount)), noise_(in_flight(noise)) {}
+Fusion::Fusion(Mount mount, const ImuNoise& noise, const Timing& timing)
+    : mount_(std::move(mount)), noise_(in_flight(noise)), timing_(timing) {}
 
 const StartUp& Fusion::start_up() const {
   if (!start_up_) throw std::logic_error("there is no start-up before a frame is predicted");
@@ -65,7 +61,7 @@ const StartUp& Fusion::start_up() const {
 }
 
 Time Fusion::exposure_of(Time stamp) const {
-  if (!start_up_) return stamp;
+  if (!start_up_) return stamp + from_seconds(timing_.offset.value_or(0));
   const double offset = start_up_->tracker().state().time_offset;
   return stamp + from_seconds(filter_ ? std::max(offset, filter_->state().time_offset) : offset);
 }
@@ -86,8 +82,12 @@ bool Fusion::predict(const ImuHistory& imu, Time stamp) {
   first_frame_ = !start_up_;
   if (first_frame_) {
     lose_filter();
-    if (!imu.reaches_back_to(stamp) || stamp - imu.last_until(stamp).stamp > kLongestImuLag) return false;
-    start_up_.emplace(mount_, noise_, imu, stamp);
+    const Time exposure = exposure_of(stamp);
+    if (!imu.reaches_back_to(exposure) || exposure - imu.last_until(exposure).stamp > kLongestImuLag) {
+      launch_.forget();
+      return false;
+    }
+    start_up_.emplace(mount_, noise_, timing_, imu, stamp);
   }
   return true;
 }
@@ -138,7 +138,7 @@ Testimony Fusion::own_testimony() {
 bool Fusion::judge(const Testimony& testimony) {
   if (!filter_) return false;
   on_probation_ = on_probation_ && stamp_ - started_ < kProbation;
-  const double sigma = scale_sigma(*filter_);
+  const double sigma = filter_->scale_sigma();
   monitor_.hear(testimony, sigma, frame_seconds_);
   const bool has_scale = sigma > 0 && sigma < kLostScaleSigma;
   const bool exhausted = !has_scale || stamp_ - corrected_ > kLongestCoast || !is_sound(*filter_);
@@ -170,7 +170,7 @@ void Fusion::lose_filter() {
   filter_.reset();
 }
 
-Estimate Fusion::estimate(const std::optional<Stillness::Rest>& rest) {
+Estimate Fusion::estimate(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
   Estimate estimate;
   estimate.stamp = stamp_;
   estimate.status = resets_ > 0 ? Status::kLost : Status::kInitializing;
@@ -178,12 +178,20 @@ Estimate Fusion::estimate(const std::optional<Stillness::Rest>& rest) {
   if (filter_ && stamp_ - started_ >= kTrial) {
     fill_from_filter(*filter_, estimate);
     if (is_healthy()) world_.remember(estimate);
+    if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
+    launch_.forget();
+
   } else if (rest) {
     estimate.status = Status::kDegraded;
-    world_.fill_pose_at_rest(rest->up, estimate);
+    world_.fill_pose_at_rest(rest->force.normalized(), estimate);
     world_.remember(estimate);
     estimate.velocity.setZero();
     estimate.velocity_sigma.setConstant(rest->velocity_sigma);
+    launch_.rest(estimate, *rest);
+  } else if (const std::optional<Estimate> launched =
+                 imu_is_stuck_ ? std::nullopt : launch_.at(imu, stamp_)) {
+    estimate = *launched;
+    world_.remember(estimate);
   }
   return estimate;
 }
@@ -197,7 +205,7 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const auto velocity = body_velocity(state, filter.lead());
   const auto distance = plane_distance(state, camera);
 
-  const bool sure = scale_sigma(filter) < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
+  const bool sure = filter.scale_sigma() < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
                     !monitor_.is_suspect() && !on_probation_;
   const double doubt = std::max(monitor_.doubt(), on_probation_ ? kProbationDoubt : 0);
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

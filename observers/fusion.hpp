@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "observers/accelerometer_noise.hpp"
+#include "observers/launch.hpp"
 #include "observers/monitor.hpp"
 #include "observers/start_up.hpp"
 #include "observers/stillness.hpp"
@@ -15,7 +16,7 @@ namespace nadir::observers {
 /// keyframe if due, judge, start a filter if there is none, and estimate.
 class Fusion {
  public:
-  Fusion(Mount mount, const ImuNoise& noise);
+  Fusion(Mount mount, const ImuNoise& noise, const Timing& timing);
 
   /// When the frame at `stamp` is thought to have been exposed, on the IMU's clock; the later of two
   /// opinions.
@@ -40,9 +41,13 @@ class Fusion {
 
   /// Returns true if it gives the filter up because the testimony has long been against it.
   bool judge(const Testimony& testimony);
+  /// See StartUp::guess_at.
+  std::optional<MetricGuess> guess_at(double metres) {
+    return imu_is_stuck_ ? std::nullopt : start_up_.value().guess_at(metres);
+  }
   const Filter& start_filter(const MetricGuess& guess);
   /// `rest` is used only while there is no scale.
-  Estimate estimate(const std::optional<Stillness::Rest>& rest);
+  Estimate estimate(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest);
 
   /// The metric filter, while there is one.
   [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
@@ -56,9 +61,11 @@ class Fusion {
 
   Mount mount_;
   ImuNoise noise_;
+  Timing timing_;  // for the next start-up
   std::optional<StartUp> start_up_;
   std::optional<Filter> filter_;
   WorldFrame world_;
+  Launch launch_;
   Time stamp_{};
   double frame_seconds_ = 0;
   bool first_frame_ = false;

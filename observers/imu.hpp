@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "observers/geometry.hpp"
 #include "observers/time.hpp"
 
@@ -20,6 +22,12 @@ struct ImuNoise {
   double gyroscope_walk = 2e-5;      ///< rad/s^2/sqrt(Hz)
   double accelerometer = 4e-3;       ///< m/s^2/sqrt(Hz)
   double accelerometer_walk = 1e-3;  ///< m/s^3/sqrt(Hz)
+};
+
+/// When the camera exposes. What is not given is estimated.
+struct Timing {
+  std::optional<double> offset;   ///< s to add to a frame's stamp to get the IMU's time; only a first guess
+  std::optional<double> readout;  ///< s from the first row to the last; 0 for a global shutter
 };
 
 /// Where the camera sits on the body.

@@ -26,7 +26,8 @@ double scale_doubt(const Testimony& testimony, double scale_sigma) {
   for (const double side : {-1.0, 1.0}) {
     int witnesses = 0;
     double mildest = HUGE_VAL;
-    for (const ScaleVote& vote : {testimony.nlo, testimony.velocity, testimony.icl, testimony.fit}) {
+    for (const ScaleVote& vote :
+         {testimony.nlo, testimony.velocity, testimony.icl, testimony.fit, testimony.rangefinder}) {
       if (!(side * std::log(vote.ratio) > kScaleTolerance + 3 * std::hypot(vote.sigma, scale_sigma)))
         continue;
       ++witnesses;

@@ -16,6 +16,7 @@ struct Testimony {
   ScaleVote velocity;
   ScaleVote icl;
   ScaleVote fit;
+  ScaleVote rangefinder;
   double gravity_error = kUnknown;  ///< against the start-up's fit, m/s^2
   double normal_error = kUnknown;   ///< against the nearer of the NLO's and the tracker's, rad
   double innovation = kUnknown;     ///< the filter's own, as a squared Mahalanobis length

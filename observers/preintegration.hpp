@@ -4,6 +4,8 @@
 
 namespace nadir::observers {
 
+inline constexpr double kUnseenJerk = 10;  ///< m/s^3; what a multirotor can do between samples
+
 /// The IMU's samples over a span, integrated in the body's axes at its start, without gravity.
 /// It lets the filter take one covariance step per frame.
 struct Preintegration {

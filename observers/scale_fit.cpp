@@ -20,7 +20,8 @@ Vector3 powers_at(double t) { return {1, t, t * t / 2}; }
 
 }  // namespace
 
-std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3& up, double bias_sigma) {
+std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3& up, double bias_sigma,
+                                  std::optional<double> known_scale) {
   if (path.size() < kFewestPoints) return std::nullopt;
   const auto signals_of = [&](const PathPoint& point) {
     Signals signals;
@@ -38,6 +39,10 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
     parabolas += signals_of(point) * powers.transpose();
   }
   parabolas = (parabolas * normal.inverse()).eval();
+  if (known_scale) {
+    const Matrix3 parabola = parabolas.topRows<3>() - *known_scale * parabolas.middleRows<3>(3);
+    return ScaleFit{*known_scale, parabola.col(2) / *known_scale, parabola.col(1)};
+  }
   Vector3 sums = Vector3::Zero();  // of seen seen, seen felt, felt felt
   Signals with_cubic = Signals::Zero();
   for (const PathPoint& point : path) {

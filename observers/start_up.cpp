@@ -14,6 +14,8 @@ constexpr double kGyroscopeBiasSigma = 0.05;      // rad/s
 constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
 constexpr double kTimeOffsetSigma = 0.03;         // s
 constexpr double kReadoutSigma = 0.01;            // s
+constexpr double kKnownTimeOffsetSigma = 0.02;
+constexpr double kKnownReadoutSigma = 0.0003;
 
 constexpr double kVelocityWalk = 1.5;  // 1/s/sqrt(s)
 /// These let the normal and the bias leave first guesses about which the tracker was wrongly linearised.
@@ -27,11 +29,15 @@ constexpr double kBiasDoubt = 0.01;        // rad/s
 constexpr double kNormalDoubt = 0.05;      // rad
 constexpr double kTimeOffsetDoubt = 0.01;  // s
 
-Filter make_tracker(const Mount& mount, const ImuNoise& noise, const ImuHistory& imu, Time stamp) {
-  const ImuSample& sample = imu.last_until(stamp);
+Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
+                    Time stamp) {
+  const Time exposure = stamp + from_seconds(timing.offset.value_or(0));
+  const ImuSample& sample = imu.last_until(exposure);
   FilterState state;
+  state.time_offset = timing.offset.value_or(0);
+  state.readout_time = timing.readout.value_or(0);
   state.key_from_body = mount.body_from_camera.conjugate();
-  const Vector3 up = (state.key_from_body * imu.mean(stamp - 100ms, stamp).specific_force).normalized();
+  const Vector3 up = (state.key_from_body * imu.mean(exposure - 100ms, exposure).specific_force).normalized();
   // Level ground if the camera sees any, else a wall ahead.
   state.normal = Direction(up.z() < -0.2 ? Vector3(-up) : Vector3::UnitZ());
 
@@ -39,8 +45,8 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const ImuHistory&
   sigma.segment<3>(slot::kVelocity).setConstant(kVelocitySigma);
   sigma.segment<2>(slot::kNormal).setConstant(kNormalSigma);
   sigma.segment<3>(slot::kGyroscopeBias).setConstant(kGyroscopeBiasSigma);
-  sigma[slot::kTimeOffset] = kTimeOffsetSigma;
-  sigma[slot::kReadoutTime] = kReadoutSigma;
+  sigma[slot::kTimeOffset] = timing.offset ? kKnownTimeOffsetSigma : kTimeOffsetSigma;
+  sigma[slot::kReadoutTime] = timing.readout ? kKnownReadoutSigma : kReadoutSigma;
 
   Filter::Noise unscaled{noise, kVelocityWalk, kNormalWalk};
   unscaled.imu.accelerometer_walk = 0;
@@ -53,8 +59,9 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const ImuHistory&
 
 }  // namespace
 
-StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const ImuHistory& imu, Time stamp)
-    : noise_(noise), tracker_(make_tracker(mount, noise, imu, stamp)) {}
+StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
+                 Time stamp)
+    : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp)) {}
 
 void StartUp::predict(const ImuHistory& imu, Time stamp) {
   guess_.reset();
@@ -123,6 +130,7 @@ Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading) 
   covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
   covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
   covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
+  covariance(slot::kHeight, slot::kHeight) = 1;  // any value; a barometer sets it anew
   Filter filter = tracker_;
   filter.set_noise({noise_});
   filter.reset(state, covariance);

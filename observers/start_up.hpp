@@ -18,7 +18,7 @@ struct UnscaledPose {
 class StartUp {
  public:
   /// The frame at `stamp` is the first keyframe. The IMU must reach back to it.
-  StartUp(const Mount& mount, const ImuNoise& noise, const ImuHistory& imu, Time stamp);
+  StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu, Time stamp);
 
   void predict(const ImuHistory& imu, Time stamp);
   void correct(const ViewMeasurement& measurement);
@@ -31,6 +31,11 @@ class StartUp {
   /// The camera in the first keyframe's axes and units.
   [[nodiscard]] UnscaledPose pose() const;
 
+  /// To the plane, in the same units.
+  [[nodiscard]] double distance() const { return path_.unit() * tracker_.pose().value.distance_ratio; }
+
+  /// A guess that needs no acceleration, when the plane is known to be that many metres away.
+  std::optional<MetricGuess> guess_at(double metres) { return path_.fit(tracker_, distance() / metres); }
   /// Fits the last seconds to the accelerometer.
   void refit();
   /// The fit made at this frame, if there was one and the acceleration was enough for it.

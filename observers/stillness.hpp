@@ -10,7 +10,10 @@ namespace nadir::observers {
 class Stillness {
  public:
   struct Rest {
-    Vector3 up;             ///< body axes
+    // The IMU's means.
+    Vector3 force;
+    Vector3 rate;
+    double force_sigma;     ///< m/s^2
     double velocity_sigma;  ///< m/s
   };
 
@@ -20,6 +23,9 @@ class Stillness {
   /// `shift` is how far the image has moved since the last call, in pixels. It is nothing unless most
   /// tiles had texture in two directions and moved together.
   void add(Time stamp, const std::optional<Vector<4>>& shift);
+
+  /// Makes the sigma hold as far as a plane that was seen, in metres.
+  void saw_plane_at(double distance) { largest_distance_ = std::max(kLargestDistance, 2 * distance); }
 
   /// `pixel` is a pixel's size in normalised units.
   [[nodiscard]] std::optional<Rest> rest(const ImuHistory& imu, double pixel) const;
@@ -31,6 +37,7 @@ class Stillness {
   };
 
   Ring<Moment> moments_{256};
+  double largest_distance_ = kLargestDistance;
 };
 
 }  // namespace nadir::observers

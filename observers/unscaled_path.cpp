@@ -52,7 +52,7 @@ void UnscaledPath::renew_keyframe(const FilterState& before, const FilterState& 
   open_.start_anchor += open_.start_from_end * (anchor_in_body(after) - old_anchor);
 }
 
-std::optional<MetricGuess> UnscaledPath::fit(const Filter& tracker) {
+std::optional<MetricGuess> UnscaledPath::fit(const Filter& tracker, std::optional<double> known_scale) {
   if (steps_.empty() || open_.seconds > 0) return std::nullopt;
   const Vector3& bias = tracker.state().gyroscope_bias;
   Quaternion path_from_body = Quaternion::Identity();
@@ -78,7 +78,7 @@ std::optional<MetricGuess> UnscaledPath::fit(const Filter& tracker) {
     if (window > imu.time) break;
     const auto first = std::ranges::lower_bound(points_, -window, {}, &PathPoint::time);
     const std::optional<ScaleFit> fit =
-        fit_scale({first, points_.end()}, felt_velocity.normalized(), bias_sigma);
+        fit_scale({first, points_.end()}, felt_velocity.normalized(), bias_sigma, known_scale);
     if (!fit || std::abs(fit->gravity.norm() - kGravity) > kLargestGravityError) continue;
     if (!best || fit->doubt < best->doubt) best = fit;
   }

@@ -35,7 +35,8 @@ class UnscaledPath {
   /// The anchors' units per keyframe distance.
   [[nodiscard]] double unit() const { return unit_; }
   /// The best fit over one to four seconds. Nothing unless the tracker was marked at this frame.
-  std::optional<MetricGuess> fit(const Filter& tracker);
+  /// `known_scale` is in the anchors' units per metre.
+  std::optional<MetricGuess> fit(const Filter& tracker, std::optional<double> known_scale = std::nullopt);
 
  private:
   /// From one mark to the next. Anchors go from the camera to the point, in the body's axes at that end.

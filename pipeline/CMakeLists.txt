@@ -7,6 +7,7 @@ add_library(nadir_pipeline STATIC
   replay.cpp
     setting.cpp
   settings.cpp
+    recording/aid_files.cpp
   recording/csv_reader.cpp
     recording/estimate_csv.cpp
   recording/image_file.cpp
@@ -22,11 +23,14 @@ add_library(nadir_pipeline STATIC
   simulator/multirotor.cpp
   simulator/renderer.cpp
   simulator/scene.cpp
-  simulator/simulator.cpp
+    simulator/simulator.cpp
+  simulator/speed_changes.cpp
+  simulator/terrain.cpp
   tracking/keyframe_tracker.cpp
   tracking/observer_bank.cpp
   tracking/photometric_driver.cpp
   tracking/point_map.cpp
+    tracking/tile_mask.cpp
   tracking/tile_matcher.cpp
   tracking/tile_set.cpp
   tracking/working_camera.cpp)

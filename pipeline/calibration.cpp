@@ -86,6 +86,11 @@ void validate(const Mount& mount) {
   require_within("the distance from IMU to camera in metres", mount.camera_in_body.norm(), 0, 5);
 }
 
+void validate(const Timing& timing) {
+  require_within("the time offset in seconds", timing.offset.value_or(0), -0.25, 0.25);
+  require_within("the readout time in seconds", timing.readout.value_or(0), -0.1, 0.1);
+}
+
 void validate(const ImuNoise& noise) {
   require_within("gyroscope_noise_density", noise.gyroscope, 1e-7, 0.1);
   require_within("gyroscope_random_walk", noise.gyroscope_walk, 1e-10, 0.1);

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "observers/imu.hpp"
+#include "pipeline/grey_image.hpp"
 
 namespace nadir {
 
@@ -33,11 +34,15 @@ struct Calibration {
   Camera camera;
   Mount mount;
   ImuNoise imu;
+  Timing timing;
+  /// Optional, of the frames' shape at any size: dark where something is fixed in the image.
+  GreyImage mask;
 };
 
 /// Each throws InputError, naming the first impossible value.
 void validate(const Camera& camera);
 void validate(const Mount& mount);
 void validate(const ImuNoise& noise);
+void validate(const Timing& timing);
 
 }  // namespace nadir

@@ -9,14 +9,16 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
     : mount_(calibration.mount),
       watchers_(watchers),
       camera_(calibration.camera, settings.working_width),
+      mask_(camera_, calibration.mask),
       backend_(camera_.make_backend(settings.backend)),
-      fusion_(calibration.mount, calibration.imu),
-      tracker_(camera_, *backend_),
-      bank_(camera_, *backend_, reported),
+      fusion_(calibration.mount, calibration.imu, calibration.timing),
+      tracker_(camera_, mask_, *backend_),
+      bank_(camera_, mask_, *backend_, reported),
       points_(camera_.layout().grid.count()) {}
 
 Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
-  imu_.limit_to(imu_horizon(stamp));
+  const Time horizon = imu_horizon(stamp);
+  imu_.limit_to(horizon);
   const bool has_imu = fusion_.predict(imu_, stamp);
   if (fusion_.is_first_frame()) tracker_.forget_keyframe();
   const std::optional<FrameReport> report = has_imu && frame ? track(stamp, *frame) : std::nullopt;
@@ -24,10 +26,14 @@ Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
   bank_.step(fusion_, imu_, report);
   if (report) bank_.remember_plane(tracker_.tiles());
   points_.step(fusion_, tracker_.tiles(), report && report->matched);
-  if (has_imu) judge();
+  if (has_imu) {
+    use_aids(horizon, report && report->matched);
+    judge();
+  }
 
   stillness_.add(stamp, report ? report->shift : std::nullopt);
-  Estimate estimate = fusion_.estimate(stillness_.rest(imu_, camera_.pixel()));
+  Estimate estimate = fusion_.estimate(imu_, stillness_.rest(imu_, camera_.pixel()));
+  if (estimate.status == Status::kTracking) stillness_.saw_plane_at(estimate.distance);
   points_.place(estimate, mount_);
   if (report) estimate.inlier_share = report->inlier_share;
   if (estimate.status == Status::kTracking) estimate.nearest_range = points_.nearest_range();
@@ -37,14 +43,30 @@ Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
 std::optional<FrameReport> Engine::track(Time stamp, const Frame& frame) {
   const auto& [data, width, height, stride] = frame.pixels;
   const kernels::GreyView pixels{data, {width, height}, stride};
-  if (frozen_.repeats(frame.device_probe.value_or(probe_rows(frame.pixels)))) return std::nullopt;
+  is_frozen_ = frozen_.repeats(frame.probe());
+  if (is_frozen_) return std::nullopt;
   frame.device_probe ? backend_->prepare_from_device(pixels) : backend_->prepare(pixels);
   return tracker_.track(fusion_, stamp);
 }
 
+void Engine::use_aids(Time horizon, bool matched) {
+  if (fusion_.is_first_frame()) rangefinder_.forget();
+  rangefinder_.read(fusion_.start_up(), horizon,
+                    matched && tracker_.sees_plane_along(rangefinder_.beam(mount_)));
+  if (!fusion_.is_healthy()) {
+    barometer_.forget();
+    return;
+  }
+  rangefinder_.correct(fusion_.filter().value());
+  barometer_.correct(fusion_.filter().value(), horizon);
+}
+
 void Engine::judge() {
   observers::Testimony testimony = fusion_.own_testimony();
-  if (fusion_.filter()) bank_.testify(*fusion_.filter(), testimony);
+  if (const std::optional<observers::Filter>& filter = fusion_.filter()) {
+    bank_.testify(*filter, testimony);
+    testimony.rangefinder = rangefinder_.vote(*filter);
+  }
   testimony.icl = points_.vote();
   if (!watchers_.nlo) testimony.nlo = {};
   if (!watchers_.velocity) testimony.velocity = {};
@@ -59,6 +81,8 @@ void Engine::judge() {
   std::optional<observers::MetricGuess> guess = fusion_.start_up().guess();
   if (convicted && watchers_.nlo && (!guess || !watchers_.fit))
     guess = bank_.second_opinion(fusion_.start_up().tracker());
+  if (const std::optional<double> distance = rangefinder_.trusted_distance(); distance && !guess)
+    guess = fusion_.guess_at(*distance);
   points_.clear();
   if (guess) bank_.restart(fusion_.start_filter(*guess));
 }

@@ -3,6 +3,8 @@
 #include <memory>
 #include <optional>
 
+#include "observers/barometer.hpp"
+#include "observers/rangefinder.hpp"
 #include "pipeline/frame.hpp"
 #include "pipeline/tracking/frozen_frames.hpp"
 #include "pipeline/tracking/observer_bank.hpp"
@@ -26,16 +28,21 @@ class Engine {
   Engine(const Calibration& calibration, const Settings& settings, std::span<const EstimatorChoice> reported,
          Watchers watchers = {});
 
+  bool add_imu(const ImuSample& sample) { return imu_.add(sample); }
+  bool add_range(const RangeSample& sample) { return rangefinder_.add(sample); }
+  bool add_pressure(const PressureSample& sample) { return barometer_.add(sample); }
+
   /// The stamp must be later than the last, and a frame must have the calibration's size.
   Estimate step(Time stamp, const std::optional<Frame>& frame);
-  /// The step for `stamp` reads no IMU sample after this.
+  /// The step for `stamp` reads no sample after this.
   [[nodiscard]] Time imu_horizon(Time stamp) const { return fusion_.exposure_of(stamp); }
   /// Runs further observers, from the next start of the filter on.
   void report(std::span<const EstimatorChoice> choices) { bank_.add(choices); }
   /// `fused`, from the last step, with an observer's velocity, distance and normal in place of the filter's.
   [[nodiscard]] Estimate as_seen_by(EstimatorChoice choice, Estimate fused) const;
 
-  observers::ImuHistory& imu() { return imu_; }
+  /// Whether the last image looked at was the one before it again.
+  [[nodiscard]] bool is_frozen() const { return is_frozen_; }
   observers::Fusion& fusion() { return fusion_; }
   [[nodiscard]] const WorkingCamera& camera() const { return camera_; }
   [[nodiscard]] std::span<const Tile> tiles() const { return tracker_.tiles(); }
@@ -45,16 +52,21 @@ class Engine {
 
  private:
   std::optional<FrameReport> track(Time stamp, const Frame& frame);
+  void use_aids(Time horizon, bool matched);
   void judge();
 
   Mount mount_;
   Watchers watchers_;
   WorkingCamera camera_;
+  TileMask mask_;
   std::unique_ptr<kernels::Backend> backend_;
   observers::ImuHistory imu_;
   observers::Fusion fusion_;
+  observers::Rangefinder rangefinder_;
+  observers::Barometer barometer_;
   observers::Stillness stillness_;
   FrozenFrames frozen_;
+  bool is_frozen_ = false;
   KeyframeTracker tracker_;
   ObserverBank bank_;
   PointMap points_;

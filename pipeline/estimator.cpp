@@ -26,6 +26,7 @@ Estimator::Estimator(const Calibration& calibration, const Settings& settings) :
   settings.validate();
   validate(calibration.mount);
   validate(calibration.imu);
+  validate(calibration.timing);
   engine_ = std::make_unique<pipeline::Engine>(calibration, settings, std::span(&choice_, 1));
 }
 
@@ -33,7 +34,9 @@ Estimator::Estimator(Estimator&& other) noexcept = default;
 Estimator& Estimator::operator=(Estimator&& other) noexcept = default;
 Estimator::~Estimator() = default;
 
-bool Estimator::add_imu(const ImuSample& sample) { return engine_->imu().add(sample); }
+bool Estimator::add_imu(const ImuSample& sample) { return engine_->add_imu(sample); }
+bool Estimator::add_range(const RangeSample& sample) { return engine_->add_range(sample); }
+bool Estimator::add_pressure(const PressureSample& sample) { return engine_->add_pressure(sample); }
 
 Estimate Estimator::add_frame(Time stamp, GreyView frame) { return step(stamp, pipeline::Frame{frame}); }
 

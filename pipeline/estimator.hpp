@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "observers/aids.hpp"
 #include "observers/estimate.hpp"
 #include "pipeline/calibration.hpp"
 #include "pipeline/grey_image.hpp"
@@ -38,6 +39,9 @@ class Estimator {
 
   /// Returns false, and ignores the sample, if it is not finite or not later than the last.
   bool add_imu(const ImuSample& sample);
+  /// The same for the optional aids, which are fed like the IMU. Wild readings are taken, and gated later.
+  bool add_range(const RangeSample& sample);
+  bool add_pressure(const PressureSample& sample);
 
   /// Throws InputError, and changes nothing, if the frame's size is not the calibration's.
   /// A frame that is not later than the last is ignored and gets the last estimate.

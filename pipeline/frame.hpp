@@ -17,6 +17,8 @@ struct Frame {
   GreyView pixels;
   /// Set when the pixels are in the CUDA device's memory: a copy of their probe_rows on the host.
   std::optional<GreyView> device_probe;
+
+  [[nodiscard]] GreyView probe() const { return device_probe.value_or(probe_rows(pixels)); }
 };
 
 }  // namespace nadir::pipeline

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "pipeline/feeder.hpp"
 #include "pipeline/read_ahead.hpp"
 
 namespace nadir::pipeline {
@@ -9,12 +10,10 @@ namespace nadir::pipeline {
 void replay(Source& source, Estimator& estimator, int threads,
             const std::function<void(const ReplayedFrame&)>& on_frame) {
   ReadAhead images(source, threads);
-  std::optional<ImuSample> sample = source.next_imu();
+  Feeder feeder(source);
   for (std::size_t index = 0; index < source.frame_count(); ++index) {
     const Time stamp = source.stamp(index);
-    for (; sample && sample->stamp <= stamp + Estimator::kImuLookahead; sample = source.next_imu()) {
-      estimator.add_imu(*sample);
-    }
+    feeder.feed(estimator, stamp);
     ReplayedFrame frame;
     std::optional<GreyImage> image;
     try {

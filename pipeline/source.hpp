@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "observers/aids.hpp"
 #include "observers/estimate.hpp"
 #include "pipeline/calibration.hpp"
 #include "pipeline/grey_image.hpp"
@@ -35,6 +36,8 @@ class Source {
   [[nodiscard]] virtual GreyImage image(std::size_t frame) const = 0;
 
   virtual std::optional<ImuSample> next_imu() = 0;
+  virtual std::optional<RangeSample> next_range() = 0;
+  virtual std::optional<PressureSample> next_pressure() = 0;
   /// Frames must be asked for in order.
   virtual std::optional<Truth> truth(std::size_t frame) = 0;
 };

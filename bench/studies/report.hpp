@@ -70,6 +70,8 @@ class Verdict {
 
 // The studies. `runs` is the number of seeds; each returns whether its targets were met.
 bool study_scenes(int runs);
+bool study_random(int runs);
+bool study_long(int runs);
 bool study_paper(int runs);
 bool study_points(int runs);
 bool study_monitor(int runs);

@@ -3,15 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "pipeline/feeder.hpp"
+
 namespace nadir::bench {
 
 void fly(pipeline::Simulator& simulator, pipeline::Engine& engine,
          const std::function<bool(const Moment&)>& on_frame) {
-  std::optional<ImuSample> sample = simulator.next_imu();
+  pipeline::Feeder feeder(simulator);
   for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
     const Time stamp = simulator.stamp(frame);
-    for (; sample && sample->stamp < stamp + std::chrono::seconds(1); sample = simulator.next_imu())
-      engine.imu().add(*sample);
+    feeder.feed(engine, stamp);
     const Estimate fused = engine.step(stamp, pipeline::Frame{simulator.image(frame).view()});
     if (!on_frame({frame, to_seconds(stamp - simulator.stamp(0)), fused, simulator.truth(frame).value()}))
       return;

@@ -13,9 +13,17 @@ mavlink:
   - serial:///dev/ttyTHS1:921600
   # - udpout://192.168.1.20:14550  # a ground station
 
-# For an IMU of the board's own, with its roll, pitch and yaw in the forward-right-down airframe:
+# For an IMU of the board's own, with its roll, pitch and yaw in the forward-right-down airframe.
+# It needs 90-nadir-iio.rules.
 # imu: iio://bmi088
 # imu_rotation: [180, 0, 0]
+
+# An image that is black where legs or wires are in view:
+# mask: mask.png
+
+# The autopilot's own sensors hold the scale through long flights without acceleration:
+# rangefinder: on
+# barometer: on
 
 # Optical flow in place of ODOMETRY, and the distance as a rangefinder's:
 # output: flow

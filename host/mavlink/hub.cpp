@@ -8,6 +8,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "host/mavlink/aid_stream.hpp"
 #include "host/mavlink/imu_stream.hpp"
 #include "host/mavlink/messages.hpp"
 #include "host/mavlink/reporter.hpp"
@@ -22,6 +23,8 @@ using namespace std::chrono_literals;
 
 constexpr int kOutputRate = 30;  // Hz
 constexpr Time kTick = Time(1s) / kOutputRate;
+constexpr int kBaudForOutput = 115'200;
+constexpr int kBaudForImu = 230'400;
 constexpr Time kShortestTick = 25ms;  // ArduPilot drops samples that are less than 20 ms apart
 
 std::string_view autopilot_name(std::uint8_t autopilot) {
@@ -36,6 +39,7 @@ class Hub {
       : to_(to),
         vehicle_{static_cast<std::uint8_t>(settings.system_id)},
         reporter_(settings, vehicle_, *to.outlook, *to.telemetry),
+        aids_(settings, *to.inbox),
         timer_(io) {
     for (const LinkPlan& plan : plans) {
       Link& link = links_.emplace_back(
@@ -43,6 +47,9 @@ class Hub {
           [this, &plan](const mavlink_message_t& message, Time arrival) { receive(plan, message, arrival); });
       if (plan.gives_imu) imu_.emplace(link, vehicle_, settings.imu_rate, *to.inbox, *to.telemetry);
       if (plan.gets_estimate) reporter_.add_link(link);
+      if (plan.url.kind == LinkUrl::Kind::kSerial &&
+          plan.url.address.number < (plan.gives_imu ? kBaudForImu : kBaudForOutput))
+        to.telemetry->warn(plan.url.text() + " is too slow for all of its messages; use 921600 baud");
     }
     plan_tick(pipeline::monotonic_now() + kTick);
   }
@@ -53,6 +60,7 @@ class Hub {
     if (message.msgid == MAVLINK_MSG_ID_HEARTBEAT && (plan.gives_imu || !imu_)) meet(plan, message);
     if (!vehicle_.sent(message)) return;
     if (imu_ && plan.gives_imu) imu_->receive(message, arrival);
+    if (plan.gives_imu || !imu_) aids_.receive(message, arrival);
     reporter_.receive(message, arrival);
   }
 
@@ -80,10 +88,16 @@ class Hub {
     // First, so that the round trip does not wait behind the estimate on a serial line.
     if (imu_ && ticks_ % (kOutputRate / 10) == 0) imu_->tick(pipeline::monotonic_now());
     const pipeline::Present present = to_.outlook->at(pipeline::monotonic_now());
+    to_.telemetry->link_pulse = present.estimate.stamp;
     reporter_.report(present);
     if (ticks_ == 0) {
       for (Link& link : links_)
-        link.send(mavlink_msg_heartbeat_encode_status, heartbeat(present.estimate.status));
+        link.send(mavlink_msg_heartbeat_encode_status,
+                  heartbeat(to_.telemetry->is_withheld ? Status::kLost : present.estimate.status));
+      // The IMU's link, if there is one, is the first.
+      const auto link = std::ranges::find_if(
+          links_, [&](const Link& one) { return one.hears_autopilot(present.estimate.stamp); });
+      if (link != links_.end()) aids_.ask(*link);
     }
     ticks_ = (ticks_ + 1) % kOutputRate;
   }
@@ -93,6 +107,7 @@ class Hub {
   std::list<Link> links_;
   std::optional<ImuStream> imu_;
   Reporter reporter_;
+  AidStream aids_;
   boost::asio::steady_timer timer_;
   int ticks_ = 0;
   bool has_met_ = false;

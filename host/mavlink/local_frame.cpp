@@ -12,8 +12,8 @@ namespace {
 constexpr double kLargestHeadingError = 0.09;  // rad; ArduPilot refuses to arm at twice this
 constexpr double kLargestTiltError = 0.35;     // rad
 constexpr double kComparisonGain = 1;          // 1/s
-/// A new estimate waits this long for the autopilot's next attitude.
-constexpr Time kLongestWait = std::chrono::milliseconds(300);
+/// A new estimate waits for the autopilot's next attitude, unless the last is older than this.
+constexpr Time kLongestWait = std::chrono::seconds(3);
 
 }  // namespace
 

@@ -29,7 +29,7 @@ Reporter::Reporter(const ServiceSettings& settings, const Vehicle& vehicle, cons
 void Reporter::receive(const mavlink_message_t& message, Time arrival) {
   const std::optional<Quaternion> attitude = attitude_in(message);
   if (!attitude || !(std::abs(attitude->norm() - 1) < 0.01) || links_.empty()) return;
-  attitude_due_ = arrival + 1s;
+  ++attitudes_;
   frame_.compare(AirframeState::of(outlook_->at(arrival), settings_->airframe_from_imu), *attitude);
 }
 
@@ -47,10 +47,10 @@ void Reporter::report(const pipeline::Present& present) {
          status_text(present.estimate.status != Status::kTracking, *text));
   if (frame_.is_tilted()) {
     telemetry_->warn("nothing is sent, since our tilt is far from the autopilot's; check imu_rotation");
-    if (!was_tilted_)
+    if (!telemetry_->is_withheld)
       send(mavlink_msg_statustext_encode_status, status_text(true, "withheld, check imu_rotation"));
   }
-  was_tilted_ = frame_.is_tilted();
+  telemetry_->is_withheld = frame_.is_tilted();
   ask_for_attitude(now);
 }
 
@@ -65,11 +65,13 @@ void Reporter::send_flow(const AirframeState& state, Time span) {
 }
 
 void Reporter::ask_for_attitude(Time now) {
-  for (Link* link : links_) {
-    if (now < attitude_due_ || !link->hears_autopilot(now)) continue;
-    link->request(MAVLINK_MSG_ID_ATTITUDE, kAttitudeRate);
-    attitude_due_ = now + 2s;
-  }
+  const auto link = std::ranges::find_if(links_, [&](const Link* one) { return one->hears_autopilot(now); });
+  if (link == links_.end() || now - asked_ < 2s) return;
+  const bool was_asked = now - std::exchange(asked_, now) < 3s;
+  if (attitudes_ < kAttitudeRate) (*link)->request(MAVLINK_MSG_ID_ATTITUDE, kAttitudeRate);
+  if (std::exchange(attitudes_, 0) == 0 && was_asked)
+    telemetry_->warn(
+        "the autopilot sends no ATTITUDE, so our heading is arbitrary and imu_rotation unchecked");
 }
 
 }  // namespace nadir::host::mavlink

@@ -38,8 +38,8 @@ class Reporter {
   LocalFrame frame_;
   StatusNews news_;
   Time reported_{};
-  Time attitude_due_{};
-  bool was_tilted_ = false;
+  Time asked_{};
+  int attitudes_ = 0;  // since then
 };
 
 }  // namespace nadir::host::mavlink

@@ -142,7 +142,8 @@ class Stream final : public Reopening {
 
   bool send(Bytes message) override {
     // Bytes in the kernel: on a port they wait for the wire, and on TCP also for their acknowledgement.
-    const int largest_backlog = is_serial() ? 600 : 2000;
+    // Short messages get more room, or a line that ODOMETRY fills would carry no heartbeat.
+    const int largest_backlog = (is_serial() ? 500 : 2000) + (message.size() < 100 ? 500 : 0);
     int backlog = 0;
     if (!stream_.is_open() || !flush()) return false;
     if (ioctl(stream_.native_handle(), TIOCOUTQ, &backlog) == 0 && backlog > largest_backlog) return false;

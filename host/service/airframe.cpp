@@ -26,10 +26,11 @@ AirframeState AirframeState::of(const pipeline::Present& present, const Quaterni
 }
 
 int AirframeState::quality() const {
+  constexpr double kGoodSigma = 0.3;
   constexpr double kWorstSigma = 1;  // m/s
   const double sigma = velocity_sigma.maxCoeff();
   const auto part = static_cast<int>(std::clamp(std::ceil(50 * (1 - sigma / kWorstSigma)), 1.0, 50.0));
-  return status == Status::kTracking ? 50 + part : part;
+  return status == Status::kTracking && sigma < kGoodSigma ? 50 + part : part;
 }
 
 }  // namespace nadir::host

@@ -25,7 +25,7 @@ struct AirframeState {
 
   static AirframeState of(const pipeline::Present& present, const Quaternion& airframe_from_imu);
 
-  /// Of a usable state: 51 to 100 when tracking and 1 to 50 when degraded, falling as the sigma grows.
+  /// Of a usable state: 1 to 50, falling as the sigma grows, and 50 more when tracking with a small one.
   [[nodiscard]] int quality() const;
 };
 

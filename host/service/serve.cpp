@@ -28,10 +28,23 @@ constexpr std::string_view kIio = "iio://";
 constexpr Time kPoll = 50ms;
 
 /// A driver or a disk can hang in its own shutdown. Nothing is lost by leaving without it.
-void leave_soon_after_interrupt(const std::stop_token& stop) {
-  while (!is_interrupted() && rest_for(kPoll, stop)) continue;
-  if (rest_for(750ms, stop)) std::_Exit(0);
-}
+class ExitDeadline {
+ public:
+  /// For an exception that is on its way out.
+  void fail(std::string message) { failure_.set(std::move(message)); }
+
+ private:
+  void watch(const std::stop_token& stop) const {
+    while (!is_interrupted() && failure_.get().empty() && rest_for(kPoll, stop)) continue;
+    if (!rest_for(750ms, stop)) return;
+    if (is_interrupted()) std::_Exit(0);
+    report_error(failure_.get());
+    std::_Exit(1);
+  }
+
+  pipeline::Latest<std::string> failure_;
+  std::jthread thread_{[this](const std::stop_token& stop) { watch(stop); }};
+};
 
 /// On a thread of its own, since standard error may be a pipe that nobody reads.
 void print_events(Telemetry& telemetry, const std::stop_token& stop) {
@@ -55,10 +68,10 @@ Calibration in_axes_of_samples(Calibration calibration, CalibrationAxes axes) {
   return calibration;
 }
 
-/// Tells the log of the status and systemd of the estimator's pulse.
-void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook,
-               const pipeline::LiveEstimator& estimator, Time length) {
+/// Tells the log of the status and systemd of the threads' pulses.
+void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length) {
   constexpr Time kSensorsAreDue = 10s;
+  constexpr Time kCameraHangsAfter = 15s;
   constexpr Time kWatchdogEvery = 500ms;
   const Time start = monotonic_now();
   StatusNews news;
@@ -66,10 +79,14 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook,
   notify_systemd("READY=1");
   for (Time now = start; !is_interrupted() && now - start < length; now = monotonic_now()) {
     telemetry.rethrow_failure();
+    // Only the end of the process frees a device from a call that does not return.
+    if (now - telemetry.camera_pulse.load() > kCameraHangsAfter)
+      throw std::runtime_error("the camera's driver hangs");
     const pipeline::Present present = outlook.at(now);
     if (const std::optional<std::string> text = news.of(present)) telemetry.inform(*text);
     if (now - start > kSensorsAreDue && !present.has_imu) telemetry.warn("no IMU samples arrive");
-    if (now - notified > kWatchdogEvery && now - estimator.last_beat() < kWatchdogEvery) {
+    if (now - notified > kWatchdogEvery &&
+        now - std::min(telemetry.estimator_pulse.load(), telemetry.link_pulse.load()) < kWatchdogEvery) {
       notify_systemd(fmt::format("WATCHDOG=1\nSTATUS={}", name_of(present.estimate.status)));
       notified = now;
     }
@@ -81,7 +98,7 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook,
 }  // namespace
 
 void serve(const Config& config, const Calibration& calibration, Time length) {
-  const std::jthread deadline(leave_soon_after_interrupt);
+  ExitDeadline deadline;
   const ServiceSettings& settings = config.service;
   const bool is_iio = settings.imu.starts_with(kIio);
   if (settings.imu == kIio) throw InputError("expected a device's name after iio://");
@@ -120,7 +137,12 @@ void serve(const Config& config, const Calibration& calibration, Time length) {
     print_result(page->url() + '\n');
     flush_results();
   }
-  supervise(telemetry, outlook, estimator, length);
+  try {
+    supervise(telemetry, outlook, length);
+  } catch (const std::exception& error) {
+    deadline.fail(error.what());
+    throw;
+  }
 }
 
 }  // namespace nadir::host

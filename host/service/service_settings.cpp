@@ -24,6 +24,8 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
   visit({"camera", "csi://N, v4l2://PATH, rtsp://URL, or any GStreamer source."}, settings.camera);
   visit({"imu", "A MAVLink link, or iio://NAME."}, settings.imu);
   visit({"calib", "The calibration's files."}, settings.calib);
+  visit({"mask", "An image that is black where something is fixed in the frames. `run` takes it too."},
+        settings.mask);
   visit({"mavlink",
          "Links that get the estimate: udpin://, udpout:// or tcpout://HOST:PORT, serial://PATH:BAUD."},
         settings.mavlink);
@@ -37,6 +39,9 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
         settings.airframe_from_imu);
   visit({"imu_rate", "Hz. What is asked of the autopilot or the IIO device.", {}, 50, 1000},
         settings.imu_rate);
+  visit({"rangefinder", "Hold the scale with the autopilot's downward DISTANCE_SENSOR.", kSwitch},
+        settings.rangefinder);
+  visit({"barometer", "Hold the scale with the autopilot's SCALED_PRESSURE.", kSwitch}, settings.barometer);
   visit({"output", "ODOMETRY, or optical flow in its place.", kOutputs}, settings.output);
   visit({"distance_sensor", "Also send the distance as a downward DISTANCE_SENSOR.", kSwitch},
         settings.distance_sensor);

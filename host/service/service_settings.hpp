@@ -18,12 +18,15 @@ struct ServiceSettings {
   std::string imu;
   std::vector<std::string> calib;
   std::vector<std::string> mavlink;
+  std::string mask;
   std::string web;
   std::string record;
 
   CalibrationAxes calibration_axes = CalibrationAxes::kImu;
   Quaternion airframe_from_imu = Quaternion::Identity();
   int imu_rate = 200;
+  bool rangefinder = false;
+  bool barometer = false;
   Output output = Output::kOdometry;
   bool distance_sensor = false;
   int system_id = 0;

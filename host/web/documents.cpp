@@ -81,6 +81,7 @@ std::string Documents::state() const {
 
   return line({{"time", number(to_seconds(estimate.stamp - start_))},
                {"status", name_of(estimate.status)},
+               {"withheld", from_.telemetry->is_withheld.load()},
                {"has_frames", present.has_frames},
                {"has_imu", present.has_imu},
                {"velocity", numbers(state.velocity)},
@@ -142,8 +143,10 @@ const std::string& Documents::picture() {
 
 Response Documents::health() const {
   const pipeline::Present present = from_.outlook->at(monotonic_now());
-  return {is_usable(present.estimate.status) ? 200U : 503U, "application/json",
+  const bool is_withheld = from_.telemetry->is_withheld;
+  return {is_usable(present.estimate.status) && !is_withheld ? 200U : 503U, "application/json",
           line({{"status", name_of(present.estimate.status)},
+                {"withheld", is_withheld},
                 {"has_frames", present.has_frames},
                 {"has_imu", present.has_imu}})};
 }

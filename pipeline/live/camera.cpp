@@ -7,6 +7,7 @@
 #include "pipeline/live/clock.hpp"
 #include "pipeline/live/frame_clock.hpp"
 #include "pipeline/live/grey_converter.hpp"
+#include "pipeline/tracking/frozen_frames.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -22,19 +23,32 @@ class CameraSession {
   CameraSession(bool to_device, Inbox& inbox, Telemetry& telemetry)
       : inbox_(&inbox), telemetry_(&telemetry), converter_(to_device ? make_device_converter() : nullptr) {}
 
-  /// Throws std::runtime_error when the camera fails.
+  /// Returns when the camera fails, which is told before its shutdown can hang, or when asked to stop.
   void run(const std::string& description, const std::stop_token& stop) {
-    CameraPipeline pipeline(description);
-    pipeline.play();
-    Time deadline = monotonic_now() + kLongestStart;
-    while (!stop.stop_requested()) {
-      const std::optional<CameraPipeline::Delivery> delivery = pipeline.pull(100ms);
-      if (delivery && deliver(*delivery)) deadline = monotonic_now() + kLongestStall;
-      if (monotonic_now() > deadline) throw std::runtime_error("no usable frames arrive");
+    std::optional<CameraPipeline> pipeline;
+    try {
+      pipeline.emplace(description).play();
+      stream(*pipeline, stop);
+    } catch (const std::runtime_error& error) {
+      telemetry_->counters.add(Counter::kCameraReopenings);
+      telemetry_->warn(fmt::format("reopening the camera: {}", error.what()));
     }
   }
 
  private:
+  void stream(CameraPipeline& pipeline, const std::stop_token& stop) {
+    Time deadline = monotonic_now() + kLongestStart;
+    while (!stop.stop_requested()) {
+      const std::optional<CameraPipeline::Delivery> delivery = pipeline.pull(100ms);
+      const Time now = monotonic_now();
+      telemetry_->camera_pulse = now;
+      if (delivery && deliver(*delivery)) deadline = now + kLongestStall;
+      if (now > deadline)
+        throw std::runtime_error(is_frozen_ ? "it repeats one image" : "no usable frames arrive");
+    }
+  }
+
+  /// Whether it was a sign of life.
   bool deliver(const CameraPipeline::Delivery& delivery) {
     Counters& counters = telemetry_->counters;
     counters.add(Counter::kFramesReceived, 1 + delivery.skipped);
@@ -54,8 +68,9 @@ class CameraSession {
       const GreyView view = image->frame().pixels;
       telemetry_->inform(fmt::format("the camera delivers {}x{}", view.width, view.height));
     }
+    is_frozen_ = frozen_.repeats(image->frame().probe()) && !frozen_.is_blank();
     inbox_->add_frame({*stamp, delivery.arrival, std::move(image)});
-    return true;
+    return !is_frozen_;
   }
 
   std::optional<Time> stamp_of(const CameraPipeline::Delivery& delivery) {
@@ -75,6 +90,8 @@ class CameraSession {
   Telemetry* telemetry_;
   GreyConverter converter_;
   FrameClock clock_;
+  FrozenFrames frozen_;
+  bool is_frozen_ = false;
   bool has_delivered_ = false;
 };
 
@@ -85,12 +102,8 @@ std::jthread start_camera(const std::string& description, bool to_device, Inbox&
   const CameraPipeline checked(description);
   return telemetry.start_thread("camera", [=, &inbox, &telemetry](const std::stop_token& stop) {
     do {
-      try {
-        CameraSession(to_device, inbox, telemetry).run(description, stop);
-      } catch (const std::runtime_error& error) {
-        telemetry.counters.add(Counter::kCameraReopenings);
-        telemetry.warn(fmt::format("reopening the camera: {}", error.what()));
-      }
+      telemetry.camera_pulse = monotonic_now();
+      CameraSession(to_device, inbox, telemetry).run(description, stop);
     } while (rest_for(kBeforeReopening, stop));
   });
 }

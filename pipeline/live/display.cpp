@@ -14,7 +14,7 @@ FrameDetails FrameDetails::of(const Engine& engine, Time latency) {
 }
 
 Picture Picture::of(const Engine& engine, Time stamp, GreyImage image) {
-  const double half = (kernels::kTileSide - 1) / 2.0 * engine.camera().pixel();
+  const double half = kHalfTile * engine.camera().pixel();
   const std::array<Vector2, 4> corners{{{-half, -half}, {half, -half}, {half, half}, {-half, half}}};
   // Far outside the view a lens's polynomial folds back into it.
   const Vector2 bounds = -1.1 * engine.camera().normalised({0, 0});

@@ -20,6 +20,7 @@ constexpr Time kLongestPause = 1s;
 constexpr Time kShortestDelay = -5ms;
 constexpr Time kLongestDelay = 500ms;
 constexpr int kMostMisfits = 3;
+constexpr int kConvincingFits = 100;
 
 template <std::size_t Count, typename Value>
 Time median_of(const Value& value) {
@@ -102,7 +103,9 @@ Time SteadyRate::usual_lateness() const {
 std::optional<Time> FrameClock::to_local(Time stamp, Time arrival) {
   const bool fits = arrival - stamp > kShortestDelay && arrival - stamp < kLongestDelay;
   misfits_ = fits ? 0 : misfits_ + 1;
-  is_foreign_ = is_foreign_ || misfits_ > kMostMisfits;
+  fits_ += fits ? 1 : 0;
+  // Once the stamps have long fitted, old ones are a backlog.
+  is_foreign_ = is_foreign_ || (misfits_ > kMostMisfits && (fits_ < kConvincingFits || stamp > arrival));
   if (last_stamp_ == stamp || (!fits && !is_foreign_)) return std::nullopt;
   last_stamp_ = stamp;
 

@@ -45,7 +45,8 @@ class FrameClock {
   RemoteClock remote_;
   SteadyRate rate_;
   bool is_foreign_ = false;
-  int misfits_ = 0;
+  std::int64_t fits_ = 0;
+  int misfits_ = 0;  // in a row
   std::optional<Time> last_stamp_;
   Time last_local_{};
   Time last_result_{};

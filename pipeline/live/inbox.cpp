@@ -9,7 +9,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::size_t kMostFrames = 4;
-constexpr std::size_t kMostSamples = 4096;
+
 constexpr Time kLongestImuDelay = 150ms;
 constexpr Time kImuIsSilentAfter = 500ms;
 
@@ -21,9 +21,7 @@ bool is_possible(const ImuSample& sample) {
 
 }  // namespace
 
-Inbox::Inbox(Telemetry& telemetry, Outlook& outlook) : counters_(&telemetry.counters), outlook_(&outlook) {
-  samples_.reserve(kMostSamples);
-}
+Inbox::Inbox(Telemetry& telemetry, Outlook& outlook) : counters_(&telemetry.counters), outlook_(&outlook) {}
 
 void Inbox::add_frame(LiveFrame frame) {
   LiveFrame given_up;  // released outside the lock
@@ -48,9 +46,9 @@ void Inbox::add_imu(const ImuSample& sample) {
       return;
     }
     last_sample_ = sample.stamp;
-    const bool fits = sample.stamp > closed_until_ && samples_.size() < kMostSamples;
+    const bool fits = sample.stamp > closed_until_ && samples_.imu.size() < kMostSamples;
     counters_->add(fits ? Counter::kImuSamples : Counter::kImuDropped);
-    if (fits) samples_.push_back(sample);
+    if (fits) samples_.imu.push_back(sample);
     was_awaited = sample.stamp >= awaited_;
   }
   if (was_awaited) changed_.notify_one();
@@ -74,10 +72,10 @@ void Inbox::await_imu(Time horizon) {
   closed_until_ = std::max(closed_until_, horizon);
 }
 
-void Inbox::take_imu(std::vector<ImuSample>& samples) {
+void Inbox::take_samples(Samples& samples) {
+  samples.clear();
   const std::scoped_lock lock(mutex_);
-  samples.assign(samples_.begin(), samples_.end());
-  samples_.clear();
+  std::swap(samples, samples_);
 }
 
 }  // namespace nadir::pipeline

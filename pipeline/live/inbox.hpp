@@ -7,6 +7,7 @@
 
 #include "pipeline/live/live_image.hpp"
 #include "pipeline/live/outlook.hpp"
+#include "pipeline/live/samples.hpp"
 #include "pipeline/live/telemetry.hpp"
 
 namespace nadir::pipeline {
@@ -21,21 +22,33 @@ class Inbox {
   void add_frame(LiveFrame frame);
   /// Refuses a sample that is impossible, or not later than the last.
   void add_imu(const ImuSample& sample);
+  void add_aid(const RangeSample& sample) { add_aid(sample, samples_.ranges); }
+  void add_aid(const PressureSample& sample) { add_aid(sample, samples_.pressures); }
 
   std::optional<LiveFrame> take_frame(Time patience);
   /// Waits until every sample up to `horizon` is here, unless the IMU is silent or far behind. Samples that
   /// come later and fall before it are dropped, so that a replay of what was taken sees the same.
   void await_imu(Time horizon);
   /// Replaces `samples` with those that have come since the last call.
-  void take_imu(std::vector<ImuSample>& samples);
+  void take_samples(Samples& samples);
 
  private:
+  template <typename Sample>
+  void add_aid(const Sample& sample, std::vector<Sample>& queue) {
+    const std::scoped_lock lock(mutex_);
+    const bool fits = sample.stamp > closed_until_ && queue.size() < kMostSamples;
+    counters_->add(fits ? Counter::kAidSamples : Counter::kAidDropped);
+    if (fits) queue.push_back(sample);
+  }
+
+  static constexpr std::size_t kMostSamples = 4096;
+
   Counters* counters_;
   Outlook* outlook_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<LiveFrame> frames_;
-  std::vector<ImuSample> samples_;
+  Samples samples_;
   Time last_sample_{};
   Time closed_until_{};
   Time awaited_ = Time::max();

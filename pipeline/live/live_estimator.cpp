@@ -16,16 +16,19 @@ LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, 
       estimator_(make_estimator(in_use_)),
       backend_name_(estimator_.backend_name()),
       is_on_device_(EstimatorAccess::engine(estimator_).backend().is_on_device()),
-      last_beat_(monotonic_now()),
+
       thread_(to_.telemetry->start_thread("estimator", [this](const std::stop_token& stop) { run(stop); })) {}
 
 Calibration LiveEstimator::sized(int width, int height) const {
-  return {calibration_.camera.resized(width, height), calibration_.mount, calibration_.imu};
+  Calibration calibration = calibration_;
+  calibration.camera = calibration_.camera.resized(width, height);
+  return calibration;
 }
 
-Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
+Estimator LiveEstimator::make_estimator(Calibration calibration) const {
   // With the mount that a replay will read, the two agree to the bit.
-  Estimator estimator({calibration.camera, as_read_back(calibration.mount), calibration.imu}, settings_);
+  calibration.mount = as_read_back(calibration.mount);
+  Estimator estimator(calibration, settings_);
   if (to_.display != nullptr) EstimatorAccess::engine(estimator).report(kDisplayedObservers);
   return estimator;
 }
@@ -33,14 +36,14 @@ Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
 void LiveEstimator::run(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
     const std::optional<LiveFrame> frame = to_.inbox->take_frame(std::chrono::milliseconds(50));
-    last_beat_ = monotonic_now();
+    to_.telemetry->estimator_pulse = monotonic_now();
     if (!frame) {
-      feed_imu();
+      feed_samples();
     } else if (frame->stamp > last_stamp_ && adapt_to(frame->image->frame().pixels)) {
       estimate(*frame);
     } else {
       to_.telemetry->counters.add(Counter::kFramesRefused);
-      feed_imu();
+      feed_samples();
     }
   }
 }
@@ -68,21 +71,25 @@ bool LiveEstimator::adapt_to(GreyView frame) {
   return true;
 }
 
-void LiveEstimator::feed_imu() {
-  to_.inbox->take_imu(samples_);
+void LiveEstimator::feed_samples() {
+  to_.inbox->take_samples(samples_);
   if (!has_begun_ || samples_.empty()) return;
-  for (const ImuSample& sample : samples_) estimator_.add_imu(sample);
-  if (to_.recorder != nullptr) to_.recorder->add_imu(samples_);
+  for (const ImuSample& sample : samples_.imu) estimator_.add_imu(sample);
+  for (const RangeSample& sample : samples_.ranges) estimator_.add_range(sample);
+  for (const PressureSample& sample : samples_.pressures) estimator_.add_pressure(sample);
+  if (to_.recorder != nullptr) to_.recorder->add_samples(samples_);
 }
 
 void LiveEstimator::estimate(const LiveFrame& frame) {
   Engine& engine = EstimatorAccess::engine(estimator_);
   to_.inbox->await_imu(engine.imu_horizon(frame.stamp));
-  feed_imu();
+  feed_samples();
   const Time begun = monotonic_now();
   const Estimate estimate = EstimatorAccess::add_frame(estimator_, frame.stamp, frame.image->frame());
   const Time ended = monotonic_now();
-  to_.outlook->publish(observers::Fix::of(estimate, in_use_.mount, engine.fusion().filter()), ended);
+  // A frozen camera is a dead one.
+  if (!engine.is_frozen())
+    to_.outlook->publish(observers::Fix::of(estimate, in_use_.mount, engine.fusion().filter()), ended);
   const Time latency = monotonic_now() - frame.arrival;
 
   last_stamp_ = frame.stamp;

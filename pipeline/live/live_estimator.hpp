@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <thread>
 
 #include "pipeline/estimator.hpp"
@@ -27,16 +26,14 @@ class LiveEstimator {
 
   [[nodiscard]] const std::string& backend_name() const { return backend_name_; }
   [[nodiscard]] bool is_on_device() const { return is_on_device_; }
-  /// When the thread last came round, which it does many times a second with or without frames.
-  [[nodiscard]] Time last_beat() const { return last_beat_; }
 
  private:
   void run(const std::stop_token& stop);
   /// Makes sure that the estimator is one for frames of this size.
   bool adapt_to(GreyView frame);
   [[nodiscard]] Calibration sized(int width, int height) const;
-  [[nodiscard]] Estimator make_estimator(const Calibration& calibration) const;
-  void feed_imu();
+  [[nodiscard]] Estimator make_estimator(Calibration calibration) const;
+  void feed_samples();
   void estimate(const LiveFrame& frame);
 
   Calibration calibration_;
@@ -48,8 +45,8 @@ class LiveEstimator {
   bool is_on_device_;
   bool has_begun_ = false;
   Time last_stamp_{};
-  std::vector<ImuSample> samples_;
-  std::atomic<Time> last_beat_;
+  Samples samples_;
+
   std::jthread thread_;
 };
 

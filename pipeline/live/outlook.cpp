@@ -35,8 +35,10 @@ Present Outlook::at(Time now) const {
   present.has_imu = imu_.reaches_back_to(now) && now - imu_.last_until(now).stamp < kLongestImuSilence;
 
   const bool is_fresh = now - fix_.exposure < kLongestCoast && (fix_.offsets || present.has_frames);
-  if (!is_usable(fix_.estimate.status) || !is_fresh || !present.has_imu ||
-      !imu_.reaches_back_to(fix_.exposure)) {
+  const bool goes_on =
+      is_usable(fix_.estimate.status) && is_fresh && present.has_imu && imu_.reaches_back_to(fix_.exposure);
+  const std::optional<Estimate> carried = goes_on ? observers::forecast(fix_, imu_, now) : std::nullopt;
+  if (!carried) {
     present.estimate.stamp = now;
     present.estimate.resets = fix_.estimate.resets;
     // Between rest and a first scale the estimator itself says `initializing`.
@@ -45,7 +47,7 @@ Present Outlook::at(Time now) const {
     present.estimate.status = was_usable_ && !begins ? Status::kLost : Status::kInitializing;
     return present;
   }
-  present.estimate = observers::forecast(fix_, imu_, now);
+  present.estimate = *carried;
   if (age > kCoastingAfter) present.estimate.status = Status::kDegraded;
   const Time latest = imu_.last_until(now).stamp;
   present.rate = rate_between(latest - kRateSpan, latest);

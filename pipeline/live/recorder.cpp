@@ -22,7 +22,12 @@ Recorder::Recorder(std::filesystem::path folder, Telemetry& telemetry)
   std::error_code error;
   std::filesystem::create_directories(folder_, error);
   if (!error && access(folder_.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
-  if (error) throw InputError(fmt::format("{}: cannot record there: {}", folder_.string(), error.message()));
+  has_stopped_ = error == std::errc::no_space_on_device || error == std::errc::read_only_file_system ||
+                 error == std::errc::io_error;
+  if (has_stopped_)
+    telemetry.warn(fmt::format("nothing is recorded: {}: {}", folder_.string(), error.message()));
+  if (error && !has_stopped_)
+    throw InputError(fmt::format("{}: cannot record there: {}", folder_.string(), error.message()));
   thread_ = telemetry.start_thread("recorder", [this](const std::stop_token& stop) { run(stop); });
 }
 
@@ -33,8 +38,8 @@ void Recorder::begin(const Calibration& calibration, const LiveNote& note) {
          }});
 }
 
-void Recorder::add_imu(const std::vector<ImuSample>& samples) {
-  queue({0, [this, samples](bool) { take_.value().add_imu(samples); }});
+void Recorder::add_samples(const Samples& samples) {
+  queue({0, [this, samples](bool) { take_.value().add_samples(samples); }});
 }
 
 void Recorder::add_frame(const LiveImage& image, const Estimate& estimate) {

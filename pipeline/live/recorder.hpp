@@ -15,12 +15,12 @@ namespace nadir::pipeline {
 /// estimates, so a disk that fails or falls a second behind ends it, with a warning.
 class Recorder {
  public:
-  /// Throws InputError if `folder` cannot be made or written to.
+  /// Throws InputError if `folder` cannot be made or written to, unless that is the disk's fault.
   Recorder(std::filesystem::path folder, Telemetry& telemetry);
 
   // None of these waits for the disk.
   void begin(const Calibration& calibration, const LiveNote& note);
-  void add_imu(const std::vector<ImuSample>& samples);
+  void add_samples(const Samples& samples);
   void add_frame(const LiveImage& image, const Estimate& estimate);
 
   [[nodiscard]] bool has_stopped() const { return has_stopped_; }

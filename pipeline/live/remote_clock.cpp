@@ -16,7 +16,7 @@ constexpr Time kSettling = 500ms;
 constexpr Time kLargestSlew = 30ms;
 
 // From a stamp to its arrival.
-constexpr Time kShortestDelay = -100ms;
+constexpr Time kShortestDelay = -20ms;
 constexpr Time kLongestDelay = 1s;
 constexpr int kMostMisfits = 3;
 
@@ -30,8 +30,11 @@ void RemoteClock::add_round_trip(Time sent, Time remote, Time received) {
 }
 
 std::optional<Time> RemoteClock::to_local(Time remote, Time arrival) {
-  const Time offset = arrival - remote;  // if it took no time to get here
-  if (stretch_ && !is_plausible(offset - offset_)) {
+  const Time offset =
+      arrival - remote;  // if it took no time to get here
+                         // The first stamps may have waited in a queue, so that later ones seem early.
+  const bool is_settling = arrival - started_ < kSettling;
+  if (stretch_ && !is_plausible(is_settling ? std::chrono::abs(offset - offset_) : offset - offset_)) {
     if (++misfits_ <= kMostMisfits) return std::nullopt;
     ++restarts_;
     stretch_.reset();

@@ -43,13 +43,16 @@ void Take::Appender::append(std::string_view bytes) {
 Take::Take(const fs::path& folder, const Calibration& calibration, const LiveNote& note)
     : folder_(begin_folder(folder, calibration, note)),
       imu_(folder_ / "mav0" / kImuCsv, kImuHeader),
+      aids_(folder_ / "mav0"),
       frames_(folder_ / "mav0" / kFrameList, kFrameHeader),
       estimates_(folder_ / kEstimates, kEstimateHeader) {}
 
-void Take::add_imu(std::span<const ImuSample> samples) {
+void Take::add_samples(const Samples& samples) {
   std::string rows;
-  for (const ImuSample& sample : samples) rows += imu_row(sample);
+  for (const ImuSample& sample : samples.imu) rows += imu_row(sample);
   imu_.append(rows);
+  for (const RangeSample& sample : samples.ranges) aids_.add(sample);
+  for (const PressureSample& sample : samples.pressures) aids_.add(sample);
 }
 
 void Take::add_frame(const GreyImage& image, const Estimate& estimate, bool compress) {

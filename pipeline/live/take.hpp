@@ -2,10 +2,11 @@
 
 #include <filesystem>
 #include <fstream>
-#include <span>
 
 #include "observers/estimate.hpp"
 #include "pipeline/grey_image.hpp"
+#include "pipeline/live/samples.hpp"
+#include "pipeline/recording/aid_files.hpp"
 #include "pipeline/recording/layout.hpp"
 
 namespace nadir::pipeline {
@@ -19,7 +20,7 @@ class Take {
   Take(const std::filesystem::path& folder, const Calibration& calibration, const LiveNote& note);
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
-  void add_imu(std::span<const ImuSample> samples);
+  void add_samples(const Samples& samples);
   /// An image that is not compressed takes twice the room and a tenth of the time.
   void add_frame(const GreyImage& image, const Estimate& estimate, bool compress);
 
@@ -36,6 +37,7 @@ class Take {
 
   std::filesystem::path folder_;
   Appender imu_;
+  AidWriter aids_;
   Appender frames_;
   Appender estimates_;
 };

@@ -7,6 +7,7 @@
 #include <thread>
 #include <vector>
 
+#include "pipeline/live/clock.hpp"
 #include "pipeline/live/counters.hpp"
 #include "pipeline/live/durations.hpp"
 #include "pipeline/live/latest.hpp"
@@ -26,6 +27,13 @@ class Telemetry {
   Counters counters;
   Durations estimator_time;  ///< within the estimator, per frame
   Durations latency;         ///< from a frame's arrival to its estimate
+  /// The estimate is not sent, whatever its status, since it contradicts the autopilot's tilt.
+  std::atomic<bool> is_withheld = false;
+
+  // When each thread that the estimate needs last came round.
+  std::atomic<Time> camera_pulse = monotonic_now();
+  std::atomic<Time> estimator_pulse = monotonic_now();
+  std::atomic<Time> link_pulse = monotonic_now();
 
   void inform(std::string text) { add(false, std::move(text)); }
   /// The same warning is not repeated within half a minute.

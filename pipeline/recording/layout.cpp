@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "pipeline/recording/image_file.hpp"
 #include "pipeline/recording/output_file.hpp"
 #include "pipeline/recording/sensor_yaml.hpp"
 #include "pipeline/recording/yaml_file.hpp"
@@ -29,6 +30,7 @@ void write_calibration(const fs::path& mav0, const Calibration& calibration, Sen
   fs::create_directories((mav0 / kImuCsv).parent_path());
   write_file(mav0 / kCameraYaml, camera_yaml(calibration, rates.camera_hz));
   write_file(mav0 / kImuYaml, imu_yaml(calibration.imu, rates.imu_hz));
+  if (!calibration.mask.pixels.empty()) write_file(mav0 / kMask, encode_png(calibration.mask));
 }
 
 void write_live_note(const fs::path& mav0, const LiveNote& note) {

@@ -14,6 +14,7 @@ namespace nadir::pipeline {
 inline constexpr std::string_view kCameraYaml = "cam0/sensor.yaml";
 inline constexpr std::string_view kFrameList = "cam0/data.csv";
 inline constexpr std::string_view kImageFolder = "cam0/data";
+inline constexpr std::string_view kMask = "cam0/mask.png";
 inline constexpr std::string_view kImuYaml = "imu0/sensor.yaml";
 inline constexpr std::string_view kImuCsv = "imu0/data.csv";
 inline constexpr std::string_view kLiveNote = "nadir.yaml";
@@ -37,7 +38,7 @@ struct SensorRates {
   double imu_hz = 0;
 };
 
-/// Makes the sensors' folders and writes their sensor.yaml.
+/// Makes the sensors' folders and writes their sensor.yaml, and the mask if there is one.
 void write_calibration(const std::filesystem::path& mav0, const Calibration& calibration, SensorRates rates);
 
 /// How the service estimated what it recorded.

@@ -45,9 +45,12 @@ Recording::Recording(const fs::path& folder)
     : mav0_(find_mav0(folder)),
       calibration_(read_calibration(std::array{mav0_ / kCameraYaml, mav0_ / kImuYaml})),
       note_(read_live_note(mav0_)),
-      imu_(mav0_ / kImuCsv, kImuColumns, note_.has_value()) {
+      imu_(mav0_ / kImuCsv, kImuColumns, note_.has_value()),
+      aids_(mav0_, note_.has_value()) {
+  if (is_present(mav0_ / kMask)) calibration_.mask = read_image(mav0_ / kMask);
   read_frame_list();
   check_imu();
+  check_aids();
   check_first_image();
   open_truth();
 }
@@ -105,6 +108,21 @@ void Recording::check_imu() {
   if (const double short_by = to_seconds(frames_.back().stamp - last); short_by > 0.1) {
     warnings_.push_back(fmt::format("{}: ends {:.1f} s before the frames do", name, short_by));
   }
+}
+
+void Recording::check_aids() {
+  AidReader reader(mav0_, note_.has_value());
+  const auto check = [&](std::string_view name, const auto& next) {
+    bool overlaps = false;
+    while (const auto sample = next())
+      overlaps =
+          overlaps || (sample->stamp >= frames_.front().stamp && sample->stamp <= frames_.back().stamp);
+    if (!overlaps && is_present(mav0_ / name))
+      warnings_.push_back(fmt::format("{}: no reading is stamped between the first frame and the last",
+                                      (mav0_ / name).string()));
+  };
+  check(kRangeCsv, [&] { return reader.next_range(); });
+  check(kPressureCsv, [&] { return reader.next_pressure(); });
 }
 
 void Recording::check_first_image() const {
@@ -168,8 +186,10 @@ bool Recording::reads(const fs::path& path) const {
   for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
     if (fs::path(frames_[frame].file).filename() == path.filename() && is(image_path(frame))) return true;
   }
-  return is(mav0_ / kCameraYaml) || is(mav0_ / kFrameList) || is(mav0_ / kImuYaml) || is(mav0_ / kImuCsv) ||
-         is(mav0_ / kLiveNote) || is(truth_path_);
+  constexpr std::array kFiles{kCameraYaml, kFrameList, kMask,        kImuYaml, kImuCsv,
+                              kRangeYaml,  kRangeCsv,  kPressureCsv, kLiveNote};
+  return is(truth_path_) ||
+         std::ranges::any_of(kFiles, [&](std::string_view name) { return is(mav0_ / name); });
 }
 
 }  // namespace nadir::pipeline

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "pipeline/recording/aid_files.hpp"
 #include "pipeline/recording/layout.hpp"
 #include "pipeline/recording/truth_reader.hpp"
 
@@ -21,6 +22,8 @@ class Recording final : public Source {
   [[nodiscard]] Time stamp(std::size_t frame) const override { return frames_[frame].stamp; }
   [[nodiscard]] GreyImage image(std::size_t frame) const override;
   std::optional<ImuSample> next_imu() override;
+  std::optional<RangeSample> next_range() override { return aids_.next_range(); }
+  std::optional<PressureSample> next_pressure() override { return aids_.next_pressure(); }
   std::optional<Truth> truth(std::size_t frame) override;
 
   /// Set if the service made this recording.
@@ -39,6 +42,7 @@ class Recording final : public Source {
   [[nodiscard]] std::filesystem::path image_path(std::size_t frame) const;
   void read_frame_list();
   void check_imu();
+  void check_aids();
   void check_first_image() const;
   void open_truth();
 
@@ -46,6 +50,7 @@ class Recording final : public Source {
   Calibration calibration_;
   std::optional<LiveNote> note_;
   CsvReader imu_;
+  AidReader aids_;
   std::vector<Frame> frames_;
   std::filesystem::path truth_path_;
   std::optional<TruthReader> truth_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "pipeline/read_ahead.hpp"
+#include "pipeline/recording/aid_files.hpp"
 #include "pipeline/recording/image_file.hpp"
 #include "pipeline/recording/output_file.hpp"
 
@@ -59,6 +60,9 @@ void write_recording(Source& source, SensorRates rates, const fs::path& folder, 
   try {
     write_calibration(mav0, source.calibration(), rates);
     write_imu(source, mav0 / kImuCsv);
+    AidWriter aids(mav0);
+    while (const std::optional<RangeSample> sample = source.next_range()) aids.add(*sample);
+    while (const std::optional<PressureSample> sample = source.next_pressure()) aids.add(*sample);
     write_frames(source, folder, threads, on_frame);
   } catch (...) {
     fs::remove_all(mav0, error);

@@ -77,6 +77,19 @@ Camera read_camera(const YamlFile& file) {
   return camera;
 }
 
+Timing read_timing(const YamlFile& file, int rows) {
+  Timing timing;
+  const auto read = [&](const std::string& key, double factor, std::optional<double>& seconds) {
+    if (!file.has(key)) return;
+    seconds = factor * file.number(key);
+    file.at_key(key, [&] { validate(timing); });
+  };
+  read("timeshift_cam_imu", 1, timing.offset);
+  read("line_delay", rows - 1, timing.readout);
+  read("readout_time", 1, timing.readout);
+  return timing;
+}
+
 ImuNoise read_noise(const YamlFile& file) {
   ImuNoise noise;
   const auto read = [&](const std::string& key, double& density) {
@@ -103,7 +116,8 @@ Calibration read_parts(const YamlFile& camera, const YamlFile* imu) {
     imu_from_camera = read_body_from_sensor(*imu).inverse() * imu_from_camera;
   const Mount mount = mount_of(imu_from_camera);
   camera.at_key("T_BS", [&] { validate(mount); });
-  return {read_camera(camera), mount, imu != nullptr ? read_noise(*imu) : ImuNoise()};
+  const Camera lens = read_camera(camera);
+  return {lens, mount, imu != nullptr ? read_noise(*imu) : ImuNoise(), read_timing(camera, lens.height)};
 }
 
 }  // namespace
@@ -128,7 +142,7 @@ Calibration read_calibration(std::span<const std::filesystem::path> files) {
 Mount as_read_back(const Mount& mount) { return mount_of(rigid(pose_of(mount).matrix())); }
 
 std::string camera_yaml(const Calibration& calibration, double rate_hz) {
-  const auto& [camera, mount, noise] = calibration;
+  const auto& [camera, mount, noise, timing, mask] = calibration;
   const std::size_t coefficients = camera.distortion[4] == 0 ? 4 : 5;
   return common_yaml("camera", pose_of(mount), rate_hz) +
          fmt::format(
@@ -136,7 +150,9 @@ std::string camera_yaml(const Calibration& calibration, double rate_hz) {
              "distortion_model: {}\ndistortion_coefficients: [{}]\n",
              camera.width, camera.height, camera.focal.x(), camera.focal.y(), camera.centre.x(),
              camera.centre.y(), camera.lens == LensModel::kEquidistant ? "equidistant" : "radial-tangential",
-             fmt::join(std::span(camera.distortion).first(coefficients), ", "));
+             fmt::join(std::span(camera.distortion).first(coefficients), ", ")) +
+         (timing.offset ? fmt::format("timeshift_cam_imu: {}\n", *timing.offset) : "") +
+         (timing.readout ? fmt::format("readout_time: {}\n", *timing.readout) : "");
 }
 
 std::string imu_yaml(const ImuNoise& noise, double rate_hz) {

@@ -15,6 +15,9 @@ using Texture = std::vector<float>;
 constexpr int kSide = 1024;
 constexpr int kLevels = 8;
 constexpr double kNaturalMetres = 4;
+constexpr int kLayers = 4;
+constexpr int kLayerLevels = 3;  // each layer is 8 times finer than the last
+constexpr double kLargestLayer = 64;
 constexpr int kPeriods = 8;
 constexpr double kPeriodMetres = 0.12;  // as in the one-step paper
 
@@ -79,12 +82,14 @@ Texture periodic(Pattern pattern) {
     if (pattern == Pattern::kRamp) wave[i] = std::asin(sine) * 2 / std::numbers::pi;
   }
   return tabulate(kSide, [&](int x, int y) {
+    if (pattern == Pattern::kStripes) return 125 + 85 * wave[x];
     return 125 + 85 * (pattern == Pattern::kChecker ? wave[x] * wave[y] : (wave[x] + wave[y]) / 2);
   });
 }
 
 bool is_periodic(Pattern pattern) {
-  return pattern == Pattern::kChecker || pattern == Pattern::kRamp || pattern == Pattern::kSine;
+  return pattern == Pattern::kChecker || pattern == Pattern::kRamp || pattern == Pattern::kSine ||
+         pattern == Pattern::kStripes;
 }
 
 Texture finest_level(Pattern pattern, std::uint32_t seed) {
@@ -107,24 +112,36 @@ Texture halved(const Texture& fine, int side) {
 }  // namespace
 
 Ground::Ground(Pattern pattern, double scale, std::uint32_t seed)
-    : texels_per_metre_(static_cast<float>(
-          kSide / (scale * (is_periodic(pattern) ? kPeriods * kPeriodMetres : kNaturalMetres)))) {
+    : is_layered_(scale == 0),
+      period_((is_layered_ ? kLargestLayer : scale) *
+              (is_periodic(pattern) ? kPeriods * kPeriodMetres : kNaturalMetres)),
+      texels_per_metre_(static_cast<float>(kSide / period_)) {
   levels_.push_back(finest_level(pattern, seed));
   for (int level = 1; level < kLevels; ++level) levels_.push_back(halved(levels_.back(), kSide >> level));
 }
 
-float Ground::detail(double footprint) const {
-  return static_cast<float>(std::clamp(std::log2(footprint * texels_per_metre_), 0.0, kLevels - 1.001));
+float Ground::filtered(float u, float v, float detail) const {
+  const auto at = [&](int level) {
+    const float scale = 1 / static_cast<float>(1 << level);
+    return bilinear(levels_[level], kSide >> level, u * scale - 0.5F, v * scale - 0.5F);
+  };
+  if (detail <= 0) return at(0);
+  const int level = std::min(static_cast<int>(detail), kLevels - 2);
+  const float fine = at(level);
+  return fine + std::min(detail - static_cast<float>(level), 1.0F) * (at(level + 1) - fine);
 }
 
 float Ground::brightness(float x, float y, float detail) const {
-  const auto at = [&](int level) {
-    const float scale = texels_per_metre_ / static_cast<float>(1 << level);
-    return bilinear(levels_[level], kSide >> level, x * scale - 0.5F, y * scale - 0.5F);
-  };
-  const auto level = static_cast<int>(detail);
-  const float fine = at(level);
-  return fine + (detail - static_cast<float>(level)) * (at(level + 1) - fine);
+  float zoom = texels_per_metre_;
+  if (!is_layered_) return filtered(x * zoom, y * zoom, detail);
+  float sum = 0;
+  for (int layer = 0; layer < kLayers && detail < kLevels - 1; ++layer) {
+    const auto shift = static_cast<float>(300 * layer);
+    sum += std::min(kLevels - 1 - detail, 1.0F) * (filtered(x * zoom + shift, y * zoom, detail) - kMeanGrey);
+    zoom *= 1 << kLayerLevels;
+    detail += kLayerLevels;
+  }
+  return kMeanGrey + sum / 2;
 }
 
 }  // namespace nadir::pipeline

@@ -11,8 +11,9 @@ namespace nadir::pipeline {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
-constexpr double kStep = 1e-3;       // s, of the central differences
-constexpr double kSpoolSeconds = 4;  // from rest to the full path
+constexpr double kStep = 1e-3;          // s, of the central differences
+constexpr double kLandedHeight = 0.08;  // m; the camera is 3 cm lower
+constexpr double kSpoolSeconds = 4;     // from rest to the full path
 
 /// Position in units of the reach, and heading.
 Vector<4> course(Path path, double angle) {
@@ -27,6 +28,8 @@ Vector<4> course(Path path, double angle) {
       return {std::cos(angle), 0.45 * std::sin(2 * angle), 0.1 * std::sin(0.7 * angle),
               1.2 * std::sin(angle / 2)};
     case Path::kHover:
+    case Path::kCruise:
+    case Path::kSortie:
       break;
   }
   return Vector<4>::Zero();
@@ -34,7 +37,7 @@ Vector<4> course(Path path, double angle) {
 
 }  // namespace
 
-Multirotor::Multirotor(Scene scene) : scene_(std::move(scene)) {
+Multirotor::Multirotor(Scene scene) : scene_(std::move(scene)), legs_(scene_) {
   Random random(scene_.seed, 1);
   double hertz = 0.17;
   double amplitude = 1.25 * scene_.gusts;  // with the decay below, the sum's RMS is `gusts`
@@ -55,12 +58,11 @@ Vector<4> Multirotor::place(double time) const {
   for (const Wave& wave : gusts_) {
     motion.array() += wave.amplitude.array() * (wave.frequency * time + wave.phase).array().sin();
   }
-  if (scene_.rest > 0) {
-    // The integral of sin^4, whose first four derivatives vanish at both ends.
-    const double u = std::clamp((time - scene_.rest) / kSpoolSeconds, 0.0, 1.0);
-    motion *= u - (8 * std::sin(kTurn * u) - std::sin(2 * kTurn * u)) / (6 * kTurn);
-  }
-  return motion + Vector<4>(0, 0, scene_.height, 0.4);
+  if (scene_.rest > 0) motion *= smooth_step((time - scene_.rest) / kSpoolSeconds);
+  const bool lands = scene_.path == Path::kSortie;
+  if (lands) motion *= smooth_step((legs_.end() - time) / kSpoolSeconds);
+  motion.head<3>() += legs_.travel(time);
+  return motion + Vector<4>(0, 0, lands ? kLandedHeight : scene_.height, 0.4);
 }
 
 Vector3 Multirotor::velocity(double time) const {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "pipeline/simulator/scene.hpp"
+#include "pipeline/simulator/speed_changes.hpp"
 
 namespace nadir::pipeline {
 
@@ -30,6 +30,7 @@ class Multirotor {
   [[nodiscard]] Vector3 thrust(double time) const;
 
   Scene scene_;
+  SpeedChanges legs_;
   std::array<Wave, 5> gusts_{};
 };
 

@@ -5,29 +5,37 @@
 
 #include "pipeline/grey_image.hpp"
 #include "pipeline/simulator/ground.hpp"
+#include "pipeline/simulator/terrain.hpp"
 
 namespace nadir::pipeline {
 
-/// Casts the camera's rays onto the ground, which is z = 0 in its own frame, and onto the boxes on it.
+/// Casts the camera's rays onto the terrain, and exposes a sensor to what they meet.
 class Renderer {
  public:
-  explicit Renderer(const Scene& scene);
-
   /// Ground from camera at the first, middle and last row.
   using Poses = std::array<Eigen::Isometry3d, 3>;
 
-  /// Averages the views from several moments of the exposure. `frame` seeds the noise.
-  [[nodiscard]] GreyImage render(std::span<const Poses> moments, std::uint32_t frame) const;
+  explicit Renderer(const Scene& scene);
 
-  /// How many times `ray` it is from `origin` to the first surface; not positive if there is none.
-  [[nodiscard]] float depth(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray) const;
+  /// Averages the views from several moments of the exposure. `frame` seeds the noise.
+  [[nodiscard]] GreyImage render(std::span<const Poses> moments, double gain, std::uint32_t frame) const;
+
+  [[nodiscard]] const Terrain& terrain() const { return terrain_; }
+  /// Black where the legs are.
+  [[nodiscard]] GreyImage legs_mask() const;
 
  private:
   void gather_light(const Poses& poses, std::vector<float>& light) const;
+  /// The share of the light that reaches `hit` past a vehicle at `origin`.
+  [[nodiscard]] float sunlight(const Eigen::Vector3f& origin, const Eigen::Vector3f& hit,
+                               float footprint) const;
 
   Scene scene_;
   Ground ground_;
+  Terrain terrain_;
+  // For each pixel.
   std::vector<Eigen::Vector2f> rays_;
+  std::vector<float> legs_;  // their brightness, or negative
   std::vector<float> noise_;
 };
 

@@ -22,6 +22,11 @@ class FrozenFrames {
     return same;
   }
 
+  /// Whether the last probe had one value all over, as in utter darkness.
+  [[nodiscard]] bool is_blank() const {
+    return std::ranges::adjacent_find(rows_, std::not_equal_to()) == rows_.end();
+  }
+
  private:
   std::vector<std::uint8_t> rows_;
 };

@@ -16,8 +16,8 @@ constexpr int kMostMisses = 2;
 
 }  // namespace
 
-KeyframeTracker::KeyframeTracker(const WorkingCamera& camera, kernels::Backend& backend)
-    : camera_(&camera), backend_(&backend), tiles_(camera), matcher_(camera, backend) {}
+KeyframeTracker::KeyframeTracker(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend)
+    : camera_(&camera), backend_(&backend), tiles_(camera), matcher_(camera, mask, backend) {}
 
 FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   const std::optional<Match> match = has_keyframe_ ? find(fusion) : std::nullopt;
@@ -43,6 +43,23 @@ FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   return frame;
 }
 
+bool KeyframeTracker::sees_plane_along(const Vector3& bearing) const {
+  constexpr double kNear = 1.3 * kernels::kTileSide;  // pixels
+  constexpr int kPlaneToOthers = 15;
+  int on_plane = 0;
+  int off_plane = 0;
+  int near = 0;
+  for (const Tile& tile : tiles()) {
+    if (!tile.found) continue;
+    ++(tile.relief.on_plane() ? on_plane : off_plane);
+    if (!((tile.seen * bearing.z() - bearing.head<2>()).norm() < kNear * camera_->pixel() * bearing.z()))
+      continue;
+    if (!tile.relief.on_plane()) return false;
+    ++near;
+  }
+  return near >= 3 || on_plane > kPlaneToOthers * off_plane;
+}
+
 std::optional<Match> KeyframeTracker::find(const observers::Fusion& fusion) {
   const auto match = [&](const observers::Filter& filter, bool everywhere) {
     return matcher_.match(tiles_.tiles(), filter.belief(), filter.view_covariance(), everywhere);
@@ -62,7 +79,7 @@ FrameReport KeyframeTracker::report(const Match& match) {
                     std::nullopt};
 
   const Matrix3& homography = match.measurement.view.homography;
-  if (2 * match.anchored > tiles) {
+  if (2 * match.anchored > tiles - match.masked) {
     Matrix3 step = homography * last_homography_.inverse();
     step /= step(2, 2);
     const double radius = camera_->normalised({0, 0}).norm() / 2;

@@ -20,7 +20,7 @@ struct FrameReport {
 /// Matches each frame to the keyframe, corrects the fusion with it, and renews the keyframe when due.
 class KeyframeTracker {
  public:
-  KeyframeTracker(const WorkingCamera& camera, kernels::Backend& backend);
+  KeyframeTracker(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend);
 
   /// The back end holds the frame, and the fusion has predicted it.
   FrameReport track(observers::Fusion& fusion, Time stamp);
@@ -28,6 +28,8 @@ class KeyframeTracker {
   void forget_keyframe() { has_keyframe_ = false; }
 
   [[nodiscard]] std::span<const Tile> tiles() const { return tiles_.tiles(); }
+  /// Whether the last frame shows the plane along a bearing or, if that is out of view, nothing else.
+  [[nodiscard]] bool sees_plane_along(const Vector3& bearing) const;
 
  private:
   std::optional<Match> find(const observers::Fusion& fusion);

@@ -85,9 +85,9 @@ void ObserverBank::Member::restart(const observers::PlanarState& start) {
   }
 }
 
-ObserverBank::ObserverBank(const WorkingCamera& camera, kernels::Backend& backend,
+ObserverBank::ObserverBank(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend,
                            std::span<const EstimatorChoice> reported)
-    : driver_(camera, backend) {
+    : driver_(camera, mask, backend) {
   members_.push_back({EstimatorChoice::kNlo});
   members_.push_back({kWatcher});
   add(reported);

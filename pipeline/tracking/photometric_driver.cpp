@@ -4,8 +4,10 @@
 
 namespace nadir::pipeline {
 
-PhotometricDriver::PhotometricDriver(const WorkingCamera& camera, kernels::Backend& backend)
+PhotometricDriver::PhotometricDriver(const WorkingCamera& camera, const TileMask& mask,
+                                     kernels::Backend& backend)
     : camera_(&camera),
+      mask_(&mask),
       backend_(&backend),
       on_plane_(camera.layout().grid.count()),
       used_(on_plane_.size()) {}
@@ -20,7 +22,8 @@ void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernel
     const bool seen =
         on_plane_[cell] != 0 &&
         warp.keeps_inside({static_cast<float>(x), static_cast<float>(y)}, kernels::kTileSide, layout.size());
-    used_[cell] = seen || prediction == kernels::Prediction::kLinear ? 1 : 0;
+    used_[cell] =
+        (seen || prediction == kernels::Prediction::kLinear) && !mask_->covers(centre_of({x, y})) ? 1 : 0;
   }
   const kernels::GainProducts sums =
       backend_->gain_products({prediction, row_by_row(homography), static_cast<float>(gain), used_});

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "observers/photometric/photometric_observer.hpp"
+#include "pipeline/tracking/tile_mask.hpp"
 #include "pipeline/tracking/tile_set.hpp"
 
 namespace nadir::pipeline {
@@ -10,7 +11,7 @@ namespace nadir::pipeline {
 /// Gets the sums that correct a photometric observer from the back end's last two frames.
 class PhotometricDriver {
  public:
-  PhotometricDriver(const WorkingCamera& camera, kernels::Backend& backend);
+  PhotometricDriver(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend);
 
   /// The linear prediction is the published one, and takes the whole image as the paper does.
   /// `gain` is the previous frame's brightness over the current one's.
@@ -20,6 +21,7 @@ class PhotometricDriver {
 
  private:
   const WorkingCamera* camera_;
+  const TileMask* mask_;
   kernels::Backend* backend_;
   // For each cell of the grid.
   std::vector<std::uint8_t> on_plane_;

@@ -34,8 +34,9 @@ Matrix2 information_of(const kernels::TileAlignment& alignment) {
 
 }  // namespace
 
-TileMatcher::TileMatcher(const WorkingCamera& camera, kernels::Backend& backend)
+TileMatcher::TileMatcher(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend)
     : camera_(&camera),
+      mask_(&mask),
       backend_(&backend),
       fit_(camera.layout().grid.count()),
       searches_(camera.layout().grid.count()),
@@ -64,11 +65,15 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   sightings_.clear();
   for (std::size_t i = 0; i < tiles.size(); ++i) {
     match.visible += alignments_[i].fit == kernels::TileFit::kOutside ? 0 : 1;
-    if (alignments_[i].fit != kernels::TileFit::kGood) continue;
+    const Vector2 place = place_of(tiles[i], static_cast<int>(i));
+    const bool is_masked =
+        mask_->covers(camera_->to_pixel(tiles[i].point)) || mask_->covers(camera_->to_pixel(place));
+    match.masked += is_masked ? 1 : 0;
+    if (is_masked || alignments_[i].fit != kernels::TileFit::kGood) continue;
+
     Sighting& sighting = sightings_.emplace_back(expected_[i]);
     const Vector2 skew = tiles[i].skew - sighting.d_seen_d_readout;
-    sighting.seen = (key_from_frame * place_of(tiles[i], sighting.tile).homogeneous()).hnormalized() -
-                    predicted_.readout * skew;
+    sighting.seen = (key_from_frame * place.homogeneous()).hnormalized() - predicted_.readout * skew;
     sighting.information = information_of(alignments_[i]) / square(pixel);
   }
   const auto fitted = fit_.fit(sightings_, predicted_.epipole, covariance, pixel);

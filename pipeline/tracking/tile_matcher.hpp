@@ -4,13 +4,15 @@
 #include <vector>
 
 #include "observers/view_fit.hpp"
+#include "pipeline/tracking/tile_mask.hpp"
 #include "pipeline/tracking/tile_set.hpp"
 
 namespace nadir::pipeline {
 
 struct Match {
   observers::ViewMeasurement measurement;
-  int visible = 0;              ///< tiles wholly in the frame
+  int visible = 0;  ///< tiles wholly in the frame
+  int masked = 0;
   int inliers = 0;              ///< tiles that agree on the view
   int anchored = 0;             ///< inliers with texture in two directions
   double brightness_ratio = 1;  ///< the frame's over the keyframe's
@@ -19,7 +21,7 @@ struct Match {
 /// Aligns the keyframe's tiles in the current frame and turns their shifts into one measured view.
 class TileMatcher {
  public:
-  TileMatcher(const WorkingCamera& camera, kernels::Backend& backend);
+  TileMatcher(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend);
 
   /// Searches as far as `covariance` calls for, or as far as the pyramid reaches if `everywhere`.
   std::optional<Match> match(std::span<const Tile> tiles, const observers::ViewBelief& expected,
@@ -38,6 +40,7 @@ class TileMatcher {
   [[nodiscard]] double corner_sigma(const observers::ViewMatrix& covariance) const;
 
   const WorkingCamera* camera_;
+  const TileMask* mask_;
   kernels::Backend* backend_;
   observers::ViewFit fit_;
   std::vector<kernels::TileSearch> searches_;

@@ -6,7 +6,6 @@
 namespace nadir::pipeline {
 namespace {
 
-constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
 /// With this share of the tiles on the plane, a new one is taken to be on it too until it shows otherwise.
 constexpr double kFlatShare = 0.8;
 /// A guess of inverse depth is never surer than for a point at this many times the plane's distance.
@@ -88,8 +87,7 @@ void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
     Tile& tile = tiles_[cell];
     if (!tile.found) {
       const kernels::Corner corner = layout.grid.corner(cell);
-      const Vector2 point = camera_->normalised(
-          {static_cast<float>(corner.x) + kHalfTile, static_cast<float>(corner.y) + kHalfTile});
+      const Vector2 point = camera_->normalised(centre_of(corner));
       tile = {++last_id_, corner, point, Vector2::Zero(), guess_relief(point, flow.normal, flat),
               true,       point};
     }

@@ -8,6 +8,12 @@
 
 namespace nadir::pipeline {
 
+inline constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
+
+inline kernels::Point centre_of(kernels::Corner tile) {
+  return {static_cast<float>(tile.x) + kHalfTile, static_cast<float>(tile.y) + kHalfTile};
+}
+
 /// The ideal pinhole camera into which frames are undistorted: the widest whose every pixel is seen.
 class WorkingCamera {
  public:

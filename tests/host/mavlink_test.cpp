@@ -73,16 +73,16 @@ TEST(LocalFrame, SendsNothingUnusableAndCountsEachReturn) {
 TEST(LocalFrame, TakesTheAutopilotsHeadingAndFollowsOnlyALastingChange) {
   LocalFrame frame;
   frame.compare(state_at(1s, Status::kInitializing), heading(kQuarter));
-  EXPECT_FALSE(frame.place(state_at(1050ms)));
+  EXPECT_FALSE(frame.place(state_at(1950ms)));
   const auto after = [&](Time stamp, double angle) {
     frame.compare(state_at(stamp), heading(angle));
     return frame.place(state_at(stamp)).value();
   };
-  const AirframeState first = after(1100ms, kQuarter);
+  const AirframeState first = after(2100ms, kQuarter);
   EXPECT_NEAR(first.local_from_airframe.angularDistance(heading(kQuarter)), 0, 1e-9);
-  EXPECT_EQ(after(1200ms, kQuarter + 0.3).resets, first.resets);
+  EXPECT_EQ(after(2200ms, kQuarter + 0.3).resets, first.resets);
   AirframeState last;
-  for (Time stamp = 1300ms; stamp < 3s; stamp += 100ms) last = after(stamp, kQuarter + 0.3);
+  for (Time stamp = 2300ms; stamp < 4s; stamp += 100ms) last = after(stamp, kQuarter + 0.3);
   EXPECT_EQ(last.resets, first.resets + 1);
   EXPECT_NEAR(last.local_from_airframe.angularDistance(heading(kQuarter + 0.3)), 0, 1e-9);
   EXPECT_TRUE(last.position.isApprox(first.position));

@@ -38,6 +38,8 @@ class Camera(threading.Thread):
         self.frames, self.start_time = frames, start
         self.port = free_port()
         self.is_on = True
+        self.is_frozen = False
+        self.shown = b""
         self.sent = 0
         self.stopping = threading.Event()
         self.start()
@@ -51,7 +53,8 @@ class Camera(threading.Thread):
                         return
                     # When this process was held up, the frame is lost, as a camera would lose it.
                     if self.is_on and time.monotonic() - due < 0.008:
-                        sender.sendto(jpeg, ("127.0.0.1", self.port))
+                        self.shown = self.shown if self.is_frozen else jpeg
+                        sender.sendto(self.shown, ("127.0.0.1", self.port))
                         self.sent += 1
 
 

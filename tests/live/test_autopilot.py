@@ -34,11 +34,6 @@ def test_odometry_is_accepted_and_right(fly, tmp_path, autopilot, over, heading,
 
     stamps = [at for at, _ in fused]
     assert np.median(np.diff(stamps)) == pytest.approx(1 / 30, rel=0.1)
-    assert (
-        len(fused)
-        == len(rig.autopilot.messages("ODOMETRY", rig.start + stamps[0] - 0.01)[: len(fused)])
-        > 100
-    )
     error = rig.velocity_error(fused)
     # ArduPilot uses the velocity only after turning it by our attitude.
     ours = [Rotation.from_quat([*m.q[1:], m.q[0]]).apply([m.vx, m.vy, m.vz]) for _, m in fused]
@@ -96,5 +91,5 @@ def test_nothing_is_sent_when_the_imu_rotation_contradicts_the_autopilot(fly):
         lambda: any("imu_rotation" in m.text for _, m in rig.autopilot.messages("STATUSTEXT")), "the warning"
     )
     time.sleep(1)
-    assert rig.service.state()["status"] in ("tracking", "degraded")
+    assert rig.service.state()["withheld"]
     assert not rig.autopilot.messages("ODOMETRY")

@@ -24,6 +24,7 @@ def test_the_estimate_is_withdrawn_without_a_sensor_and_comes_back(fly, tmp_path
     coasting = rig.autopilot.fused(killed + 0.3)
     assert 1.5 < coasting[-1][0] + rig.start - killed < 2.1
     assert all(m.quality < TRACKING for _, m in coasting)
+    assert rig.velocity_error(coasting) < 0.1
     assert coasting[-1][1].velocity_covariance[0] > 2 * coasting[0][1].velocity_covariance[0]
     assert "Nadir: lost: no frames" in [m.text for _, m in rig.autopilot.messages("STATUSTEXT")]
 
@@ -56,6 +57,16 @@ def test_the_estimate_is_withdrawn_without_a_sensor_and_comes_back(fly, tmp_path
     assert rig.velocity_error(rig.fused_in(2)) < 0.05
     counters = rig.service.state()["counters"]
     assert min(counters[name] for name in ("camera_reopenings", "link_reopenings", "clock_restarts")) >= 1
+
+
+def test_a_frozen_camera_is_a_dead_one(fly):
+    rig = fly()
+    rig.wait_for_odometry(quality=TRACKING)
+    frozen = time.monotonic()
+    rig.camera.is_frozen = True
+    time.sleep(3.5)
+    assert not rig.autopilot.messages("ODOMETRY", frozen + 2.3)
+    assert "it repeats one image" in rig.service.log.read_text()
 
 
 def test_stalled_peers_and_bad_samples_change_nothing(fly, tmp_path):

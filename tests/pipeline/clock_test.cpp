@@ -92,6 +92,16 @@ TEST(RemoteClock, FindsTheOffsetBehindTheLinksDelayAndFollowsItsDrift) {
   EXPECT_LT(worst_deviation(errors), 0.0015);
 }
 
+TEST(RemoteClock, IsNotMovedByOneStampFromTheNearFuture) {
+  RemoteClock clock;
+  for (Time time = 0s; time < 3s; time += 5ms) {
+    if (time == 2s) {
+      EXPECT_FALSE(clock.to_local(time + 90ms, kNow + time));
+    }
+    ASSERT_EQ(clock.to_local(time, kNow + time), kNow + time);
+  }
+}
+
 TEST(RemoteClock, SurvivesOneWildStampAndRestartsAtAReboot) {
   RemoteClock clock;
   EXPECT_EQ(clock.to_local(50s, kNow), kNow);

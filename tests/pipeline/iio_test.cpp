@@ -82,13 +82,13 @@ class Iio : public testing::Test, public Scratch {
     pipeline::Inbox inbox(telemetry, outlook);
     const std::jthread reader =
         pipeline::start_iio_imu(name, 200, inbox, telemetry, {path() / "sys", path()});
-    std::vector<ImuSample> samples;
+    pipeline::Samples samples;
     for (int i = 0; i < 1000 && samples.empty(); ++i) {
       feed(1s + i * 5ms);
       std::this_thread::sleep_for(20ms);
-      inbox.take_imu(samples);
+      inbox.take_samples(samples);
     }
-    return samples.at(0);
+    return samples.imu.at(0);
   }
 };
 

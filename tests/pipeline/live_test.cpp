@@ -35,9 +35,9 @@ TEST(Inbox, KeepsTheNewestFramesAndCountsWhatItDrops) {
   inbox.await_imu(5ms);
   inbox.add_imu({4ms});  // too late for its frame
   inbox.add_imu({6ms});
-  std::vector<ImuSample> samples;
-  inbox.take_imu(samples);
-  EXPECT_EQ(samples.size(), 2U);
+  pipeline::Samples samples;
+  inbox.take_samples(samples);
+  EXPECT_EQ(samples.imu.size(), 2U);
   EXPECT_EQ(telemetry.counters[Counter::kImuRefused], 4U);
   EXPECT_EQ(telemetry.counters[Counter::kImuDropped], 1U);
 }
@@ -72,6 +72,14 @@ TEST(Outlook, CoastsForTwoSecondsWithinItsSigmasAndNotWithoutTheImu) {
   EXPECT_EQ(errors.outside_three_sigma(), 0);
   EXPECT_EQ(outlook.at(last.stamp + 2010ms).estimate.status, Status::kLost);
   EXPECT_TRUE(outlook.at(last.stamp + 2010ms).estimate.velocity.hasNaN());
+
+  // The IMU was away with the camera, and is back first.
+  pipeline::Outlook interrupted;
+  for (const Time since : {-10ms, 0ms, 1500ms})
+    interrupted.add_imu({last.stamp + since, Vector3::Zero(), {0, 0, kGravity}});
+  interrupted.publish(fix, last.stamp);
+  EXPECT_EQ(interrupted.at(last.stamp + 20ms).estimate.status, Status::kTracking);
+  EXPECT_EQ(interrupted.at(last.stamp + 1510ms).estimate.status, Status::kLost);
 
   fix.exposure = simulator.stamp(0) + 10s;  // where the IMU ends
   outlook.publish(fix, fix.exposure + 500ms);
@@ -111,7 +119,8 @@ class Recorder : public testing::Test, public Scratch {
  protected:
   static void begin(pipeline::Recorder& recorder) {
     recorder.begin({pipeline::wide_camera(64, 48)}, {160, "cpu"});
-    recorder.add_imu({{1s, Vector3::Zero(), {0, 0, kGravity}}, {2s, Vector3::Zero(), {0, 0, kGravity}}});
+    recorder.add_samples(
+        {.imu = {{1s, Vector3::Zero(), {0, 0, kGravity}}, {2s, Vector3::Zero(), {0, 0, kGravity}}}});
     add_frame(recorder, 1s);
   }
   static void add_frame(pipeline::Recorder& recorder, Time stamp) {

@@ -2,10 +2,31 @@
 
 #include <algorithm>
 
-#include "pipeline/estimator.hpp"
+#include "pipeline/feeder.hpp"
 #include "pipeline/simulator/simulator.hpp"
 
 namespace nadir::test {
+namespace {
+
+struct Spoiler {
+  Estimator* estimator;
+  const Faults* faults;
+  Time start;
+
+  void add_imu(ImuSample sample) const {
+    if (!faults->imu || faults->imu(to_seconds(sample.stamp - start), sample)) estimator->add_imu(sample);
+  }
+  void add_range(RangeSample sample) const {
+    if (!faults->range || faults->range(to_seconds(sample.stamp - start), sample))
+      estimator->add_range(sample);
+  }
+  void add_pressure(PressureSample sample) const {
+    if (!faults->pressure || faults->pressure(to_seconds(sample.stamp - start), sample))
+      estimator->add_pressure(sample);
+  }
+};
+
+}  // namespace
 
 pipeline::Scene quick_scene(std::string_view name, double seconds) {
   pipeline::Scene scene = pipeline::scene_named(name);
@@ -38,15 +59,17 @@ const Estimate& Flight::at(double time) const {
 
 Flight fly(const pipeline::Scene& scene, const Settings& settings, const Faults& faults) {
   pipeline::Simulator simulator(scene);
-  Estimator estimator(simulator.calibration(), settings);
+  Calibration calibration = simulator.calibration();
+  if (faults.calibration) faults.calibration(calibration);
+  Estimator estimator(calibration, settings);
   const auto since_start = [&](Time stamp) { return to_seconds(stamp - simulator.stamp(0)); };
   Flight flight;
-  std::optional<ImuSample> sample = simulator.next_imu();
+  pipeline::Feeder feeder(simulator);
+  Spoiler spoiler{&estimator, &faults, simulator.stamp(0)};
+
   for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
     const Time stamp = simulator.stamp(frame);
-    for (; sample && sample->stamp < stamp + Estimator::kImuLookahead; sample = simulator.next_imu()) {
-      if (!faults.imu || faults.imu(since_start(sample->stamp), *sample)) estimator.add_imu(*sample);
-    }
+    feeder.feed(spoiler, stamp);
     GreyImage image = simulator.image(frame);
     const bool arrives = !faults.frame || faults.frame(since_start(stamp), image);
     flight.rows.push_back(

@@ -17,6 +17,9 @@ pipeline::Scene quick_scene(std::string_view name, double seconds);
 struct Faults {
   std::function<bool(double, GreyImage&)> frame;
   std::function<bool(double, ImuSample&)> imu;
+  std::function<bool(double, RangeSample&)> range;
+  std::function<bool(double, PressureSample&)> pressure;
+  std::function<void(Calibration&)> calibration;
 };
 
 struct Flight {

@@ -19,6 +19,7 @@ export function showStatus(status, reason) {
 function reasonFor(state) {
   if (!state.has_imu) return "No IMU samples arrive.";
   if (!state.has_frames) return "No frames arrive.";
+  if (state.withheld) return "Our tilt is far from the autopilot's. Check imu_rotation.";
   if (state.status === "tracking") return "";
   if (state.status !== "degraded") return "Nothing is sent. It needs textured ground, and rest or a change of speed.";
   return state.distance === null ? "The scale is not known yet." : "Usable within its sigmas.";
@@ -32,7 +33,7 @@ function showReadout(id, value, sigma) {
 
 /** @param {State} state */
 export function showState(state) {
-  showStatus(state.status, reasonFor(state));
+  showStatus(state.withheld ? "withheld" : state.status, reasonFor(state));
   ["forward", "right", "down"].forEach((id, axis) => showReadout(id, state.velocity[axis], state.velocity_sigma[axis]));
   showReadout("distance", state.distance, state.distance_sigma);
   byId("lamp-camera").className = state.has_frames ? "on" : "failed";

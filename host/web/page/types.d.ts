@@ -5,6 +5,7 @@ type Figure = number | null;
 interface State {
   time: number;
   status: string;
+  withheld: boolean;
   has_frames: boolean;
   has_imu: boolean;
   velocity: Figure[];

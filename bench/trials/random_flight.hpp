@@ -1,0 +1,10 @@
+#pragma once
+
+#include "pipeline/simulator/scene.hpp"
+
+namespace nadir::bench {
+
+/// 20 s of a path, a place and a rig drawn at random, each fault with its own chance.
+pipeline::Scene random_flight(std::uint32_t seed);
+
+}  // namespace nadir::bench

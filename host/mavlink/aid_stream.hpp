@@ -1,0 +1,28 @@
+#pragma once
+
+#include "host/mavlink/link.hpp"
+#include "host/service/service_settings.hpp"
+#include "pipeline/live/inbox.hpp"
+
+namespace nadir::host::mavlink {
+
+/// Gets the autopilot's downward rangefinder and its barometer, as far as the settings want them. Both are
+/// slow, so they are stamped as they arrive.
+class AidStream {
+ public:
+  AidStream(const ServiceSettings& settings, pipeline::Inbox& inbox) : settings_(&settings), inbox_(&inbox) {}
+
+  /// For each of the autopilot's messages.
+  void receive(const mavlink_message_t& message, Time arrival);
+  /// Once a second, for a link that hears the autopilot.
+  void ask(Link& link);
+
+ private:
+  const ServiceSettings* settings_;
+  pipeline::Inbox* inbox_;
+  // Since the last asking.
+  int ranges_ = 0;
+  int pressures_ = 0;
+};
+
+}  // namespace nadir::host::mavlink

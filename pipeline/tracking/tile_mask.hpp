@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "pipeline/tracking/working_camera.hpp"
+
+namespace nadir::pipeline {
+
+/// Where a tile would touch something that the user's mask names as fixed in the image.
+class TileMask {
+ public:
+  /// An empty mask covers nothing. Throws InputError for one of another shape, or that leaves too few tiles.
+  TileMask(const WorkingCamera& camera, const GreyImage& mask);
+
+  /// For a tile with that centre, in working pixels.
+  [[nodiscard]] bool covers(kernels::Point centre) const;
+
+ private:
+  kernels::Size size_;
+  /// Of the masked pixels above and to the left, with a row and a column of zeros first.
+  std::vector<int> counts_;
+};
+
+}  // namespace nadir::pipeline
