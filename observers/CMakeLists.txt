@@ -5,7 +5,8 @@ add_library(nadir_observers STATIC
   filter_model.cpp
   filter_state.cpp
     forecast.cpp
-  fusion.cpp
+    fusion.cpp
+  fusion_report.cpp
   geometry.cpp
   image_noise.cpp
   imu_history.cpp

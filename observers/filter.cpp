@@ -7,13 +7,21 @@
 namespace nadir::observers {
 namespace {
 
-constexpr double kTimeOffsetWalk = 1e-4;  // s/sqrt(s)
+/// sqrt(s). Its gains and axes are off by a part of a percent, and a turn lasts about a second.
+constexpr double kGyroscopeGainNoise = 0.001;
+
+/// s/sqrt(s). A wrong offset looks like a poor gyroscope, so the walk grows with that one's inflation.
+constexpr double kTimeOffsetWalk = 5e-4;
+constexpr double kLargestTimeOffsetWalk = 0.01;
 /// An innovation longer than this is weighted down to it. A consistent one has a mean of about 8.
 constexpr double kLargestInnovation = 40;
 /// Stands in for the information that the scene does not give, so that the matrix can be inverted.
 constexpr double kLeastInformation = 1;
 /// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
 constexpr Time kLatestSpan = std::chrono::milliseconds(5);
+constexpr double kLeastCrossShare = 0.05;
+constexpr double kBlindSigma = 10;  // plane distances
+constexpr double kLargestMeasuredInflation = 8;
 constexpr int kMostIterations = 4;
 /// The view is bilinear in the camera's centre and the normal; a smaller product of steps needs no iteration.
 constexpr double kNegligibleCurvature = 2e-5;
@@ -79,19 +87,29 @@ void Filter::add_process_noise(const Preintegration& imu) {
     covariance_.block<3, 3>(row, column).diagonal().array() += variance;
   };
   const double unseen = square(std::max(imu.longest_step - kUsualImuStep, 0.0)) / 2;
-  const double velocity_variance = square(noise_.velocity_walk) * dt +
-                                   square(state_.inverse_distance) *
-                                       (square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
-  add(slot::kAttitude, slot::kAttitude,
-      square(noise_.imu.gyroscope) * dt + square(kUnseenTurnAcceleration * unseen));
+  // Noise shows at once from frame to frame. So do tones, which cancel over time, so only so much is
+  // believed.
+  const double measured = acceleration_.noise() / 3 * dt / square(noise_.imu.accelerometer);
+  const double inflation = std::max(accelerometer_inflation_, std::min(measured, kLargestMeasuredInflation));
+  const double velocity_variance =
+      square(noise_.velocity_walk) * dt +
+      square(state_.inverse_distance) *
+          (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
+  // Only the part that grows with the rate is inflated, or a narrow lens's sideways moves would pass for
+  // turns.
+  const double turn_density = square(noise_.imu.gyroscope) +
+                              gyroscope_inflation_ * square(kGyroscopeGainNoise) * lead_.rate.squaredNorm();
+  add(slot::kAttitude, slot::kAttitude, turn_density * dt + square(kUnseenTurnAcceleration * unseen));
   add(slot::kVelocity, slot::kVelocity, velocity_variance);
   add(slot::kPosition, slot::kVelocity, velocity_variance * dt / 2);
   add(slot::kVelocity, slot::kPosition, velocity_variance * dt / 2);
   add(slot::kPosition, slot::kPosition, velocity_variance * dt * dt / 3);
   add(slot::kGyroscopeBias, slot::kGyroscopeBias, square(noise_.imu.gyroscope_walk) * dt);
-  add(slot::kAccelerometerBias, slot::kAccelerometerBias, square(noise_.imu.accelerometer_walk) * dt);
+  add(slot::kAccelerometerBias, slot::kAccelerometerBias,
+      inflation * square(noise_.imu.accelerometer_walk) * dt);
   covariance_.diagonal().segment<2>(slot::kNormal).array() += square(noise_.normal_walk) * dt;
-  covariance_(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetWalk) * dt;
+  covariance_(slot::kTimeOffset, slot::kTimeOffset) +=
+      square(std::min(kTimeOffsetWalk * gyroscope_inflation_, kLargestTimeOffsetWalk)) * dt;
 }
 
 Filter::Correction Filter::correct(const ViewMeasurement& measurement, double inflation) {
@@ -99,7 +117,14 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   ViewMatrix noise = (measurement.information / inflation + kLeastInformation * ViewMatrix::Identity())
                          .llt()
                          .solve(ViewMatrix::Identity());
-  const ViewVector offset = noise * measurement.pull / inflation;  // from the view to the likelihood's peak
+  const ViewVector offset =
+      noise * measurement.pull /
+      inflation;  // from the view to the likelihood's peak
+                  // Along stripes a few tiles would decide alone, and they may show the vehicle's shadow.
+  const auto& [along, cross_share] = measurement.grain;
+  const Vector3 across(-along.y(), along.x(), 0);
+  const Vector3 unseen_move =
+      (cross_share < kLeastCrossShare ? kBlindSigma : 0) * across.cross(state_.normal.vector());
   StateVector step = StateVector::Zero();
   Matrix<kViewSize, kStateSize> cross;
   Eigen::LLT<ViewMatrix> spread;
@@ -110,7 +135,10 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     const auto view = predict_view(guess, camera_pose(guess, lead_, mount_));
     const ViewVector innovation = measurement.view.minus(view.value) + offset + view.d_state * step;
     cross.noalias() = view.d_state * covariance_;
-    const ViewMatrix predicted = cross * view.d_state.transpose();
+    const ViewVector jitter = view.d_state.leftCols<6>() * jitter_motion();
+    const ViewVector slide = view.d_state.middleCols<3>(slot::kPosition) * unseen_move;
+    const ViewMatrix predicted =
+        cross * view.d_state.transpose() + jitter * jitter.transpose() + slide * slide.transpose();
     weighted = spread.compute(predicted + noise).solve(innovation);
     length = innovation.dot(weighted);
     if (length > kLargestInnovation) {
@@ -132,8 +160,13 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   spread.matrixL().solveInPlace(noise);
   const double expected = (noise * measurement.information).cwiseProduct(noise).sum() /
                           (inflation * std::max(length / kLargestInnovation, 1.0));
-  return {length, residual, expected, state_.key_from_body.conjugate() * step.segment<3>(slot::kVelocity),
-          cross.middleCols<3>(slot::kVelocity).squaredNorm()};
+  return {length,
+          residual,
+          expected,
+          state_.key_from_body.conjugate() * step.segment<3>(slot::kVelocity),
+          cross.middleCols<3>(slot::kVelocity).squaredNorm(),
+          state_.key_from_body.conjugate() * step.segment<3>(slot::kAttitude),
+          cross.middleCols<3>(slot::kAttitude).squaredNorm()};
 }
 
 void Filter::correct(const Matrix<1, kStateSize>& d_state, double residual, double variance) {
@@ -165,13 +198,16 @@ void Filter::renew_keyframe(const PlaneChange& change) {
     lead_.acceleration *= (state_.normal.vector() + change.step).norm();
     apply(change_plane(state_, change.step));
   }
-  // A step in the ground rescales these three together and leaves the metric velocity as it was.
+  doubt_plane(change.distance_variance, change.normal_variance);
+  add_keyframe_noise();
+}
+
+void Filter::doubt_plane(double distance_variance, double normal_variance) {
   Vector<7> scaled;
   scaled << state_.position, state_.velocity, state_.inverse_distance;
   covariance_.block<7, 7>(slot::kPosition, slot::kPosition) +=
-      change.distance_variance * scaled * scaled.transpose();
-  covariance_.diagonal().segment<2>(slot::kNormal).array() += change.normal_variance;
-  add_keyframe_noise();
+      distance_variance * scaled * scaled.transpose();
+  covariance_.diagonal().segment<2>(slot::kNormal).array() += normal_variance;
 }
 
 void Filter::add_keyframe_noise() {
@@ -181,7 +217,14 @@ void Filter::add_keyframe_noise() {
   const Matrix<6> information =
       weighted.lazyProduct(error.view) + Matrix<6>::Identity() / square(kLargestSigma);
   const Matrix<6, kStateSize> spread = information.llt().solve(error.state.transpose());
-  covariance_ += error.state.lazyProduct(spread);
+  const StateVector jitter = error.state * jitter_motion();
+  covariance_ += error.state.lazyProduct(spread) + jitter * jitter.transpose();
+}
+
+Vector<6> Filter::jitter_motion() const {
+  Vector<6> motion;
+  motion << state_.key_from_body * lead_.rate, state_.velocity;
+  return jitter_ * motion;
 }
 
 ViewBelief Filter::belief() const {

@@ -28,6 +28,8 @@ class Filter {
     double expected_misfit = 0;
     Vector3 velocity_step;         ///< body axes, 1/s
     double velocity_variance = 0;  ///< the mean of that step's squared length
+    Vector3 attitude_step;         ///< body axes, rad
+    double attitude_variance = 0;
   };
 
   /// `time` is the stamp of the IMU sample at which `state` holds.
@@ -46,9 +48,18 @@ class Filter {
   void doubt_scale(double sigma) {
     covariance_(slot::kInverseDistance, slot::kInverseDistance) += square(sigma * state_.inverse_distance);
   }
+  /// The plane may be another than it was, and the metric velocity still the same. See PlaneChange.
+  void doubt_plane(double distance_variance, double normal_variance);
   void doubt_height(double variance) { covariance_(slot::kHeight, slot::kHeight) += variance; }
   /// Leaves it to the next correction, starting from `height` for the IMU.
   void forget_height(double height);
+  /// `sigma` is that of the frames' stamps, s.
+  void set_jitter(double sigma) { jitter_ = sigma; }
+  /// Factors on the two sensors' variances.
+  void set_inflations(double gyroscope, double accelerometer) {
+    gyroscope_inflation_ = gyroscope;
+    accelerometer_inflation_ = accelerometer;
+  }
   void set_noise(const Noise& noise) { noise_ = noise; }
   /// Makes the present frame the keyframe.
   void renew_keyframe(const PlaneChange& change);
@@ -81,6 +92,8 @@ class Filter {
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
+  /// How far the attitude and the position move in one sigma of a stamp's jitter.
+  [[nodiscard]] Vector<6> jitter_motion() const;
   /// With the derivatives by scale and time offset taken from quiet signals.
   Transition quiet_transition(const Preintegration& imu, const Vector3& rate);
 
@@ -96,6 +109,9 @@ class Filter {
   QuietSignal acceleration_{0.3};
   std::optional<BodyMotion> motion_;  // their last values
   double frame_seconds_ = 0;
+  double jitter_ = 0;
+  double gyroscope_inflation_ = 1;
+  double accelerometer_inflation_ = 1;
   ViewMatrix last_information_ = ViewMatrix::Zero();
 };
 

@@ -11,24 +11,41 @@ namespace {
 using namespace std::chrono_literals;
 
 /// Calibrations are made at rest; in flight, vibration and scale errors add to the noise.
-constexpr double kImuNoiseFactor = 2;
+constexpr double kImuNoiseFactor = 1.5;
+// See ImuInflation.
+constexpr double kUsualTurnRatio = 0.8;
+constexpr double kUsualVelocityRatio = 0.7;
+
 constexpr Time kLongestImuGap = 250ms;
 constexpr Time kLongestImuLag = 100ms;
-/// A new filter is on trial for this long before its estimate leaves.
-constexpr Time kTrial = from_seconds(0.3);
+constexpr Time kLongestFrameGap = 5s;
+constexpr Time kLongestCoast = 10s;
+/// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
+constexpr double kLargestCoastingSigma = 0.3;
+constexpr double kLargestCoastingShare = 0.15;
+constexpr double kLostScaleSigma = 0.5;  // beyond it the sigmas, being linearised, mean little
+
+// How much the plane may have changed under a camera that saw nothing of it, relative.
+constexpr double kUnseenSigma = 0.15;
+constexpr double kUnseenRoughSigma = 0.3;  // more, if the scene was not flat
+
 /// What convicted the last filter may still be there, and the watchers need time to part from a new one.
 constexpr Time kProbation = 2s;
-constexpr double kProbationDoubt = 0.3;  // relative
-constexpr Time kCoastingAfter = 150ms;
-constexpr Time kLongestCoast = 5s;
-constexpr double kTrackingScaleSigma = 0.1;  // relative
-constexpr double kLostScaleSigma = 0.5;      // beyond it the sigmas, being linearised, mean little
+/// A young filter forgets what it learned about the scale while it was still far off.
+constexpr double kYouthSeconds = 3.5;
+constexpr double kYouthWalk = 0.025;     // relative, 1/sqrt(s)
+constexpr double kYouthfulSigma = 0.05;  // one that is less sure has nothing to forget
+
+// A candidate begins from a fit with the first doubt, and is borne out by one with the second. All relative.
+constexpr double kRoughDoubt = 0.6;
+constexpr double kConfirmingDoubt = 0.3;
+constexpr double kAgreement = 0.15;
+constexpr double kConfirmedSigma = 0.2;
+
 /// A running filter is checked against the fit this often. In between the last verdict stands.
 constexpr Time kRefitEvery = 200ms;
 /// The fit's doubt is a cautious figure; its error is about this share of it.
 constexpr double kFitSigmaShare = 0.7;
-/// Below this share of tiles on the plane, the distance's sigma grows, up to the distance itself.
-constexpr double kLeastPlaneShare = 0.2;
 
 ImuNoise in_flight(ImuNoise noise) {
   noise.gyroscope *= kImuNoiseFactor;
@@ -53,7 +70,11 @@ bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
 }  // namespace
 
 Fusion::Fusion(Mount mount, const ImuNoise& noise, const Timing& timing)
-    : mount_(std::move(mount)), noise_(in_flight(noise)), timing_(timing) {}
+    : mount_(std::move(mount)),
+      noise_(in_flight(noise)),
+      timing_(timing),
+      gyroscope_(kUsualTurnRatio),
+      accelerometer_(kUsualVelocityRatio) {}
 
 const StartUp& Fusion::start_up() const {
   if (!start_up_) throw std::logic_error("there is no start-up before a frame is predicted");
@@ -69,12 +90,15 @@ Time Fusion::exposure_of(Time stamp) const {
 bool Fusion::predict(const ImuHistory& imu, Time stamp) {
   frame_seconds_ = to_seconds(stamp - std::exchange(stamp_, stamp));
   testimony_.innovation = kUnknown;
+  if (start_up_) jitter_.add(frame_seconds_);
+  const double jitter = jitter_.sigma();
+  if (filter_) filter_->set_jitter(jitter);
   // The tracker goes on with a stuck gyroscope, since a coarse one may read the same at rest.
   imu_is_stuck_ = imu.is_stuck_at(stamp);
   if (filter_ && (imu_is_stuck_ || !predict_soundly(*filter_, imu, stamp))) lose_filter();
-  if (start_up_ && frame_seconds_ < to_seconds(kLongestCoast) &&
+  if (start_up_ && frame_seconds_ < to_seconds(kLongestFrameGap) &&
       imu.reaches_back_to(start_up_->tracker().time())) {
-    start_up_->predict(imu, stamp);
+    start_up_->predict(imu, stamp, jitter);
     if (!is_sound(start_up_->tracker())) start_up_.reset();
   } else {
     start_up_.reset();
@@ -94,24 +118,33 @@ bool Fusion::predict(const ImuHistory& imu, Time stamp) {
 
 void Fusion::correct(const ViewMeasurement& measurement) {
   if (!start_up_) return;
-  start_up_->correct(measurement);
+  const double unseen_variance =
+      square(kUnseenSigma + kUnseenRoughSigma * std::max(1 - 2 * plane_share_, 0.0)) *
+      std::min(std::exchange(unseen_ground_, 0), 1.0);
+  Filter::Correction correction = start_up_->correct(measurement);
   if (filter_) {
-    const Filter::Correction correction = filter_->correct(measurement, start_up_->image_inflation());
+    filter_->doubt_plane(unseen_variance, unseen_variance);
+    correction = filter_->correct(measurement, start_up_->image_inflation());
     testimony_.innovation = correction.innovation;
-    learn_accelerometer_noise(*filter_, correction);
   }
+  learn_imu_noise(correction);
   corrected_ = stamp_;
 }
 
-void Fusion::learn_accelerometer_noise(Filter& filter, const Filter::Correction& correction) {
-  const double distance = 1 / filter.state().inverse_distance;
-  accelerometer_noise_.learn(correction.velocity_step * distance,
-                             correction.velocity_variance * square(distance), filter.frame_seconds());
-  ImuNoise noise = noise_;
-  noise.accelerometer *= std::sqrt(accelerometer_noise_.inflation());
-  noise.accelerometer_walk *= std::sqrt(accelerometer_noise_.inflation());
-  filter.set_noise({noise});
+void Fusion::learn_imu_noise(const Filter::Correction& correction) {
+  const double seconds = std::min(frame_seconds_, to_seconds(kCoastingAfter));
+  gyroscope_.learn(correction.attitude_step, correction.attitude_variance, seconds);
+  start_up_.value().set_gyroscope_inflation(gyroscope_.value());
+  if (!filter_) return;
+  const double distance = 1 / filter_->state().inverse_distance;
+  accelerometer_.learn(correction.velocity_step * distance, correction.velocity_variance * square(distance),
+                       seconds);
+  filter_->set_inflations(gyroscope_.value(), accelerometer_.value());
+  if (filter_->scale_sigma() < kYouthfulSigma)
+    filter_->doubt_scale(kYouthWalk * youth() * std::sqrt(seconds));
 }
+
+double Fusion::youth() const { return std::exp(-to_seconds(stamp_ - started_) / kYouthSeconds); }
 
 Testimony Fusion::own_testimony() {
   if (!start_up_ || imu_is_stuck_) return {};
@@ -140,83 +173,75 @@ bool Fusion::judge(const Testimony& testimony) {
   on_probation_ = on_probation_ && stamp_ - started_ < kProbation;
   const double sigma = filter_->scale_sigma();
   monitor_.hear(testimony, sigma, frame_seconds_);
-  const bool has_scale = sigma > 0 && sigma < kLostScaleSigma;
-  const bool exhausted = !has_scale || stamp_ - corrected_ > kLongestCoast || !is_sound(*filter_);
-  if (exhausted || monitor_.is_convicted()) lose_filter();
+  if (candidate_doubt_) {
+    hear_candidate(*filter_, *candidate_doubt_);
+    return false;
+  }
+  if (is_exhausted(*filter_) || monitor_.is_convicted()) lose_filter();
   return monitor_.is_convicted();
 }
 
-const Filter& Fusion::start_filter(const MetricGuess& guess) {
+bool Fusion::is_exhausted(const Filter& filter) const {
+  const double sigma = filter.scale_sigma();
+  if (!(sigma > 0 && sigma < kLostScaleSigma) || !is_sound(filter)) return true;
+  if (stamp_ - corrected_ < kCoastingAfter) return false;
+  const auto velocity = body_velocity(filter.state(), filter.lead());
+  const double limit = kLargestCoastingSigma + kLargestCoastingShare * velocity.value.norm();
+  return stamp_ - corrected_ > kLongestCoast ||
+         velocity.d_state.lazyProduct(filter.covariance()).cwiseProduct(velocity.d_state).sum() >
+             square(limit);
+}
+
+bool Fusion::start_candidate() {
+  const std::optional<MetricGuess>& guess = start_up().rough_guess();
+  if (filter_ || imu_is_stuck_ || !guess || guess->doubt > kRoughDoubt) return false;
+  start_filter(*guess);
+  candidate_doubt_ = guess->doubt;
+  return true;
+}
+
+void Fusion::hear_candidate(const Filter& filter, double start_doubt) {
+  const std::optional<MetricGuess>& guess = start_up().rough_guess();
+  const double sigma = filter.scale_sigma();
+  if (!(sigma > 0 && sigma < 2 * kLostScaleSigma) || monitor_.is_convicted() ||
+      stamp_ - corrected_ > kCoastingAfter) {
+    monitor_ = {};
+    lose_filter();
+    return;
+  }
+  if (!guess) return;
+  const double disagreement = std::abs(std::log(filter.state().inverse_distance / guess->inverse_distance));
+  if (guess->doubt < start_doubt && disagreement > guess->doubt) {
+    lose_filter();
+  } else if (stamp_ - started_ > 2 * kTrial && guess->doubt < kConfirmingDoubt && disagreement < kAgreement &&
+             sigma < kConfirmedSigma && !monitor_.is_accused()) {
+    candidate_doubt_.reset();
+  }
+}
+
+void Fusion::start_filter(const MetricGuess& guess) {
   const Direction heading = world_.last_up().rotated(start_up().tracker().state().key_from_body);
-  const Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
+  Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
   world_.begin(filter);
-  on_probation_ = monitor_.is_convicted();
+  candidate_doubt_.reset();
+  on_probation_ = monitor_.is_convicted() || (on_probation_ && stamp_ - started_ < kProbation);
   monitor_ = {};
-  accelerometer_noise_ = {};
+  filter.set_inflations(gyroscope_.value(), accelerometer_.value());
   testimony_ = {};
   started_ = stamp_;
-  return filter;
 }
 
 void Fusion::renew_keyframe(const PlaneChange& change) {
   if (start_up_) start_up_->renew_keyframe(change);
+  unseen_ground_ += change.unseen_ground;
   if (!filter_) return;
   world_.move_keyframe(*filter_);
   filter_->renew_keyframe(change);
 }
 
 void Fusion::lose_filter() {
-  if (filter_ && stamp_ - started_ >= kTrial) ++resets_;
+  if (is_reported()) ++resets_;
   filter_.reset();
-}
-
-Estimate Fusion::estimate(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
-  Estimate estimate;
-  estimate.stamp = stamp_;
-  estimate.status = resets_ > 0 ? Status::kLost : Status::kInitializing;
-  estimate.resets = resets_;
-  if (filter_ && stamp_ - started_ >= kTrial) {
-    fill_from_filter(*filter_, estimate);
-    if (is_healthy()) world_.remember(estimate);
-    if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
-    launch_.forget();
-
-  } else if (rest) {
-    estimate.status = Status::kDegraded;
-    world_.fill_pose_at_rest(rest->force.normalized(), estimate);
-    world_.remember(estimate);
-    estimate.velocity.setZero();
-    estimate.velocity_sigma.setConstant(rest->velocity_sigma);
-    launch_.rest(estimate, *rest);
-  } else if (const std::optional<Estimate> launched =
-                 imu_is_stuck_ ? std::nullopt : launch_.at(imu, stamp_)) {
-    estimate = *launched;
-    world_.remember(estimate);
-  }
-  return estimate;
-}
-
-void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
-  const FilterState& state = filter.state();
-  const auto sigmas = [&](const auto& d_state) {
-    return d_state.lazyProduct(filter.covariance()).cwiseProduct(d_state).rowwise().sum().cwiseSqrt().eval();
-  };
-  const LinearisedPose camera = filter.pose();
-  const auto velocity = body_velocity(state, filter.lead());
-  const auto distance = plane_distance(state, camera);
-
-  const bool sure = filter.scale_sigma() < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
-                    !monitor_.is_suspect() && !on_probation_;
-  const double doubt = std::max(monitor_.doubt(), on_probation_ ? kProbationDoubt : 0);
-  estimate.status = sure ? Status::kTracking : Status::kDegraded;
-  world_.fill_pose(filter, estimate);
-  estimate.velocity = velocity.value;
-  estimate.velocity_sigma = sigmas(velocity.d_state).array() + doubt * velocity.value.norm();
-  estimate.distance = distance.value;
-  const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
-  estimate.distance_sigma = sigmas(distance.d_state).value() + distance.value * (plane_doubt + doubt);
-  estimate.normal = camera.value.key_from_camera.conjugate() * state.normal.vector();
-  estimate.time_offset = state.time_offset;
 }
 
 }  // namespace nadir::observers

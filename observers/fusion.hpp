@@ -2,9 +2,10 @@
 
 #include <optional>
 
-#include "observers/accelerometer_noise.hpp"
+#include "observers/imu_inflation.hpp"
 #include "observers/launch.hpp"
 #include "observers/monitor.hpp"
+#include "observers/stamp_jitter.hpp"
 #include "observers/start_up.hpp"
 #include "observers/stillness.hpp"
 #include "observers/world_frame.hpp"
@@ -45,19 +46,33 @@ class Fusion {
   std::optional<MetricGuess> guess_at(double metres) {
     return imu_is_stuck_ ? std::nullopt : start_up_.value().guess_at(metres);
   }
-  const Filter& start_filter(const MetricGuess& guess);
+  void start_filter(const MetricGuess& guess);
+  /// Starts a filter from a rough fit, if there is one and no filter yet. It gathers what little acceleration
+  /// there is, and is not reported until a better fit bears it out.
+  bool start_candidate();
   /// `rest` is used only while there is no scale.
   Estimate estimate(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest);
 
   /// The metric filter, while there is one.
   [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
   [[nodiscard]] std::optional<Filter>& filter() { return filter_; }
-  [[nodiscard]] bool is_healthy() const { return filter_ && !monitor_.is_accused(); }
+  [[nodiscard]] bool is_healthy() const { return has_scale() && !monitor_.is_accused(); }
+  /// Whether there is a filter that is no mere candidate.
+  [[nodiscard]] bool has_scale() const { return filter_ && !candidate_doubt_; }
 
  private:
-  void learn_accelerometer_noise(Filter& filter, const Filter::Correction& correction);
+  /// A new filter is on trial for this long before its estimate leaves.
+  static constexpr Time kTrial = std::chrono::milliseconds(300);
+  static constexpr Time kCoastingAfter = std::chrono::milliseconds(150);
+
+  void learn_imu_noise(const Filter::Correction& correction);
+  void hear_candidate(const Filter& filter, double start_doubt);
+  [[nodiscard]] bool is_exhausted(const Filter& filter) const;
+  /// From 1 at the filter's start down to 0.
+  [[nodiscard]] double youth() const;
+  [[nodiscard]] bool is_reported() const { return has_scale() && stamp_ - started_ >= kTrial; }
   void lose_filter();
-  void fill_from_filter(const Filter& filter, Estimate& estimate) const;
+  void fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const;
 
   Mount mount_;
   ImuNoise noise_;
@@ -66,6 +81,10 @@ class Fusion {
   std::optional<Filter> filter_;
   WorldFrame world_;
   Launch launch_;
+  StampJitter jitter_;
+  ImuInflation gyroscope_;
+  ImuInflation accelerometer_;
+  double unseen_ground_ = 0;  // since the last match
   Time stamp_{};
   double frame_seconds_ = 0;
   bool first_frame_ = false;
@@ -74,9 +93,10 @@ class Fusion {
 
   // Of the present filter.
   Monitor monitor_;
-  AccelerometerNoise accelerometer_noise_;
+
   Time started_{};
   Time corrected_{};
+  std::optional<double> candidate_doubt_;  // of the fit that it began with
   bool on_probation_ = false;
   Time fitted_{};
   Testimony testimony_;

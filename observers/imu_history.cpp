@@ -32,6 +32,19 @@ bool ImuHistory::is_stuck_at(Time time) const {
   return false;
 }
 
+double ImuHistory::clipped_share(Time time) const {
+  constexpr double kLowestLimit = 12;  // m/s^2
+  constexpr int kFewestRepeats = 3;
+  const std::size_t first = count_until(time - std::chrono::seconds(1));
+  const std::size_t end = count_until(time);
+  Eigen::Array3d peak = Eigen::Array3d::Constant(kLowestLimit);
+  for (std::size_t i = first; i < end; ++i) peak = peak.max(samples_[i].specific_force.array().abs());
+  Eigen::Array3i repeats = Eigen::Array3i::Zero();
+  for (std::size_t i = first; i < end; ++i)
+    repeats += (samples_[i].specific_force.array().abs() > 0.9995 * peak).cast<int>();
+  return repeats.maxCoeff() < kFewestRepeats ? 0 : repeats.maxCoeff() / static_cast<double>(end - first);
+}
+
 ImuSample ImuHistory::between(const ImuSample& before, const ImuSample& after, Time time) {
   const double share = to_seconds(time - before.stamp) / to_seconds(after.stamp - before.stamp);
   return {time, before.rate + share * (after.rate - before.rate),

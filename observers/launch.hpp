@@ -18,17 +18,17 @@ class Launch {
             estimate.stamp,
             InertialOffsets{gravity, rest.force + gravity, rest.rate},
             rest.force_sigma};
+    rate_sigma_ = rest.rate_sigma;
   }
   void forget() { fix_.reset(); }
 
   /// Nothing once that is too unsure.
   std::optional<Estimate> at(const ImuHistory& imu, Time stamp) {
-    constexpr double kRateSigma = 0.006;   // rad/s; it leaks gravity
     constexpr double kLargestSigma = 0.6;  // m/s
     if (!fix_) return std::nullopt;
     if (std::optional<Estimate> estimate = forecast(*fix_, imu, stamp)) {
       estimate->velocity_sigma.array() +=
-          kGravity * kRateSigma * square(to_seconds(stamp - fix_->exposure)) / 2;
+          kGravity * rate_sigma_ * square(to_seconds(stamp - fix_->exposure)) / 2;
       if (estimate->velocity_sigma.maxCoeff() < kLargestSigma) return estimate;
     }
     forget();
@@ -37,6 +37,7 @@ class Launch {
 
  private:
   std::optional<Fix> fix_;
+  double rate_sigma_ = 0;  // rad/s; it leaks gravity
 };
 
 }  // namespace nadir::observers

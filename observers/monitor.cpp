@@ -12,6 +12,7 @@ constexpr double kGravityTolerance = 0.6;  // m/s^2
 constexpr double kNormalTolerance = 0.15;  // rad
 /// A sound filter's mean is under 8, the number of directions that a plane shows.
 constexpr double kInnovationTolerance = 25;
+constexpr double kUsualInnovation = 4;
 constexpr double kInnovationSeconds = 0.3;
 constexpr double kLargestSurprise = 4;  // so that one wild frame is not enough
 constexpr double kUnexplainedDoubt = 0.3;
@@ -51,6 +52,8 @@ void Monitor::hear(const Testimony& testimony, double scale_sigma, double second
   doubt_ = std::max(scale_doubt(testimony, scale_sigma), unexplained ? kUnexplainedDoubt : 0);
   accused_seconds_ = std::max(accused_seconds_ + (is_accused() ? 1 : -kForgiveness) * seconds, 0.0);
 }
+
+double Monitor::surprise() const { return std::sqrt(std::max(mean_innovation_ / kUsualInnovation, 1.0)); }
 
 bool Monitor::is_suspect() const { return accused_seconds_ > kSuspectSeconds; }
 bool Monitor::is_convicted() const { return accused_seconds_ > kConvictedSeconds; }

@@ -35,6 +35,8 @@ class Monitor {
   [[nodiscard]] bool is_suspect() const;
   /// It has been for long enough to give the filter up.
   [[nodiscard]] bool is_convicted() const;
+  /// The factor on the filter's sigmas that its innovations call for, at least 1.
+  [[nodiscard]] double surprise() const;
   /// The relative error that the evidence points to; zero unless accused.
   [[nodiscard]] double doubt() const { return doubt_; }
 

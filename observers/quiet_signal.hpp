@@ -40,6 +40,8 @@ class QuietSignal {
     return quiet;
   }
 
+  /// The squared length of one value's noise.
+  [[nodiscard]] double noise() const { return noise_; }
   void restart() { count_ = 0; }
 
  private:

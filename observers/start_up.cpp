@@ -6,13 +6,16 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr double kLargestDoubt = 0.15;
+/// Over stripes the path is not known well enough to be fitted.
+constexpr double kStartCrossShare = 0.13;
+constexpr double kGrainSeconds = 1;
 
 // Standard deviations before anything is known.
 constexpr double kVelocitySigma = 2;              // 1/s
 constexpr double kNormalSigma = 0.5;              // rad
 constexpr double kGyroscopeBiasSigma = 0.05;      // rad/s
 constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
-constexpr double kTimeOffsetSigma = 0.03;         // s
+constexpr double kTimeOffsetSigma = 0.1;          // s
 constexpr double kReadoutSigma = 0.01;            // s
 constexpr double kKnownTimeOffsetSigma = 0.02;
 constexpr double kKnownReadoutSigma = 0.0003;
@@ -63,17 +66,21 @@ StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing
                  Time stamp)
     : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp)) {}
 
-void StartUp::predict(const ImuHistory& imu, Time stamp) {
+void StartUp::predict(const ImuHistory& imu, Time stamp, double jitter) {
   guess_.reset();
+  tracker_.set_jitter(jitter);
   const Preintegration step = tracker_.predict(imu, stamp);
   path_.extend(step, tracker_.state().gyroscope_bias);
 }
 
-void StartUp::correct(const ViewMeasurement& measurement) {
-  const Filter::Correction correction = tracker_.correct(measurement, image_noise_.inflation());
+Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
+  Filter::Correction correction = tracker_.correct(measurement, image_noise_.inflation());
   image_noise_.learn(correction.residual, measurement.information, correction.expected_misfit,
                      tracker_.frame_seconds());
   path_.mark(tracker_);
+  cross_share_ += std::min(tracker_.frame_seconds() / kGrainSeconds, 1.0) *
+                  (measurement.grain.cross_share - cross_share_);
+  return correction;
 }
 
 void StartUp::renew_keyframe(const PlaneChange& change) {
@@ -92,9 +99,14 @@ UnscaledPose StartUp::pose() const {
           key_.centre + path_.unit() * (key_.path_from_camera * camera.centre)};
 }
 
-void StartUp::refit() {
-  guess_ = path_.fit(tracker_);
-  if (guess_ && guess_->doubt > kLargestDoubt) guess_.reset();
+void StartUp::refit() { guess_ = cross_share_ > kStartCrossShare ? path_.fit(tracker_) : std::nullopt; }
+
+std::optional<MetricGuess> StartUp::guess_at(double metres) {
+  return cross_share_ > kStartCrossShare ? path_.fit(tracker_, distance() / metres) : std::nullopt;
+}
+
+std::optional<MetricGuess> StartUp::guess() const {
+  return guess_ && guess_->doubt <= kLargestDoubt ? guess_ : std::nullopt;
 }
 
 Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading) const {

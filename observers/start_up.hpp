@@ -20,8 +20,10 @@ class StartUp {
   /// The frame at `stamp` is the first keyframe. The IMU must reach back to it.
   StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu, Time stamp);
 
-  void predict(const ImuHistory& imu, Time stamp);
-  void correct(const ViewMeasurement& measurement);
+  /// `jitter` is the sigma of the stamp, s.
+  void predict(const ImuHistory& imu, Time stamp, double jitter);
+  Filter::Correction correct(const ViewMeasurement& measurement);
+  void set_gyroscope_inflation(double inflation) { tracker_.set_inflations(inflation, 1); }
   void renew_keyframe(const PlaneChange& change);
 
   [[nodiscard]] const Filter& tracker() const { return tracker_; }
@@ -35,11 +37,13 @@ class StartUp {
   [[nodiscard]] double distance() const { return path_.unit() * tracker_.pose().value.distance_ratio; }
 
   /// A guess that needs no acceleration, when the plane is known to be that many metres away.
-  std::optional<MetricGuess> guess_at(double metres) { return path_.fit(tracker_, distance() / metres); }
+  std::optional<MetricGuess> guess_at(double metres);
   /// Fits the last seconds to the accelerometer.
   void refit();
   /// The fit made at this frame, if there was one and the acceleration was enough for it.
-  [[nodiscard]] const std::optional<MetricGuess>& guess() const { return guess_; }
+  [[nodiscard]] std::optional<MetricGuess> guess() const;
+  /// The same, however doubtful.
+  [[nodiscard]] const std::optional<MetricGuess>& rough_guess() const { return guess_; }
   /// A metric filter at the present frame. Its world frame is the one nearest to `heading`'s.
   [[nodiscard]] Filter make_filter(const MetricGuess& guess, const Direction& heading) const;
 
@@ -49,6 +53,7 @@ class StartUp {
   ImageNoise image_noise_;
   UnscaledPath path_;
   UnscaledPose key_;
+  double cross_share_ = 0;  // a running mean; see Grain
   std::optional<MetricGuess> guess_;
 };
 

@@ -13,6 +13,7 @@ constexpr double kShiftResolution = 0.05;     // pixels
 constexpr double kLargestRate = 0.2;          // rad/s; an uncalibrated bias can be half of this
 constexpr double kLargestGravityError = 0.6;  // m/s^2
 constexpr double kLeastForceSigma = 0.05;     // m/s^2
+constexpr double kLeastRateSigma = 0.004;     // rad/s
 constexpr double kLargestForceChange = 0.15;  // m/s^2, between the halves of the window
 
 }  // namespace
@@ -45,7 +46,9 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
                       (late.specific_force - early.specific_force).norm() < kLargestForceChange;
   if (!agrees) return std::nullopt;
   return Rest{force, (early.rate + late.rate) / 2,
-              kLeastForceSigma + (late.specific_force - early.specific_force).norm() / 2,
+              kLeastForceSigma + (late.specific_force - early.specific_force).norm(),
+              kLeastRateSigma + (late.rate - early.rate).norm(),
+
               (shift + kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow)};
 }
 

@@ -14,6 +14,7 @@ class Stillness {
     Vector3 force;
     Vector3 rate;
     double force_sigma;     ///< m/s^2
+    double rate_sigma;      ///< rad/s
     double velocity_sigma;  ///< m/s
   };
 

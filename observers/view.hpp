@@ -29,11 +29,18 @@ struct View {
 /// The error coordinates of a small change of a view by D and `d_epipole`, where D may have a corner element.
 ViewVector view_error(const Matrix3& change, const Vector3& d_epipole, const Vector3& epipole);
 
+/// How much the texture runs one way, as furrows or floorboards do.
+struct Grain {
+  Vector2 direction = Vector2::UnitX();  ///< in the keyframe's image
+  double cross_share = 0.5;  ///< of the tiles' edges, those across it; a half where there is no grain
+};
+
 /// The tiles' log-likelihood of view.plus(e) is pull'e - e' information e / 2.
 struct ViewMeasurement {
   View view;
   ViewVector pull = ViewVector::Zero();
   ViewMatrix information = ViewMatrix::Zero();  ///< singular along what the scene does not show
+  Grain grain;
 };
 
 /// The camera's motion in its own axes, up to scale.
@@ -59,6 +66,7 @@ struct PlaneChange {
   Vector3 step = Vector3::Zero();  ///< the new plane's inverse depths are (n + step)'p
   double distance_variance = 0;    ///< relative
   double normal_variance = 0;      ///< rad^2
+  double unseen_ground = 0;        ///< plane distances flown without following a tile
 };
 
 }  // namespace nadir::observers

@@ -18,6 +18,7 @@ constexpr int kRefinements = 2;
 constexpr double kClearMajority = 0.7;
 constexpr double kPriorInflation = 4;
 constexpr double kPriorFloor = 0.5;  // pixels, for what the filter's model leaves out
+
 constexpr double kLeastScatter = 0.25;
 constexpr double kMostScatter = 16;
 
@@ -82,6 +83,7 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
   if (result.inliers < kFewestInliers) return std::nullopt;
 
   result.pull = prior * result.error;
+  result.grain = grain_of(sightings, result.inliers);
   learn_scatter(result.error);
   return result;
 }
@@ -133,6 +135,17 @@ ViewFit::Result ViewFit::refine(const ViewVector& start, const ViewMatrix& prior
     result.error = (result.information + prior).llt().solve(pull);
   }
   return result;
+}
+
+Grain ViewFit::grain_of(std::span<const Sighting> sightings, int inliers) const {
+  // Each tile has one vote, however sharp it is.
+  Matrix2 votes = Matrix2::Zero();
+  for (std::size_t k = 0; k < sightings.size(); ++k) {
+    if (is_inlier(k)) votes += sightings[k].information / (sightings[k].information.trace() + 1e-12);
+  }
+  const double angle = std::atan2(2 * votes(0, 1), votes(0, 0) - votes(1, 1)) / 2;
+  const Vector2 weakest(-std::sin(angle), std::cos(angle));
+  return {weakest, weakest.dot(votes * weakest) / inliers};
 }
 
 void ViewFit::learn_scatter(const ViewVector& error) {

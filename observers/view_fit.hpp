@@ -41,6 +41,7 @@ class ViewFit {
     ViewMatrix information;
     ViewVector pull = ViewVector::Zero();  ///< see ViewMeasurement
     int inliers = 0;
+    Grain grain;
   };
 
   explicit ViewFit(int most_tiles);
@@ -68,6 +69,7 @@ class ViewFit {
   [[nodiscard]] double cost(const ViewVector& error, const ViewMatrix& prior) const;
   ViewVector search(const ViewVector& start, const ViewMatrix& prior);
   Result refine(const ViewVector& start, const ViewMatrix& prior);
+  [[nodiscard]] Grain grain_of(std::span<const Sighting> sightings, int inliers) const;
   void learn_scatter(const ViewVector& error);
 
   std::vector<Equations> equations_;

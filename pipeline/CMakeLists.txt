@@ -26,6 +26,7 @@ add_library(nadir_pipeline STATIC
     simulator/simulator.cpp
   simulator/speed_changes.cpp
   simulator/terrain.cpp
+    tracking/fixed_parts.cpp
   tracking/keyframe_tracker.cpp
   tracking/observer_bank.cpp
   tracking/photometric_driver.cpp

@@ -46,6 +46,7 @@ std::optional<FrameReport> Engine::track(Time stamp, const Frame& frame) {
   is_frozen_ = frozen_.repeats(frame.probe());
   if (is_frozen_) return std::nullopt;
   frame.device_probe ? backend_->prepare_from_device(pixels) : backend_->prepare(pixels);
+  mask_.learn(*backend_, stamp);
   return tracker_.track(fusion_, stamp);
 }
 
@@ -77,14 +78,15 @@ void Engine::judge() {
 
   const bool convicted = fusion_.judge(testimony);
   bank_.follow_gravity(fusion_);
-  if (fusion_.filter()) return;
+  if (fusion_.has_scale()) return;
   std::optional<observers::MetricGuess> guess = fusion_.start_up().guess();
   if (convicted && watchers_.nlo && (!guess || !watchers_.fit))
     guess = bank_.second_opinion(fusion_.start_up().tracker());
   if (const std::optional<double> distance = rangefinder_.trusted_distance(); distance && !guess)
     guess = fusion_.guess_at(*distance);
   points_.clear();
-  if (guess) bank_.restart(fusion_.start_filter(*guess));
+  if (guess) fusion_.start_filter(*guess);
+  if (guess || fusion_.start_candidate()) bank_.restart(fusion_.filter().value());
 }
 
 Estimate Engine::as_seen_by(EstimatorChoice choice, Estimate fused) const {

@@ -31,7 +31,8 @@ bool is_masked(const WorkingCamera& camera, const GreyImage& mask, int x, int y)
 
 }  // namespace
 
-TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask) : size_(camera.layout().size()) {
+TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
+    : learned_(camera.layout()), size_(camera.layout().size()) {
   if (mask.pixels.empty()) return;
   const Camera& real = camera.real();
   const double shape =
@@ -60,6 +61,7 @@ TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask) : size_(c
 }
 
 bool TileMask::covers(kernels::Point centre) const {
+  if (learned_.covers(centre)) return true;
   if (counts_.empty()) return false;
   const auto edge = [](float place, int extent) {
     return static_cast<int>(std::fmin(std::fmax(place + 0.5F, 0.0F), static_cast<float>(extent)));

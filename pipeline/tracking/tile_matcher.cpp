@@ -80,7 +80,7 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   if (!fitted) return std::nullopt;
 
   error_ = fitted->error;
-  match.measurement = {predicted_.plus(error_), fitted->pull, fitted->information};
+  match.measurement = {predicted_.plus(error_), fitted->pull, fitted->information, fitted->grain};
   match.inliers = fitted->inliers;
   double ratios = 0;
   for (std::size_t i = 0; i < sightings_.size(); ++i) {

@@ -14,7 +14,10 @@ constexpr double kFarthestGuess = 3;
 // How the plane may change, per image's worth of new ground.
 constexpr double kDistanceSigma = 0.003;  // relative
 constexpr double kNormalSigma = 0.005;    // rad
-constexpr double kRoughSigma = 0.02;      // both, where no tile is on the plane
+
+constexpr double kRoughSigma = 0.02;  // both, where no tile is on the plane
+/// Over uneven ground the tiles carry the scale, as well as their own depths are known, but to this at worst.
+constexpr double kVagueSigma = 0.1;
 
 }  // namespace
 
@@ -56,8 +59,13 @@ observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
 
   const double new_ground = std::min(belief.view.epipole.norm(), 1.0);
   const double rough = square(kRoughSigma * (1 - flat_share));
-  return {choice.step, choice.variance + new_ground * (square(kDistanceSigma) + rough),
-          choice.variance + new_ground * (square(kNormalSigma) + rough)};
+  double vagueness = 0;
+  for (const auto& [point, relief] : survivors_)
+    vagueness += std::min(relief.variance(), square(kVagueSigma)) / count;
+  const double uneven = rough + vagueness * (1 - flat_share);
+
+  return {choice.step, choice.variance + new_ground * (square(kDistanceSigma) + uneven),
+          choice.variance + new_ground * (square(kNormalSigma) + rough), survivors_.empty() ? new_ground : 0};
 }
 
 observers::Relief TileSet::guess_relief(const Vector2& point, const Vector3& normal, bool flat) const {

@@ -7,33 +7,36 @@
 
 namespace nadir::observers {
 
-/// Learns how much worse the accelerometer is in flight than its calibration says. Vibration, scale errors
-/// and a wrong lever arm all show as corrections of the velocity that add up to more than the filter expects.
-class AccelerometerNoise {
+/// Learns how much worse a sensor of the IMU is in flight than its calibration says. Vibration, errors of
+/// gain and a wrong lever arm all show as corrections that add up to more than the filter expects.
+class ImuInflation {
  public:
-  /// The factor on the variances, at least 1.
-  [[nodiscard]] double inflation() const { return std::exp(log_inflation_); }
+  /// The stated image noise is generous, so a sound filter needs only `usual_ratio` of the correction that it
+  /// expects.
+  explicit ImuInflation(double usual_ratio) : usual_ratio_(usual_ratio) {}
 
-  /// `correction` is in m/s, and `variance` is what the filter expected of its squared length.
+  /// The factor on the variances, at least 1.
+  [[nodiscard]] double value() const { return std::exp(log_inflation_); }
+
+  /// `variance` is what the filter expected of the correction's squared length.
   void learn(const Vector3& correction, double variance, double seconds) {
     constexpr double kSumSeconds = 0.5;
     constexpr double kRate = 0.5;  // 1/s
-    // The stated image noise is generous, so a sound filter needs less correction than it expects.
-    constexpr double kUsualRatio = 0.7;
     constexpr double kLargestSurprise = 6;
     constexpr double kLargestLogInflation = 6;
 
     const double kept = std::exp(-seconds / kSumSeconds);
     sum_ = kept * sum_ + correction;
     expected_ = square(kept) * expected_ + variance;
-    const double surprise = std::min(sum_.squaredNorm() / (kUsualRatio * expected_), kLargestSurprise);
+    const double surprise = std::min(sum_.squaredNorm() / (usual_ratio_ * expected_), kLargestSurprise);
     log_inflation_ = std::clamp(log_inflation_ + kRate * seconds * (surprise - 1), 0.0, kLargestLogInflation);
   }
 
  private:
+  double usual_ratio_;
+  double log_inflation_ = 0;
   Vector3 sum_ = Vector3::Zero();
   double expected_ = 1e-12;
-  double log_inflation_ = 0;
 };
 
 }  // namespace nadir::observers

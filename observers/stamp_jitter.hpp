@@ -1,0 +1,41 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "observers/ring.hpp"
+
+namespace nadir::observers {
+
+/// How far frames' stamps stray from a steady rate. The sensor's rate is steady, so the stamps are taken to
+/// be wrong by that much.
+class StampJitter {
+ public:
+  void add(double interval) { intervals_.push(interval); }
+
+  /// s
+  [[nodiscard]] double sigma() const {
+    if (intervals_.size() < kFewest) return 0;
+    std::array<double, kMost> store{};
+    const auto end = store.begin() + static_cast<std::ptrdiff_t>(intervals_.size());
+    const auto share = [&](double part) {
+      const auto place = store.begin() + std::lround(part * static_cast<double>(intervals_.size() - 1));
+      std::nth_element(store.begin(), place, end);
+      return *place;
+    };
+    for (std::size_t i = 0; i < intervals_.size(); ++i) store[i] = intervals_[i];
+    const double period = share(0.4);  // below the median, as lost frames only lengthen intervals
+    std::transform(store.begin(), end, store.begin(),
+                   [&](double interval) { return std::abs(std::remainder(interval, period)); });
+    return share(0.75) / 1.6;  // an interval has the errors of two stamps
+  }
+
+ private:
+  static constexpr std::size_t kFewest = 5;
+  static constexpr std::size_t kMost = 48;
+
+  Ring<double> intervals_{kMost};
+};
+
+}  // namespace nadir::observers

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/backend.hpp"
+#include "observers/time.hpp"
+
+namespace nadir::pipeline {
+
+/// Learns what is fixed in the image, such as legs, dirt on the lens or an overlay: cells whose gradients
+/// stay as they were while most others change. Left in, they pass for a scene that is infinitely far away.
+class FixedParts {
+ public:
+  explicit FixedParts(const kernels::Layout& layout);
+
+  /// For each prepared frame. A few a second are looked at.
+  void watch(kernels::Backend& backend, Time stamp);
+  /// Whether much of a tile with that centre, in working pixels, is fixed.
+  [[nodiscard]] bool covers(kernels::Point centre) const;
+
+ private:
+  /// Of the gradients in one cell, between two images. A cell with hardly any is like nothing.
+  [[nodiscard]] float likeness(int cell) const;
+
+  kernels::Level level_;
+  kernels::Size cells_;
+  std::vector<kernels::Pixel> before_;
+  std::vector<kernels::Pixel> now_;
+  Time looked_{};
+  std::vector<float> likenesses_;
+  std::vector<float> evidence_;  // from 0 to 1
+};
+
+}  // namespace nadir::pipeline
