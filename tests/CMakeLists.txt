@@ -31,7 +31,8 @@ nadir_add_tests(observers
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
-  SOURCES pipeline/accuracy_test.cpp pipeline/csv_test.cpp pipeline/image_file_test.cpp pipeline/lens_test.cpp
+  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/csv_test.cpp pipeline/hardship_test.cpp
+          pipeline/image_file_test.cpp pipeline/lens_test.cpp
           pipeline/memory_test.cpp pipeline/recording_test.cpp pipeline/status_test.cpp
           pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)

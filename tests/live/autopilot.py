@@ -10,6 +10,11 @@ from flight import IMU_RATE
 from pymavlink.dialects.v20 import common as mavlink
 
 SYSTEM = 7
+ALWAYS_OFFERED = (
+    mavlink.MAVLINK_MSG_ID_ATTITUDE,
+    mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR,
+    mavlink.MAVLINK_MSG_ID_SCALED_PRESSURE,
+)
 
 
 class Autopilot(threading.Thread):
@@ -64,7 +69,7 @@ class Autopilot(threading.Thread):
             self.send(self.link.timesync_encode(int((now - self.boot) * 1e9), message.ts1))
         if message.get_type() == "COMMAND_LONG" and message.target_system == SYSTEM:
             wanted = int(message.param1)
-            accepted = message.command == 511 and wanted in (*self.offers, mavlink.MAVLINK_MSG_ID_ATTITUDE)
+            accepted = message.command == 511 and wanted in (*self.offers, *ALWAYS_OFFERED)
             if accepted:
                 self.streams[wanted] = max(round(message.param2 / 1e6 * IMU_RATE), 1)
             self.send(self.link.command_ack_encode(message.command, 0 if accepted else 4))
@@ -81,6 +86,11 @@ class Autopilot(threading.Thread):
             if stream == mavlink.MAVLINK_MSG_ID_ATTITUDE:
                 yaw, pitch, roll = self.flight.attitude(index / IMU_RATE).as_euler("ZYX")
                 self.send(self.link.attitude_encode(int(since_boot * 1e3), roll, pitch, yaw, 0, 0, 0))
+            elif stream == mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR:
+                centimetres = round(100 * self.flight.at(self.flight.ranges, index / IMU_RATE)[0])
+                self.send(self.link.distance_sensor_encode(0, 10, 4000, centimetres, 0, 0, 25, 255))
+            elif stream == mavlink.MAVLINK_MSG_ID_SCALED_PRESSURE:
+                self.send(self.link.scaled_pressure_encode(0, 960, 0, 2000))
             else:
                 self.send_imu(stream, since_boot, index)
 

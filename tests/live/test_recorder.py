@@ -2,6 +2,8 @@ import resource
 import subprocess
 import time
 
+import cv2
+import numpy as np
 from rig import wait_for
 
 
@@ -12,7 +14,11 @@ def replay(program, folder):
 
 
 def test_a_killed_recording_replays_to_the_same_estimates(fly, program, tmp_path):
-    rig = fly("--record", tmp_path / "out", "--set", "working_width=110")
+    settings = ["--set=working_width=110", "--set=rangefinder=on", "--set=barometer=on"]
+    mask = np.full((120, 160), 255, np.uint8)
+    mask[:30, :30] = 0
+    cv2.imwrite(str(tmp_path / "mask.png"), mask)
+    rig = fly("--record", tmp_path / "out", "--mask", tmp_path / "mask.png", *settings)
     rig.wait_for_odometry()
     time.sleep(1)
     rig.camera.is_on = False
@@ -25,6 +31,8 @@ def test_a_killed_recording_replays_to_the_same_estimates(fly, program, tmp_path
 
     live = (tmp_path / "out/live.csv").read_text().splitlines()
     assert len(live) > estimated - 30
+    for aid in ("range0", "pressure0"):
+        assert len((tmp_path / "out/mav0" / aid / "data.csv").read_text().splitlines()) > 20
     assert sum(",tracking," in row for row in live) > 60
     assert replay(program, tmp_path / "out")[: len(live)] == live
 

@@ -1,7 +1,7 @@
 // The fits and the noise learners, on data made from known answers.
 
-#include "observers/accelerometer_noise.hpp"
 #include "observers/image_noise.hpp"
+#include "observers/imu_inflation.hpp"
 #include "observers/relief.hpp"
 #include "observers/scale_fit.hpp"
 #include "tests/support/maths.hpp"
@@ -136,13 +136,13 @@ TEST(ImageNoise, GrowsWithTheResidualsSizeAndWithTheirPersistence) {
   EXPECT_GE(learned(0.01, 0), 1);
 }
 
-TEST(AccelerometerNoise, GrowsWithCorrectionsThatAddUpAndThenRecovers) {
-  AccelerometerNoise noise;
+TEST(ImuInflation, GrowsWithCorrectionsThatAddUpAndThenRecovers) {
+  ImuInflation noise(0.7);
   for (int frame = 0; frame < 60; ++frame) noise.learn({0.01, 0, 0}, 1e-4, 1 / 30.0);
-  EXPECT_GT(noise.inflation(), 10);
+  EXPECT_GT(noise.value(), 10);
   for (int frame = 0; frame < 600; ++frame)
     noise.learn({frame % 2 == 0 ? 0.01 : -0.01, 0, 0}, 1e-4, 1 / 30.0);
-  EXPECT_EQ(noise.inflation(), 1);
+  EXPECT_EQ(noise.value(), 1);
 }
 
 }  // namespace

@@ -55,6 +55,13 @@ RC_GTEST_PROP(Jacobian, OfTheRotationVector, ()) {
             }) < kTolerance);
 }
 
+RC_GTEST_PROP(Jacobian, OfTheBarometersHeight, ()) {
+  const FilterState state = any_situation().state;
+  RC_ASSERT(jacobian_error(imu_height(state).d_state, [&](const VectorXd& d) {
+              return Vector<1>(imu_height(state.plus(d)).value);
+            }) < kTolerance);
+}
+
 RC_GTEST_PROP(Jacobian, OfPropagationThroughThePreintegration, ()) {
   const ImuHistory imu = test::sampled(swaying, 0.3);
   RC_ASSERT(transition_error(any_situation().state, [&](const FilterState& s) {

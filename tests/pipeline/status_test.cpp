@@ -58,12 +58,17 @@ TEST(Status, CoastsThroughMissingFramesWithGrowingSigmas) {
   EXPECT_EQ(flight.rows.back().estimate.resets, 0);
 }
 
-TEST(Status, IsLostInLongDarknessAndComesBack) {
-  const Flight flight = fly(quick_scene("circle", 16), {},
-                            {[](double t, GreyImage& image) { return t < 4 || t > 11 || darken(image, t); }});
-  EXPECT_EQ(flight.share(Status::kLost, 9.2, 11), 1);
-  EXPECT_TRUE(flight.at(10).velocity.hasNaN());
-  EXPECT_EQ(flight.share(Status::kTracking, 14), 1);
+TEST(Status, IsLostOnceDarknessHasMadeItUnsureAndComesBack) {
+  const Flight flight = fly(quick_scene("circle", 19), {},
+                            {[](double t, GreyImage& image) { return t < 4 || t > 14 || darken(image, t); }});
+  const auto lost = std::ranges::find(flight.rows, Status::kLost,
+                                      [](const Flight::Row& row) { return row.estimate.status; });
+  ASSERT_NE(lost, flight.rows.end());
+  EXPECT_LT(lost->time, 13.5);
+  EXPECT_GT(std::prev(lost)->estimate.velocity_sigma.norm(), 0.3);
+  EXPECT_EQ(flight.share(Status::kLost, lost->time, 14), 1);
+  EXPECT_TRUE(lost->estimate.velocity.hasNaN());
+  EXPECT_EQ(flight.share(Status::kTracking, 17.5), 1);
   EXPECT_EQ(flight.rows.back().estimate.resets, 1);
   EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
 }
