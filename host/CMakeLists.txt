@@ -13,7 +13,7 @@ add_library(nadir_host STATIC
   console.cpp
   point_cloud.cpp
   summary.cpp
-    mavlink/aid_stream.cpp
+  mavlink/aid_stream.cpp
   mavlink/hub.cpp
   mavlink/imu_stream.cpp
   mavlink/link.cpp

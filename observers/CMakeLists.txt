@@ -1,18 +1,18 @@
 add_library(nadir_observers STATIC
-    barometer.cpp
+  barometer.cpp
   camera_inertial.cpp
   filter.cpp
   filter_model.cpp
   filter_state.cpp
-    forecast.cpp
-    fusion.cpp
+  forecast.cpp
+  fusion.cpp
   fusion_report.cpp
   geometry.cpp
   image_noise.cpp
   imu_history.cpp
   monitor.cpp
   preintegration.cpp
-    rangefinder.cpp
+  rangefinder.cpp
   relief.cpp
   scale_fit.cpp
   start_up.cpp

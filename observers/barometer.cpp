@@ -19,6 +19,8 @@ constexpr double kScaleError = 0.035;
 /// In the standard atmosphere, m.
 double height_at(double pressure) { return 44'330 * (1 - std::pow(pressure / 101'325, 0.190263)); }
 
+double dynamic_height(double speed) { return kDynamicShare * square(speed) / (2 * kGravity); }
+
 }  // namespace
 
 bool Barometer::add(const PressureSample& sample) {
@@ -42,13 +44,15 @@ void Barometer::correct(Filter& filter, Time horizon) {
 
   const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
   const Vector3 velocity = filter.state().velocity / filter.state().inverse_distance;
-  const double dynamic = kDynamicShare *
-                         (velocity.squaredNorm() - square(std::exchange(speed_, velocity.norm()))) /
-                         (2 * kGravity);
+  const double dynamic =
+      dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
   if (filter.scale_sigma() < kScaleError) {
-    forget();
+    misses_ = kMostMisses;
+    check_scale(filter, {horizon, height, imu_height(filter.state()).value, speed_});
     return;
   }
+  anchor_.reset();
+
   if (misses_ >= kMostMisses) filter.forget_height(height);
   filter.doubt_height(square(kWalk) * seconds + square(dynamic));
 
@@ -58,6 +62,20 @@ void Barometer::correct(Filter& filter, Time horizon) {
   const bool fits = square(residual) < square(kGate) * (filter.variance_of(predicted.d_state) + variance);
   misses_ = fits ? 0 : misses_ + 1;
   if (fits) filter.correct(predicted.d_state, residual, variance);
+}
+
+void Barometer::check_scale(Filter& filter, const Heights& now) {
+  constexpr Time kLongestClimb = std::chrono::seconds(60);
+  constexpr double kLargestScaleError = 0.5;  // more is a door or a downdraught
+  if (!anchor_ || now.stamp - anchor_->stamp > kLongestClimb) anchor_ = now;
+  const double climb = std::abs(now.estimated - anchor_->estimated);
+  const double error = std::abs(now.measured - anchor_->measured - (now.estimated - anchor_->estimated));
+  const double sigma = std::sqrt(2 * square(kSigma) + square(kWalk) * to_seconds(now.stamp - anchor_->stamp) +
+                                 square(dynamic_height(now.speed) - dynamic_height(anchor_->speed)));
+  disputes_ = error > 2 * std::hypot(sigma, kScaleError * climb) ? disputes_ + 1 : 0;
+  if (disputes_ < kMostMisses) return;
+  if (error < kLargestScaleError * climb) filter.doubt_scale(error / climb);
+  anchor_.reset();
 }
 
 }  // namespace nadir::observers

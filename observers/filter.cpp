@@ -21,7 +21,8 @@ constexpr double kLeastInformation = 1;
 constexpr Time kLatestSpan = std::chrono::milliseconds(5);
 constexpr double kLeastCrossShare = 0.05;
 constexpr double kBlindSigma = 10;  // plane distances
-constexpr double kLargestMeasuredInflation = 8;
+constexpr double kLargestMeasuredInflation = 16;
+constexpr double kLargestMeasuredTurnInflation = 30;
 constexpr int kMostIterations = 4;
 /// The view is bilinear in the camera's centre and the normal; a smaller product of steps needs no iteration.
 constexpr double kNegligibleCurvature = 2e-5;
@@ -55,6 +56,7 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const Vector3 rate = latest.rate - state_.gyroscope_bias;
   if (step.seconds > 0) {
     apply(quiet_transition(step, rate));
+    mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
   }
   frame_seconds_ = step.seconds;
@@ -95,9 +97,11 @@ void Filter::add_process_noise(const Preintegration& imu) {
       square(noise_.velocity_walk) * dt +
       square(state_.inverse_distance) *
           (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
-  // Only the part that grows with the rate is inflated, or a narrow lens's sideways moves would pass for
-  // turns.
-  const double turn_density = square(noise_.imu.gyroscope) +
+  // Corrections inflate only the part that grows with the rate, or a narrow lens's sideways moves would pass
+  // for turns.
+  const double turn_inflation = std::clamp(mean_rate_.variance() * dt / square(noise_.imu.gyroscope), 1.0,
+                                           kLargestMeasuredTurnInflation);
+  const double turn_density = turn_inflation * square(noise_.imu.gyroscope) +
                               gyroscope_inflation_ * square(kGyroscopeGainNoise) * lead_.rate.squaredNorm();
   add(slot::kAttitude, slot::kAttitude, turn_density * dt + square(kUnseenTurnAcceleration * unseen));
   add(slot::kVelocity, slot::kVelocity, velocity_variance);
@@ -117,10 +121,9 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   ViewMatrix noise = (measurement.information / inflation + kLeastInformation * ViewMatrix::Identity())
                          .llt()
                          .solve(ViewMatrix::Identity());
-  const ViewVector offset =
-      noise * measurement.pull /
-      inflation;  // from the view to the likelihood's peak
-                  // Along stripes a few tiles would decide alone, and they may show the vehicle's shadow.
+  // From the view to the likelihood's peak.
+  const ViewVector offset = noise * measurement.pull / inflation;
+  // Along stripes a few tiles would decide alone, and they may show the vehicle's shadow.
   const auto& [along, cross_share] = measurement.grain;
   const Vector3 across(-along.y(), along.x(), 0);
   const Vector3 unseen_move =

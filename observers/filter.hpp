@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "observers/filter_model.hpp"
-
 #include "observers/motion_observer.hpp"
 #include "observers/quiet_signal.hpp"
+#include "observers/white_noise.hpp"
 
 namespace nadir::observers {
 
@@ -108,6 +108,7 @@ class Filter {
   QuietSignal rate_{0.04};
   QuietSignal acceleration_{0.3};
   std::optional<BodyMotion> motion_;  // their last values
+  WhiteNoise mean_rate_;
   double frame_seconds_ = 0;
   double jitter_ = 0;
   double gyroscope_inflation_ = 1;

@@ -31,10 +31,11 @@ constexpr double kUnseenRoughSigma = 0.3;  // more, if the scene was not flat
 
 /// What convicted the last filter may still be there, and the watchers need time to part from a new one.
 constexpr Time kProbation = 2s;
-/// A young filter forgets what it learned about the scale while it was still far off.
+/// A young filter forgets what it learned about the scale and the normal while it was still far off.
 constexpr double kYouthSeconds = 3.5;
-constexpr double kYouthWalk = 0.025;     // relative, 1/sqrt(s)
-constexpr double kYouthfulSigma = 0.05;  // one that is less sure has nothing to forget
+constexpr double kYouthWalk = 0.025;       // relative, 1/sqrt(s)
+constexpr double kYouthNormalWalk = 0.02;  // rad/sqrt(s)
+constexpr double kYouthfulSigma = 0.05;    // one that is less sure has nothing to forget
 
 // A candidate begins from a fit with the first doubt, and is borne out by one with the second. All relative.
 constexpr double kRoughDoubt = 0.6;
@@ -140,6 +141,7 @@ void Fusion::learn_imu_noise(const Filter::Correction& correction) {
   accelerometer_.learn(correction.velocity_step * distance, correction.velocity_variance * square(distance),
                        seconds);
   filter_->set_inflations(gyroscope_.value(), accelerometer_.value());
+  filter_->doubt_plane(0, square(kYouthNormalWalk * youth()) * seconds);
   if (filter_->scale_sigma() < kYouthfulSigma)
     filter_->doubt_scale(kYouthWalk * youth() * std::sqrt(seconds));
 }

@@ -13,6 +13,8 @@ constexpr double kShortestCorrelationSeconds = 0.3;
 constexpr double kUnseenErrors = 3;
 /// One wild frame raises the estimate by no more than this many ordinary ones would.
 constexpr double kLargestSurprise = 10;
+/// Beyond this the gyroscope is at fault. Trusting the images less would only lengthen the residuals.
+constexpr double kLargestFactor = 100;
 
 }  // namespace
 
@@ -20,7 +22,7 @@ double ImageNoise::inflation() const {
   const double correlation = std::clamp(paired_product_ / paired_power_, 0.0, 0.999);
   const double frames_per_sample = std::min((1 + correlation) / (1 - correlation),
                                             std::max(kLongestCorrelationSeconds / frame_seconds_, 1.0));
-  return std::max({kUnseenErrors * power_ / expected_ * frames_per_sample,
+  return std::max({std::min(kUnseenErrors * power_ / expected_, kLargestFactor) * frames_per_sample,
                    kShortestCorrelationSeconds / frame_seconds_, 1.0});
 }
 

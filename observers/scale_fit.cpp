@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kFewestPoints = 10;
 /// With more unknowns, a small residual is more often luck.
 constexpr double kCubicPenalty = 1.5;
+/// m RMS. With a known scale, more means that turns passed for moves, as they do under a wrong time offset.
+constexpr double kLargestMiss = 0.012;
 
 /// Seen, felt and t^3 / 6.
 using Signals = Vector<7>;
@@ -39,10 +41,7 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
     parabolas += signals_of(point) * powers.transpose();
   }
   parabolas = (parabolas * normal.inverse()).eval();
-  if (known_scale) {
-    const Matrix3 parabola = parabolas.topRows<3>() - *known_scale * parabolas.middleRows<3>(3);
-    return ScaleFit{*known_scale, parabola.col(2) / *known_scale, parabola.col(1)};
-  }
+
   Vector3 sums = Vector3::Zero();  // of seen seen, seen felt, felt felt
   Signals with_cubic = Signals::Zero();
   for (const PathPoint& point : path) {
@@ -50,6 +49,14 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
     sums += Vector3(rest.head<3>().squaredNorm(), rest.head<3>().dot(rest.segment<3>(3)),
                     rest.segment<3>(3).squaredNorm());
     with_cubic += rest * rest[6];
+  }
+
+  if (known_scale) {
+    const double scale = *known_scale;
+    const double missed = sums[0] / square(scale) - 2 * sums[1] / scale + sums[2];
+    if (missed > square(kLargestMiss) * static_cast<double>(path.size())) return std::nullopt;
+    const Matrix3 parabola = parabolas.topRows<3>() - scale * parabolas.middleRows<3>(3);
+    return ScaleFit{scale, parabola.col(2) / scale, parabola.col(1)};
   }
 
   // Gravity turns but keeps its size, so the cubic term is horizontal.

@@ -26,7 +26,8 @@ struct ScaleFit {
 /// Fits seen = p + v t + scale (felt + gravity t^2 / 2 + gravity_rate t^3 / 6), which is linear in the right
 /// unknowns. The last term is left out when a gyroscope bias of `bias_sigma` (rad/s) does less harm than
 /// fitting it. `up` need only be rough. Nothing if there are few points or the scale is not positive.
-/// With a `known_scale` only the velocity and gravity are fitted, and the doubt is zero.
+/// With a `known_scale` only the velocity and gravity are fitted,
+/// the doubt is zero, and a poor fit gives nothing.
 std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3& up, double bias_sigma,
                                   std::optional<double> known_scale = std::nullopt);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 
 #include "observers/ring.hpp"
 
@@ -18,16 +19,16 @@ class StampJitter {
   [[nodiscard]] double sigma() const {
     if (intervals_.size() < kFewest) return 0;
     std::array<double, kMost> store{};
-    const auto end = store.begin() + static_cast<std::ptrdiff_t>(intervals_.size());
+    const std::span values(store.data(), intervals_.size());
     const auto share = [&](double part) {
-      const auto place = store.begin() + std::lround(part * static_cast<double>(intervals_.size() - 1));
-      std::nth_element(store.begin(), place, end);
+      const auto place = values.begin() + std::lround(part * static_cast<double>(values.size() - 1));
+      std::ranges::nth_element(values, place);
       return *place;
     };
     for (std::size_t i = 0; i < intervals_.size(); ++i) store[i] = intervals_[i];
     const double period = share(0.4);  // below the median, as lost frames only lengthen intervals
-    std::transform(store.begin(), end, store.begin(),
-                   [&](double interval) { return std::abs(std::remainder(interval, period)); });
+    std::ranges::transform(values, values.begin(),
+                           [&](double interval) { return std::abs(std::remainder(interval, period)); });
     return share(0.75) / 1.6;  // an interval has the errors of two stamps
   }
 

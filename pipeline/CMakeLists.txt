@@ -5,11 +5,11 @@ add_library(nadir_pipeline STATIC
   estimator.cpp
   read_ahead.cpp
   replay.cpp
-    setting.cpp
+  setting.cpp
   settings.cpp
-    recording/aid_files.cpp
+  recording/aid_files.cpp
   recording/csv_reader.cpp
-    recording/estimate_csv.cpp
+  recording/estimate_csv.cpp
   recording/image_file.cpp
   recording/layout.cpp
   recording/output_file.cpp
@@ -23,15 +23,15 @@ add_library(nadir_pipeline STATIC
   simulator/multirotor.cpp
   simulator/renderer.cpp
   simulator/scene.cpp
-    simulator/simulator.cpp
+  simulator/simulator.cpp
   simulator/speed_changes.cpp
   simulator/terrain.cpp
-    tracking/fixed_parts.cpp
+  tracking/fixed_parts.cpp
   tracking/keyframe_tracker.cpp
   tracking/observer_bank.cpp
   tracking/photometric_driver.cpp
   tracking/point_map.cpp
-    tracking/tile_mask.cpp
+  tracking/tile_mask.cpp
   tracking/tile_matcher.cpp
   tracking/tile_set.cpp
   tracking/working_camera.cpp)

@@ -76,7 +76,9 @@ void Engine::judge() {
   if (!watchers_.fit) testimony.gravity_error = testimony.normal_error = kUnknown;
   if (!watchers_.innovations) testimony.innovation = kUnknown;
 
+  const bool had_scale = fusion_.has_scale();
   const bool convicted = fusion_.judge(testimony);
+  if (fusion_.has_scale() && !had_scale) bank_.restart_reported(fusion_.filter().value());
   bank_.follow_gravity(fusion_);
   if (fusion_.has_scale()) return;
   std::optional<observers::MetricGuess> guess = fusion_.start_up().guess();

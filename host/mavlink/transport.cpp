@@ -85,6 +85,7 @@ class Datagrams final : public Reopening {
                             [this](const error_code& error, const udp::resolver::results_type& found) {
                               if (failed(error)) return;
                               // Autopilots and their simulators rarely listen on IPv6.
+                              // NOLINTNEXTLINE(modernize-use-ranges): Asio's results are no range to C++20.
                               const auto v4 = std::find_if(found.begin(), found.end(), [](const auto& entry) {
                                 return entry.endpoint().address().is_v4();
                               });

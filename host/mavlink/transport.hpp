@@ -8,7 +8,7 @@
 #include "host/service/address.hpp"
 
 namespace boost::asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming)
 }
 
 namespace nadir::host::mavlink {

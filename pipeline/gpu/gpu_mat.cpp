@@ -1,6 +1,7 @@
 #include "pipeline/gpu/gpu_mat.hpp"
 
 #include <array>
+#include <atomic>
 #include <opencv2/cudaimgproc.hpp>
 #include <opencv2/imgproc.hpp>
 #include <vector>
@@ -71,7 +72,7 @@ class CudaImgprocConverter final : public DeviceConverter {
   /// Allocating on the device stalls it. The pool grows no larger than the queues that hold its images.
   cv::cuda::GpuMat& unused_image() {
     const auto unused = std::ranges::find_if(pool_, [](const cv::cuda::GpuMat& image) {
-      return image.refcount == nullptr || CV_XADD(image.refcount, 0) == 1;
+      return image.refcount == nullptr || std::atomic_ref(*image.refcount).load() == 1;
     });
     return unused != pool_.end() ? *unused : pool_.emplace_back();
   }

@@ -30,7 +30,7 @@ class MappedVideo final : public LiveImage {
   }
 
  private:
-  GstVideoFrame video_{};
+  GstVideoFrame video_{};  // NOLINT(bugprone-invalid-enum-default-initialization): mapping fills it
 };
 
 void check_size(int width, int height) {
@@ -147,7 +147,7 @@ std::unique_ptr<LiveImage> GreyConverter::convert_bayer(GstBuffer& buffer, const
 
 GreyImage GreyConverter::convert_colour(const GstVideoFrame& frame) {
   GreyImage image = GreyImage::black(frame.info.width, frame.info.height);
-  GstVideoFrame grey{};
+  GstVideoFrame grey{};  // NOLINT(bugprone-invalid-enum-default-initialization): mapping fills it
   gst_video_info_set_format(&grey.info, GST_VIDEO_FORMAT_GRAY8, image.width, image.height);
   grey.info.stride[0] = image.width;
   grey.info.interlace_mode = frame.info.interlace_mode;

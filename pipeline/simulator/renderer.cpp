@@ -70,7 +70,8 @@ void Renderer::gather_light(const Poses& poses, std::vector<float>& light) const
       const Eigen::Vector3f ray =
           pose.col(0) * rays_[index].x() + pose.col(1) * rays_[index].y() + pose.col(2);
       const float along = terrain_.depth(origin, ray);
-      if (legs_[index] >= 0 || !(along > 0 && along < 1e3F * origin.z())) {
+      const bool hits = along > 0 && along < 1e3F * origin.z();
+      if (legs_[index] >= 0 || !hits) {
         light[index] += legs_[index] >= 0 ? legs_[index] : kSky;
         continue;
       }

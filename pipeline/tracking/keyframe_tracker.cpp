@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace nadir::pipeline {
 namespace {
@@ -32,6 +33,8 @@ FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   fusion.correct(match->measurement);
   const observers::ViewBelief belief = fusion.leader().belief();
   matcher_.update(tiles_.tiles(), belief);
+  // The first keyframe of a run was taken before any motion was known.
+  if (!std::exchange(knows_flow_, true)) tiles_.set_skews(belief.flow);
   const auto on_plane = std::ranges::count_if(
       tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.relief.on_plane(); });
   fusion.set_plane_share(static_cast<double>(on_plane) / match->inliers);

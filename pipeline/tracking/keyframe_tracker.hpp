@@ -25,7 +25,7 @@ class KeyframeTracker {
   /// The back end holds the frame, and the fusion has predicted it.
   FrameReport track(observers::Fusion& fusion, Time stamp);
   /// The next frame becomes a keyframe.
-  void forget_keyframe() { has_keyframe_ = false; }
+  void forget_keyframe() { has_keyframe_ = knows_flow_ = false; }
 
   [[nodiscard]] std::span<const Tile> tiles() const { return tiles_.tiles(); }
   /// Whether the last frame shows the plane along a bearing or, if that is out of view, nothing else.
@@ -43,6 +43,7 @@ class KeyframeTracker {
   TileSet tiles_;
   TileMatcher matcher_;
   bool has_keyframe_ = false;
+  bool knows_flow_ = false;
   Time key_stamp_{};
   // Since the keyframe.
   int most_inliers_ = 0;

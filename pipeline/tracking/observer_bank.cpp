@@ -110,6 +110,13 @@ void ObserverBank::restart(const observers::Filter& filter) {
   excitation_ = 0;
 }
 
+void ObserverBank::restart_reported(const observers::Filter& filter) {
+  for (Member& member : members_) {
+    if (member.choice != EstimatorChoice::kNlo && member.choice != kWatcher)
+      member.restart(filter.planar_state());
+  }
+}
+
 void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
                         const std::optional<FrameReport>& frame) {
   if (!fusion.filter()) stop();

@@ -21,6 +21,8 @@ class ObserverBank {
   void add(std::span<const EstimatorChoice> reported);
   /// Starts them all from a new filter's state. From there on they take only gravity and the biases from it.
   void restart(const observers::Filter& filter);
+  /// The same for those that do not watch, once a candidate has outgrown its rough start.
+  void restart_reported(const observers::Filter& filter);
   void stop() { inertial_.reset(); }
   /// After the frame has been tracked. `frame` is nothing if it had no image.
   void step(const observers::Fusion& fusion, const observers::ImuHistory& imu,

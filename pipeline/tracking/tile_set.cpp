@@ -99,9 +99,14 @@ void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
       tile = {++last_id_, corner, point, Vector2::Zero(), guess_relief(point, flow.normal, flat),
               true,       point};
     }
-    tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
     corners_[cell] = tile.corner;
   }
+  set_skews(flow);
+}
+
+void TileSet::set_skews(const observers::CameraFlow& flow) {
+  for (Tile& tile : tiles_)
+    tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
 }
 
 }  // namespace nadir::pipeline

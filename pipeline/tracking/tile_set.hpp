@@ -27,6 +27,9 @@ class TileSet {
   /// Moves the tiles that were found to the frame which `belief` describes.
   observers::PlaneChange hand_over(const observers::ViewBelief& belief);
 
+  /// Sets how a rolling shutter has moved each tile, from the camera's motion at the keyframe.
+  void set_skews(const observers::CameraFlow& flow);
+
   [[nodiscard]] std::span<Tile> tiles() { return tiles_; }
   [[nodiscard]] std::span<const Tile> tiles() const { return tiles_; }
   [[nodiscard]] std::span<const kernels::Corner> corners() const { return corners_; }

@@ -55,7 +55,7 @@ TEST(Rangefinder, ThatIsBlockedInFlightIsIgnored) {
   EXPECT_LT(flight.errors(8).distance(), 0.03);
 }
 
-TEST(Barometer, SharpensTheScaleOfASteadyClimbThroughAGust) {
+TEST(Barometer, MendsAScaleThatAPoorImuGotWrongThroughAGust) {
   pipeline::Scene scene = calm("sortie", 30);
   scene.rest = 1;
   scene.imu_noise = 10;
@@ -66,7 +66,7 @@ TEST(Barometer, SharpensTheScaleOfASteadyClimbThroughAGust) {
     return true;
   };
   const Flight aided = fly(scene, {}, {.pressure = gust});
-  EXPECT_LT(relative_sigma(aided.at(29)), 0.8 * relative_sigma(unaided.at(29)));
+  EXPECT_LT(aided.errors(25).distance(), unaided.errors(25).distance() / 2);
   EXPECT_LT(aided.errors(20).distance(), 0.08);
   EXPECT_EQ(aided.errors(0).misleading_rows(), 0);
 }

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "bench/trials/flight.hpp"
 #include "bench/trials/random_flight.hpp"
 #include "pipeline/estimator.hpp"
 #include "pipeline/simulator/simulator.hpp"
@@ -60,6 +61,16 @@ TEST(Timing, AnOffsetIsFoundEitherWay) {
   }
 }
 
+TEST(Timing, ARangefinderDoesNotStartOnAWrongOffset) {
+  for (const std::uint32_t seed : {14, 49}) {
+    pipeline::Scene scene = bench::random_flight(seed);
+    ASSERT_TRUE(scene.rangefinder);
+    scene.stamp_delay = -0.15;
+    scene.seconds = 7;
+    EXPECT_EQ(fly(scene).errors(0).misleading_rows(), 0) << seed;
+  }
+}
+
 TEST(Timing, TheCalibrationsReadoutTimeIsUsed) {
   pipeline::Scene scene = quick_scene("eight", 8);
   scene.readout = 0.03;
@@ -71,6 +82,17 @@ TEST(Timing, TheCalibrationsReadoutTimeIsUsed) {
   EXPECT_LT(2 * error_with(0.03), error_with(0));
 }
 
+TEST(Noise, AGyroscopeTenTimesWorseThanStatedIsNotBlamedOnTheImages) {
+  pipeline::Scene scene = quick_scene("sortie", 30);
+  scene.rest = 1;
+  scene.gusts = 0;
+  scene.imu_noise = 10;
+  const Flight flight = fly(scene);
+  EXPECT_EQ(flight.rows.back().estimate.resets, 0);
+  EXPECT_EQ(flight.share(Status::kTracking, 8), 1);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
 TEST(Timing, JitteredStampsCostNoTracking) {
   pipeline::Scene scene = quick_scene("eight", 10);
   scene.stamp_jitter = 0.002;
@@ -79,11 +101,26 @@ TEST(Timing, JitteredStampsCostNoTracking) {
   EXPECT_LT(flight.errors(6).velocity(), 0.08);
 }
 
+/// How many of the tiles that the second frame finds are centred on the legs.
+auto tiles_found_on(const GreyImage& legs, const pipeline::Scene& scene, const GreyImage& mask) {
+  pipeline::Simulator simulator(scene);
+  Calibration calibration = simulator.calibration();
+  calibration.mask = mask;
+  pipeline::Engine engine(calibration, {}, {});
+  bench::fly(simulator, engine, [](const bench::Moment& now) { return now.frame == 0; });
+  return std::ranges::count_if(engine.tiles(), [&](const pipeline::Tile& tile) {
+    const Eigen::Vector2i pixel = scene.camera.project(tile.point).cast<int>();
+    return tile.found && legs.view().row(pixel.y())[pixel.x()] == 0;
+  });
+}
+
 TEST(Mask, TakesTheLegsOutFromTheFirstFrame) {
   const pipeline::Scene scene = quick_scene("legs", 8);
   const GreyImage mask = pipeline::Simulator(scene).legs_mask();
   const Flight masked = fly(scene, {}, {.calibration = [&](Calibration& c) { c.mask = mask; }});
-  EXPECT_LT(masked.at(0.03).inlier_share, fly(quick_scene("legs", 1)).at(0.03).inlier_share - 0.1);
+  EXPECT_GT(tiles_found_on(mask, scene, {}), 3);
+  EXPECT_EQ(tiles_found_on(mask, scene, mask), 0);
+
   EXPECT_EQ(masked.share(Status::kTracking, 5), 1);
   EXPECT_LT(masked.errors(5).velocity(), 0.03);
 
