@@ -14,6 +14,7 @@ include(cmake/cudaimgproc.cmake)
 include(cmake/python.cmake)
 include(cmake/mavlink.cmake)
 
+add_subdirectory(parallel)
 add_subdirectory(kernels)
 add_subdirectory(observers)
 add_subdirectory(pipeline)

@@ -21,6 +21,8 @@ target_compile_features(nadir_options INTERFACE cxx_std_20)
 # Structs here give their members defaults, so an initialiser that leaves some out is no mistake.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-Wpedantic;-Wshadow;-Wfloat-conversion>"
                     "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+# Nothing reads errno after a square root, and checking for it keeps one from being a single instruction.
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fno-math-errno>")
 if(NADIR_WERROR)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
                       "$<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>")

@@ -5,17 +5,28 @@
 
 namespace nadir::kernels {
 
+namespace {
+
+template <typename Work>
+void timed(std::chrono::nanoseconds& total, const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  total += std::chrono::steady_clock::now() - start;
+}
+
+}  // namespace
+
 Backend::Backend(const Layout& layout)
     : layout_(layout), corners_(layout.grid.count(), layout.grid.corner(0)), tiles_(layout.grid.count()) {}
 
 void Backend::prepare(GreyView frame) {
   begin_frame(frame);
-  run_prepare(frame);
+  timed(times_.prepare, [&] { run_prepare(frame); });
 }
 
 void Backend::prepare_from_device(GreyView frame) {
   begin_frame(frame);
-  run_prepare_from_device(frame);
+  timed(times_.prepare, [&] { run_prepare_from_device(frame); });
 }
 
 void Backend::run_prepare_from_device(GreyView /*frame*/) {
@@ -48,7 +59,7 @@ std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> 
   if (searches.size() != tiles_.size() || !std::ranges::all_of(searches, has_level)) {
     throw std::invalid_argument("alignment needs one search per tile, each from a level of the pyramid");
   }
-  run_alignment(searches, tiles_);
+  timed(times_.align, [&] { run_alignment(searches, tiles_); });
   return tiles_;
 }
 
@@ -56,7 +67,9 @@ GainProducts Backend::gain_products(const GainRequest& request) {
   if (request.tiles.size() != tiles_.size()) {
     throw std::invalid_argument("the gain products need one flag per tile");
   }
-  return run_gain_products(request);
+  GainProducts products;
+  timed(times_.gain_products, [&] { products = run_gain_products(request); });
+  return products;
 }
 
 }  // namespace nadir::kernels

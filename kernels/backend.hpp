@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <span>
 #include <string>
@@ -7,8 +8,17 @@
 
 #include "kernels/layout.hpp"
 #include "kernels/results.hpp"
+#include "parallel/workers.hpp"
 
 namespace nadir::kernels {
+
+/// How long the caller has waited for each stage in all. A GPU prepares while its caller goes on, so that
+/// work shows in the alignment's time.
+struct StageTimes {
+  std::chrono::nanoseconds prepare{};
+  std::chrono::nanoseconds align{};
+  std::chrono::nanoseconds gain_products{};
+};
 
 /// Holds three prepared frames (current, previous, keyframe) wherever it computes, and returns only
 /// small sums. Calls are synchronous. Arguments that do not fit the layout throw std::invalid_argument.
@@ -35,8 +45,9 @@ class Backend {
   /// Compares the current frame with the previous one.
   GainProducts gain_products(const GainRequest& request);
   [[nodiscard]] virtual bool is_on_device() const { return false; }
-  /// A copy of the current pyramid; see Level::in.
-  [[nodiscard]] virtual std::vector<Pixel> current_pyramid() = 0;
+  /// Of the current pyramid, with the level's stride. `to` must hold Level::pixels.
+  virtual void copy_level(int level, std::span<Pixel> to) = 0;
+  [[nodiscard]] const StageTimes& times() const { return times_; }
 
  protected:
   static constexpr int kSlots = 3;
@@ -62,10 +73,12 @@ class Backend {
   Slots slots_;
   std::vector<Corner> corners_;
   std::vector<TileAlignment> tiles_;
+  StageTimes times_;
 };
 
 std::unique_ptr<Backend> make_reference_backend(const Layout& layout, Remap remap);
-std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap);
+std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap,
+                                          parallel::Workers& workers = parallel::Workers::alone());
 /// Throws std::runtime_error when a CUDA call fails.
 std::unique_ptr<Backend> make_cuda_backend(const Layout& layout, const Remap& remap);
 

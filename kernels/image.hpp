@@ -62,9 +62,10 @@ struct Warp {
     for (int i = 0; i < 4; ++i) {
       const float x = corner.x + static_cast<float>((i & 1) * (side - 1));
       const float y = corner.y + static_cast<float>((i >> 1) * (side - 1));
-      const Point p = (*this)(x, y);
-      const bool inside = depth(x, y) > 0 && p.x >= 0 && p.x <= static_cast<float>(size.width - 1) &&
-                          p.y >= 0 && p.y <= static_cast<float>(size.height - 1);
+      const float z = depth(x, y);
+      const Point p{m[0] * x + m[1] * y + m[2], m[3] * x + m[4] * y + m[5]};
+      const bool inside = z > 0 && p.x >= 0 && p.x <= z * static_cast<float>(size.width - 1) && p.y >= 0 &&
+                          p.y <= z * static_cast<float>(size.height - 1);
       if (!inside) return false;
     }
     return true;

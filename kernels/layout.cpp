@@ -38,7 +38,7 @@ Layout make_layout(Size input, int bin, Pinhole pinhole) {
   for (Level& level : layout.levels) {
     const int stride = (size.width + kRowAlignment - 1) / kRowAlignment * kRowAlignment;
     level = {size, stride, layout.pyramid_pixels};
-    layout.pyramid_pixels += stride * size.height;
+    layout.pyramid_pixels += level.pixels();
     size = {size.width / 2, size.height / 2};
   }
   return layout;

@@ -45,6 +45,8 @@ struct Level {
   int stride = 0;
   int offset = 0;
 
+  /// With the rows' padding.
+  [[nodiscard]] int pixels() const { return stride * size.height; }
   template <typename T>
   [[nodiscard]] NADIR_HOST_DEVICE View<T> in(T* pyramid) const {
     return {pyramid + offset, size, stride};

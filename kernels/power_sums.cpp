@@ -36,10 +36,11 @@ void subtract_linear_prediction(GainProducts& result, const std::array<double, 9
 
 Warp pixel_warp(const std::array<double, 9>& normalised, Pinhole pinhole) {
   const double focal = pinhole.focal;
+  const double pixel = 1 / focal;
   std::array<double, 9> h = normalised;
   for (int row = 0; row < 9; row += 3) {
-    h[row] /= focal;
-    h[row + 1] /= focal;
+    h[row] *= pixel;
+    h[row + 1] *= pixel;
     h[row + 2] -= h[row] * pinhole.centre.x + h[row + 1] * pinhole.centre.y;
   }
   Warp warp;

@@ -18,6 +18,9 @@ inline constexpr int kCoarseSide = 8;
 /// Brightness is summed relative to mid-grey, which keeps float sums of squares accurate.
 inline constexpr float kMidGrey = 128;
 
+/// As fmaxf for a finite bound, which on x86 would be a call.
+NADIR_HOST_DEVICE inline float at_least(float value, float bound) { return value > bound ? value : bound; }
+
 /// The keyframe pixels that stand for a tile at one level.
 struct Window {
   int level = 0;
@@ -58,7 +61,9 @@ NADIR_HOST_DEVICE inline Warp frame_from_window(const Warp& frame_from_key, Wind
   const auto& h = frame_from_key.m;
   Warp warp{{h[0] * scale, h[1] * scale, h[0] * x + h[1] * y + h[2], h[3] * scale, h[4] * scale,
              h[3] * x + h[4] * y + h[5], h[6] * scale, h[7] * scale, h[6] * x + h[7] * y + h[8]}};
-  for (int i = 0; i < 6; ++i) warp.m[i] = (warp.m[i] - half * warp.m[6 + i % 3]) / scale;
+  if (window.level == 0) return warp;
+  const float shrink = 1 / scale;
+  for (int i = 0; i < 6; ++i) warp.m[i] = (warp.m[i] - half * warp.m[6 + i % 3]) * shrink;
   return warp;
 }
 
@@ -68,11 +73,11 @@ class WindowFit {
       : count_(static_cast<float>(side * side)),
         mean_g_{sums[0] / count_, sums[1] / count_},
         mean_t_(sums[2] / count_),
-        tt_(fmaxf(sums[8] - sums[2] * mean_t_, 0) + count_ * kVarianceFloor),
+        tt_(at_least(sums[8] - sums[2] * mean_t_, 0) + count_ * kVarianceFloor),
         gt_{sums[6] - sums[0] * mean_t_, sums[7] - sums[1] * mean_t_},
-        xx_(fmaxf(sums[3] - sums[0] * mean_g_.x - gt_.x * gt_.x / tt_, 0)),
+        xx_(at_least(sums[3] - sums[0] * mean_g_.x - gt_.x * gt_.x / tt_, 0)),
         xy_(sums[4] - sums[0] * mean_g_.y - gt_.x * gt_.y / tt_),
-        yy_(fmaxf(sums[5] - sums[1] * mean_g_.y - gt_.y * gt_.y / tt_, 0)) {}
+        yy_(at_least(sums[5] - sums[1] * mean_g_.y - gt_.y * gt_.y / tt_, 0)) {}
 
   /// One Gauss-Newton step, in this level's pixels.
   NADIR_HOST_DEVICE Point step(const MatchSums& sums) {
@@ -86,10 +91,10 @@ class WindowFit {
     const float determinant = (xx_ + damping) * (yy_ + damping) - xy_ * xy_;
     const float cx = ((yy_ + damping) * ex - xy_ * ey) / determinant;
     const float cy = ((xx_ + damping) * ey - xy_ * ex) / determinant;
-    residual_ = fmaxf(ee - et * et / tt_ - cx * ex - cy * ey, 0) / count_;
+    residual_ = at_least(ee - et * et / tt_ - cx * ex - cy * ey, 0) / count_;
     // The ratio of contrasts, unlike the fitted gain, does not shrink while the tile is misaligned.
-    gain_ = sqrtf(fmaxf(tt_ + 2 * et + ee, count_ * kVarianceFloor) / tt_);
-    const float shrink = 1 / fmaxf(gain_, sqrtf(cx * cx + cy * cy) / kLongestStep);
+    gain_ = sqrtf(at_least(tt_ + 2 * et + ee, count_ * kVarianceFloor) / tt_);
+    const float shrink = 1 / at_least(sqrtf(cx * cx + cy * cy) / kLongestStep, gain_);
     return {-cx * shrink, -cy * shrink};
   }
 
@@ -108,14 +113,14 @@ class WindowFit {
     const float scale = gain_ * gain_ / (residual_ + kVarianceFloor);
     const float middle = scale * (xx_ + yy_) / 2 - kNoiseGradientShare * count_;
     const float half_gap = sqrtf((xx_ - yy_) * (xx_ - yy_) / 4 + xy_ * xy_) + kVarianceFloor;
-    const float strong = fmaxf(middle + scale * half_gap, 0);
-    const float weak = fmaxf(middle - scale * half_gap - kAliasShare * strong, 0);
+    const float strong = at_least(middle + scale * half_gap, 0);
+    const float weak = at_least(middle - scale * half_gap - kAliasShare * strong, 0);
     const float slope = (strong - weak) / (2 * half_gap);
     const float mean = (strong + weak) / 2;
     return {shift,
             {mean + slope * (xx_ - yy_) / 2, slope * xy_, mean - slope * (xx_ - yy_) / 2},
             sqrtf(residual_),
-            1 + mean_e_ / fmaxf(mean_t_ + kMidGrey, 1),
+            1 + mean_e_ / at_least(mean_t_ + kMidGrey, 1),
             settled && strong > 0 && explains_frame() ? TileFit::kGood : TileFit::kPoor};
   }
 

@@ -29,4 +29,4 @@ add_library(nadir_observers STATIC
   velocity/homography_observer.cpp
   velocity/magnitude_observer.cpp
   velocity/speed_kalman.cpp)
-target_link_libraries(nadir_observers PUBLIC nadir_options Eigen3::Eigen)
+target_link_libraries(nadir_observers PUBLIC nadir_parallel Eigen3::Eigen)

@@ -15,6 +15,7 @@ class Rangefinder {
   /// Returns false for a sample that is not a finite, positive range, or not later than the last.
   bool add(const RangeSample& sample);
 
+  [[nodiscard]] bool has_samples() const { return !samples_.empty(); }
   /// In the camera's axes.
   [[nodiscard]] Vector3 beam(const Mount& mount) const;
   /// Takes the samples up to `horizon`; unless the beam `meets_plane` they say nothing about it.

@@ -61,9 +61,10 @@ double Relief::misfit(double plane, double offset) const {
 bool Relief::observe(const Sighting& sighting, const Vector3& predicted_epipole, const ViewVector& error,
                      const Vector3& epipole, double scatter, double plane) {
   const SightingModel model = model_of(sighting, predicted_epipole);
-  const Vector2 parallax = model_of(sighting, epipole).d_relief;
+  const Vector2 parallax =
+      (sighting.seen * epipole.z() - epipole.head<2>()) / (1 - sighting.relief * epipole.z());
   const Vector2 residual =
-      model.residual - model.d_view * error - parallax * (prior_value_ - sighting.relief);
+      model.residual - model.d_view.lazyProduct(error) - parallax * (prior_value_ - sighting.relief);
   const Matrix2 weight = sighting.information / scatter;
   const double information = parallax.dot(weight * parallax);
   const double pull = parallax.dot(weight * residual);

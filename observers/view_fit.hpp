@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "observers/view.hpp"
+#include "parallel/workers.hpp"
 
 namespace nadir::observers {
 
@@ -44,7 +45,7 @@ class ViewFit {
     Grain grain;
   };
 
-  explicit ViewFit(int most_tiles);
+  explicit ViewFit(int most_tiles, parallel::Workers& workers = parallel::Workers::alone());
 
   /// `pixel` is a pixel's size in normalised units. Nothing when too few tiles agree.
   std::optional<Result> fit(std::span<const Sighting> sightings, const Vector3& epipole,
@@ -62,18 +63,30 @@ class ViewFit {
     Vector2 residual;
 
     [[nodiscard]] double misfit(const ViewVector& error) const {
-      return (residual - d_view.transpose() * error).squaredNorm();
+      return (residual - d_view.transpose().lazyProduct(error)).squaredNorm();
     }
   };
 
+  struct Sums {
+    ViewMatrix information = ViewMatrix::Zero();  // the upper triangle
+    ViewVector pull = ViewVector::Zero();
+    int inliers = 0;
+  };
+
+  Sums weigh(parallel::Chunk chunk, const ViewVector& error, double gate);
+  /// Shares and medians are taken over every so many tiles.
+  [[nodiscard]] std::size_t sample_stride() const;
   [[nodiscard]] double cost(const ViewVector& error, const ViewMatrix& prior) const;
   ViewVector search(const ViewVector& start, const ViewMatrix& prior);
   Result refine(const ViewVector& start, const ViewMatrix& prior);
-  [[nodiscard]] Grain grain_of(std::span<const Sighting> sightings, int inliers) const;
+  [[nodiscard]] Grain grain_of(std::span<const Sighting> sightings) const;
   void learn_scatter(const ViewVector& error);
 
-  std::vector<Equations> equations_;
+  parallel::Workers* workers_;
+  std::vector<Equations> store_;
+  std::span<Equations> equations_;  // those in use
   std::vector<double> weights_;
+  std::vector<Sums> partials_;
   std::vector<double> misfits_;
   double scatter_ = 1;
   std::uint32_t draws_ = 1;

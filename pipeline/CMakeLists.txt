@@ -28,6 +28,7 @@ add_library(nadir_pipeline STATIC
   simulator/terrain.cpp
   tracking/fixed_parts.cpp
   tracking/keyframe_tracker.cpp
+  tracking/nearest_points.cpp
   tracking/observer_bank.cpp
   tracking/photometric_driver.cpp
   tracking/point_map.cpp

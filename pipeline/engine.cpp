@@ -8,13 +8,14 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
                std::span<const EstimatorChoice> reported, Watchers watchers)
     : mount_(calibration.mount),
       watchers_(watchers),
+      workers_(settings.threads),
       camera_(calibration.camera, settings.working_width),
       mask_(camera_, calibration.mask),
-      backend_(camera_.make_backend(settings.backend)),
+      backend_(camera_.make_backend(settings.backend, workers_)),
       fusion_(calibration.mount, calibration.imu, calibration.timing),
-      tracker_(camera_, mask_, *backend_),
-      bank_(camera_, mask_, *backend_, reported),
-      points_(camera_.layout().grid.count()) {}
+      tracker_(parts()),
+      bank_(parts(), reported),
+      points_(camera_.layout().grid.count(), workers_) {}
 
 Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
   const Time horizon = imu_horizon(stamp);
@@ -52,8 +53,9 @@ std::optional<FrameReport> Engine::track(Time stamp, const Frame& frame) {
 
 void Engine::use_aids(Time horizon, bool matched) {
   if (fusion_.is_first_frame()) rangefinder_.forget();
-  rangefinder_.read(fusion_.start_up(), horizon,
-                    matched && tracker_.sees_plane_along(rangefinder_.beam(mount_)));
+  rangefinder_.read(
+      fusion_.start_up(), horizon,
+      matched && rangefinder_.has_samples() && tracker_.sees_plane_along(rangefinder_.beam(mount_)));
   if (!fusion_.is_healthy()) {
     barometer_.forget();
     return;

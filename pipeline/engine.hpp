@@ -51,12 +51,14 @@ class Engine {
   [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
 
  private:
+  TrackingParts parts() { return {&camera_, &mask_, backend_.get(), &workers_}; }
   std::optional<FrameReport> track(Time stamp, const Frame& frame);
   void use_aids(Time horizon, bool matched);
   void judge();
 
   Mount mount_;
   Watchers watchers_;
+  parallel::Workers workers_;
   WorkingCamera camera_;
   TileMask mask_;
   std::unique_ptr<kernels::Backend> backend_;

@@ -21,7 +21,8 @@ struct EstimatorAccess;
 struct Frame;
 }  // namespace pipeline
 
-/// Frames and IMU samples in, estimates out. It is synchronous and deterministic, and owns no thread.
+/// Frames and IMU samples in, estimates out. It is synchronous and deterministic, and owns a thread only
+/// if Settings::threads asks for more than one.
 ///
 /// Add the IMU's samples up to a frame's exposure before the frame. Later ones are not used for it, so
 /// feeding up to kImuLookahead past the stamp changes nothing and covers any time offset.

@@ -22,9 +22,10 @@ constexpr auto kEstimators = std::to_array<std::string_view>(
 
 template <typename Owner, typename Visitor>
 void for_each_setting(Owner& settings, const Visitor& visit) {
-  visit(
-      {"backend", "Where the pixel kernels run. auto takes CUDA when a device answers, else cpu.", kBackends},
-      settings.backend);
+  visit({"backend",
+         "Where the pixel kernels run. auto takes CUDA from 320x240 working pixels up, if a device answers.",
+         kBackends},
+        settings.backend);
   visit({"estimator", "Whose velocity, distance and normal are reported.", kEstimators}, settings.estimator);
   visit({"working_width",
          "Pixels. Frames are binned by the whole factor that comes nearest to this width.",
@@ -32,9 +33,12 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
          80,
          kLargestImageSide},
         settings.working_width);
-  visit(
-      {"threads", "Threads that decode or render frames ahead. The output does not depend on it.", {}, 1, 64},
-      settings.threads);
+  visit({"threads",
+         "Threads for large working images, and for decoding. The output does not depend on it.",
+         {},
+         1,
+         64},
+        settings.threads);
 }
 
 }  // namespace

@@ -19,8 +19,8 @@ add_library(nadir_test_support STATIC support/files.cpp support/flight.cpp suppo
 target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapidcheck)
 
 nadir_add_tests(kernels
-  SOURCES kernels/parity_test.cpp kernels/reference_test.cpp
-          support/fiber_backend.cpp support/fiber_block.cpp support/kernel_scene.cpp
+  SOURCES kernels/cpu_test.cpp kernels/cuda_test.cpp kernels/reference_test.cpp kernels/workers_test.cpp
+          support/fiber_backend.cpp support/fiber_block.cpp 
   LIBRARIES nadir_kernels hwy::hwy Boost::context)
 # The kernel bodies have nvcc's "#pragma unroll".
 set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS -Wno-unknown-pragmas)
@@ -33,9 +33,11 @@ nadir_add_tests(observers
 nadir_add_tests(pipeline
   SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/csv_test.cpp pipeline/hardship_test.cpp
           pipeline/image_file_test.cpp pipeline/lens_test.cpp
-          pipeline/memory_test.cpp pipeline/recording_test.cpp pipeline/status_test.cpp
+           pipeline/recording_test.cpp pipeline/status_test.cpp
           pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
+
+nadir_add_tests(memory SOURCES pipeline/memory_test.cpp LIBRARIES nadir_test_support)
 
 nadir_add_tests(live
   SOURCES pipeline/camera_test.cpp pipeline/clock_test.cpp pipeline/iio_test.cpp pipeline/live_test.cpp

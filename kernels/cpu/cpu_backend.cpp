@@ -1,5 +1,8 @@
 #include <hwy/aligned_allocator.h>
 
+#include <algorithm>
+#include <functional>
+#include <optional>
 #include <utility>
 
 #include "kernels/cpu/simd.hpp"
@@ -8,77 +11,126 @@
 namespace nadir::kernels {
 namespace {
 
+using parallel::Chunk;
+
+// A chunk of a loop has about this much to do.
+constexpr int kPixelsPerChunk = 1 << 17;
+constexpr int kTileRowsPerChunk = 6;
+
+/// One thread's.
+struct Scratch {
+  explicit Scratch(const Layout& layout)
+      : sums(layout.input.width + simd::kScratchMargin),
+        column_sum_count(static_cast<std::size_t>(layout.grid.columns) * kTileSide * kColumnSums),
+        column_sums(hwy::AllocateAligned<float>(column_sum_count)) {
+    for (std::vector<Pixel>& row : rows) row.resize(layout.size().width + simd::kScratchMargin);
+  }
+
+  std::vector<std::uint16_t> sums;
+  std::array<std::vector<Pixel>, 4> rows;
+  std::size_t column_sum_count;
+  decltype(hwy::AllocateAligned<float>(0)) column_sums;
+};
+
 class CpuBackend final : public HostBackend {
  public:
-  CpuBackend(const Layout& layout, Remap remap)
+  CpuBackend(const Layout& layout, Remap remap, parallel::Workers& workers)
       : HostBackend(layout, std::move(remap)),
-        bin_row_(layout.input.width + simd::kScratchMargin),
-        smooth_row_(bin_row_.size()),
-        windows_(static_cast<std::size_t>(layout.grid.count()) * kLevels),
-        column_sum_count_(static_cast<std::size_t>(layout.grid.columns) * kTileSide * kColumnSums),
-        column_sums_(hwy::AllocateAligned<float>(column_sum_count_)) {}
+        workers_(&workers),
+        plan_(simd::plan_remap(this->remap(), layout.levels[0])),
+        key_sums_(static_cast<std::size_t>(layout.grid.count()) * kLevels),
+        partials_(parallel::count_chunks(layout.grid.rows, kTileRowsPerChunk)) {
+    for (int worker = 0; worker < workers.count(); ++worker) scratch_.emplace_back(layout);
+  }
 
   [[nodiscard]] std::string name() const override {
     return std::string("cpu (") + simd::instruction_set() + ")";
   }
 
  private:
-  /// Sums for align_tile. A window is unpacked when first used, as coarse ones rarely are.
+  /// Sums for align_tile. A window's own are formed when it is first used, as coarse ones rarely are.
   struct TileSums {
     CpuBackend* backend = nullptr;
     int tile = 0;
-    int level = 0;
+    Window window;
 
-    [[nodiscard]] simd::KeyWindow& unpacked() const {
-      return backend->windows_[level * backend->layout().grid.count() + tile];
-    }
-    KeySums key(Window window) {
-      level = window.level;
-      if (unpacked().side == 0) simd::unpack(backend->image(backend->slots().key, level), window, unpacked());
-      return unpacked().sums;
+    [[nodiscard]] ImageView key_image() const { return backend->image(backend->slots().key, window.level); }
+    KeySums key(Window next) {
+      window = next;
+      std::optional<KeySums>& sums = backend->key_sums_[window.level * backend->layout().grid.count() + tile];
+      if (!sums) sums = simd::key_sums(key_image(), window);
+      return *sums;
     }
     [[nodiscard]] MatchSums match(const Warp& frame_from_window) const {
-      return simd::match(unpacked(), backend->current(level).read_only(), frame_from_window);
+      return simd::match_sums(key_image(), window, backend->current(window.level).read_only(),
+                              frame_from_window);
     }
   };
 
+  /// Fills a level with the smoothed form of `make_row(y, row)`. The unsmoothed rows never leave the cache.
+  template <typename MakeRow>
+  void make_level(View<Pixel> level, const MakeRow& make_row) {
+    const Size size = level.size;
+    const auto width = static_cast<std::size_t>(size.width);
+    workers_->for_chunks(size.height, kPixelsPerChunk / size.width, [&](Chunk chunk) {
+      auto& rows = scratch_[chunk.worker].rows;
+      const auto row = [&](int y) { return rows[std::clamp(y, 0, size.height - 1) % 3].data(); };
+      for (int y = chunk.first, made = std::max(y - 1, 0); y < chunk.end; ++y) {
+        for (; made < std::min(y + 2, size.height); ++made) make_row(made, std::span(row(made), width));
+        simd::smooth_row(row(y - 1), row(y), row(y + 1), rows[3].data(), {level.row(y), width});
+      }
+    });
+  }
+
   void run_prepare(GreyView frame) override {
-    simd::bin(frame, layout().bin, bin_row_, binned());
-    simd::remap(binned().read_only(), remap(), unsmoothed(0));
-    for (int level = 0; level < kLevels; ++level) {
-      if (level > 0) simd::halve(current(level - 1).read_only(), unsmoothed(level));
-      simd::smooth(unsmoothed(level).read_only(), smooth_row_, current(level));
+    const Size size = layout().size();
+    workers_->for_chunks(size.height, kPixelsPerChunk / size.width, [&](Chunk chunk) {
+      for (int y = chunk.first; y < chunk.end; ++y)
+        simd::bin_row(frame, layout().bin, y, scratch_[chunk.worker].sums, binned());
+    });
+    make_level(current(0), [&](int y, std::span<Pixel> row) {
+      simd::remap_row(binned().read_only(), remap(), plan_, y, row.data());
+    });
+    for (int level = 1; level < kLevels; ++level) {
+      make_level(current(level), [&](int y, std::span<Pixel> row) {
+        simd::halve_row(current(level - 1).read_only(), y, row);
+      });
     }
   }
 
-  void on_new_keyframe() override {
-    for (simd::KeyWindow& window : windows_) window.side = 0;
-  }
+  void on_new_keyframe() override { std::ranges::fill(key_sums_, std::nullopt); }
 
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    for (int tile = 0; tile < layout().grid.count(); ++tile) {
+    workers_->for_tiles(layout().grid.count(), [&](int tile) {
       TileSums sums{this, tile};
       tiles[tile] = align_tile(layout(), corners()[tile], searches[tile], sums);
-    }
+    });
   }
 
   GainProducts run_gain_products(const GainRequest& request) override {
-    const simd::GainInputs inputs{&layout(), &request, image(slots().previous, 0), image(slots().current, 0)};
-    return assemble(simd::gain_sums(inputs, {column_sums_.get(), column_sum_count_}), request,
-                    layout().pinhole);
+    workers_->for_chunks(layout().grid.rows, kTileRowsPerChunk, [&](Chunk chunk) {
+      const Scratch& scratch = scratch_[chunk.worker];
+      partials_[chunk.index] = simd::gain_sums({&layout(), &request, image(slots().previous, 0),
+                                                image(slots().current, 0), chunk.first, chunk.end},
+                                               {scratch.column_sums.get(), scratch.column_sum_count});
+    });
+    PowerSums sums{};
+    for (const PowerSums& partial : partials_)
+      std::ranges::transform(sums, partial, sums.begin(), std::plus());
+    return assemble(sums, request, layout().pinhole);
   }
 
-  std::vector<std::uint16_t> bin_row_;
-  std::vector<Pixel> smooth_row_;
-  std::vector<simd::KeyWindow> windows_;
-  std::size_t column_sum_count_;
-  decltype(hwy::AllocateAligned<float>(0)) column_sums_;
+  parallel::Workers* workers_;
+  simd::RemapPlan plan_;
+  std::vector<Scratch> scratch_;
+  std::vector<std::optional<KeySums>> key_sums_;
+  std::vector<PowerSums> partials_;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap) {
-  return std::make_unique<CpuBackend>(layout, std::move(remap));
+std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap, parallel::Workers& workers) {
+  return std::make_unique<CpuBackend>(layout, std::move(remap), workers);
 }
 
 }  // namespace nadir::kernels

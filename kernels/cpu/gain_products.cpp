@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "kernels/cpu/gain_products.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/cpu/sampling-inl.hpp"
+#include "kernels/cpu/warp-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace nadir::kernels::simd::HWY_NAMESPACE {
@@ -46,24 +46,27 @@ HWY_INLINE void add_row(LaneSums& s, Floats gx, Floats gy, Floats e, Floats y) {
 template <Prediction Kind>
 HWY_INLINE void add_strip(const GainInputs& in, const Warp& warp, int x, int top, const float* row_y,
                           float* column_sums) {
-  LaneSums sums = load_sums(column_sums, kEachSum);
-  SobelStrip<PixelTag> strip(in.previous, x, top);
-  const Floats columns = hn::Iota(FloatTag(), static_cast<float>(x));
-  const Pixel* current = &in.current.at(x, top);
-#pragma GCC unroll 4
-  for (int v = 0; v < kTileSide; ++v, current += in.current.stride) {
-    const auto row = strip.next();
-    Floats e;
-    if constexpr (Kind == Prediction::kLinear) {
-      e = to_floats(FloatTag(), hn::Sub(hn::LoadU(PixelTag(), current), row.centre));
-    } else {
-      e = hn::MulSub(splat(in.request->gain),
-                     sample(in.current, warp, columns, splat(static_cast<float>(top + v))),
-                     to_floats(FloatTag(), row.centre));
-    }
-    add_row(sums, to_floats(FloatTag(), row.x), to_floats(FloatTag(), row.y), e, splat(row_y[v]));
+  const auto add_rows = [&](const auto& error_of) HWY_ATTR {
+    LaneSums sums = load_sums(column_sums, kEachSum);
+    walk_sobel<kTileSide>(PixelTag(), in.previous, x, top,
+                          [&](int v, auto gx, auto gy, auto centre) HWY_ATTR {
+                            add_row(sums, to_floats(FloatTag(), gx), to_floats(FloatTag(), gy),
+                                    error_of(v, centre), splat(row_y[v]));
+                          });
+    store_sums(sums, column_sums, kEachSum);
+  };
+  if constexpr (Kind == Prediction::kLinear) {
+    const ImageView current{&in.current.at(x, top), {}, in.current.stride};
+    add_rows([&](int v, auto centre) HWY_ATTR {
+      return to_floats(FloatTag(), hn::Sub(hn::LoadU(PixelTag(), current.row(v)), centre));
+    });
+  } else {
+    using Strip = WarpedStrip<kTileSide>;
+    const Strip seen(in.current, warp, static_cast<float>(x), static_cast<float>(top));
+    const Floats gain = splat(in.request->gain / Strip::kScale);
+    add_rows([&](int v, auto centre)
+                 HWY_ATTR { return hn::MulSub(gain, seen.row(v), to_floats(FloatTag(), centre)); });
   }
-  store_sums(sums, column_sums, kEachSum);
 }
 
 /// Goes tile row by tile row, so that memory is read in order at any image size.
@@ -72,7 +75,7 @@ void add_tiles(const GainInputs& in, float* column_sums) {
   const TileGrid& grid = in.layout->grid;
   const Pinhole pinhole = in.layout->pinhole;
   const Warp warp = pixel_warp(in.request->current_from_previous, pinhole);
-  for (int row = 0; row < grid.rows; ++row) {
+  for (int row = in.first_row; row < in.end_row; ++row) {
     const int top = grid.top + row * kTileSide;
     std::array<float, kTileSide> row_y{};
     for (int v = 0; v < kTileSide; ++v) {

@@ -2,9 +2,9 @@
 
 // The Highway kernels. Each runs the best instruction set of the processor it finds itself on.
 
-#include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "kernels/layout.hpp"
 #include "kernels/power_sums.hpp"
@@ -14,33 +14,39 @@ namespace nadir::kernels::simd {
 
 const char* instruction_set();
 
-/// Elements that a `scratch` row needs beyond the input's width.
+/// Elements that a scratch row needs beyond the input's width.
 inline constexpr int kScratchMargin = 4 * kRowAlignment;
 
-void bin(GreyView input, int bin, std::span<std::uint16_t> scratch, View<Pixel> binned);
-void remap(ImageView binned, const Remap& remap, View<Pixel> undistorted);
-void halve(ImageView fine, View<Pixel> coarse);
-void smooth(ImageView from, std::span<Pixel> scratch, View<Pixel> to);
+void bin_row(GreyView input, int bin, int y, std::span<std::uint16_t> scratch, View<Pixel> binned);
+void halve_row(ImageView fine, int y, std::span<Pixel> coarse);
+/// The 3x3 binomial filter.
+void smooth_row(const Pixel* above, const Pixel* middle, const Pixel* below, Pixel* scratch,
+                std::span<Pixel> to);
 
-/// A keyframe window, unpacked row after row for as long as the keyframe lasts.
-struct KeyWindow {
-  using Values = std::array<float, static_cast<std::size_t>(kTileSide) * kTileSide>;
-
-  alignas(64) Values gradient_x{};
-  alignas(64) Values gradient_y{};
-  alignas(64) Values brightness{};  ///< relative to mid-grey
-  KeySums sums{};
-  int side = 0;  ///< 0 until unpacked
+/// A Remap in half the bytes, and in a form that needs no gathers. It suits the instruction set that made it.
+struct RemapPlan {
+  /// For each vector of pixels: the stretch of the binned image that they come from.
+  struct Source {
+    std::int32_t offset = 0;
+    std::int32_t rows = 0;  ///< 0 where the lens scatters them too far, and the Remap itself is used
+  };
+  std::vector<Source> sources;
+  std::vector<std::int32_t> taps;  ///< for each pixel: its weights, and its column and row in the stretch
 };
+RemapPlan plan_remap(const Remap& remap, Level level);
+void remap_row(ImageView binned, const Remap& remap, const RemapPlan& plan, int y, Pixel* undistorted);
 
-void unpack(ImageView key, Window window, KeyWindow& unpacked);
-MatchSums match(const KeyWindow& key, ImageView frame, const Warp& frame_from_window);
+KeySums key_sums(ImageView key, Window window);
+MatchSums match_sums(ImageView key, Window window, ImageView frame, const Warp& frame_from_window);
 
 struct GainInputs {
   const Layout* layout = nullptr;
   const GainRequest* request = nullptr;
   ImageView previous;
   ImageView current;
+  // Rows of the grid.
+  int first_row = 0;
+  int end_row = 0;
 };
 
 /// `scratch` holds kColumnSums floats for each pixel column of the grid.

@@ -1,10 +1,12 @@
 #include <cuda_runtime.h>
+#include <nvtx3/nvToolsExt.h>
 #include <thrust/device_vector.h>
 #include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 
 #include <array>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -20,6 +22,7 @@ void check(cudaError_t status, const char* what) {
   }
 }
 
+/// Under unified addressing, kernels reach this memory by the host's own pointers.
 /// Thrust's own page-locked allocator changed its name and place between CUDA 12 and 13.
 template <typename T>
 struct PinnedAllocator {
@@ -45,6 +48,18 @@ class CudaDevice {
   using Buffer = thrust::device_vector<T>;
   template <typename T>
   using Pinned = std::vector<T, PinnedAllocator<T>>;
+
+  struct DestroyGraph {
+    void operator()(cudaGraphExec_t graph) const { cudaGraphExecDestroy(graph); }
+  };
+  using Graph = std::unique_ptr<CUgraphExec_st, DestroyGraph>;
+
+  struct Range {
+    explicit Range(const char* name) { nvtxRangePushA(name); }
+    Range(const Range&) = delete;
+    Range& operator=(const Range&) = delete;
+    ~Range() { nvtxRangePop(); }
+  };
 
   CudaDevice() {
     int device = 0;
@@ -91,6 +106,27 @@ class CudaDevice {
     thrust::for_each_n(thrust::cuda::par_nosync.on(stream_), thrust::counting_iterator<int>(0), count,
                        function);
   }
+
+  template <typename Work>
+  Graph record(const Work& work) {
+    // Only this thread is held to a capture's rules, so the rest of the program may go on using CUDA.
+    check(cudaStreamBeginCapture(stream_, cudaStreamCaptureModeThreadLocal), "begin a graph");
+    cudaGraph_t captured = nullptr;
+    try {
+      work();
+    } catch (...) {
+      if (cudaStreamEndCapture(stream_, &captured) == cudaSuccess) cudaGraphDestroy(captured);
+      throw;
+    }
+    check(cudaStreamEndCapture(stream_, &captured), "record a graph");
+    cudaGraphExec_t graph = nullptr;
+    const cudaError_t status = cudaGraphInstantiateWithFlags(&graph, captured, 0);
+    cudaGraphDestroy(captured);
+    check(status, "instantiate a graph");
+    return Graph(graph);
+  }
+
+  void replay(const Graph& graph) { check(cudaGraphLaunch(graph.get(), stream_), "launch a graph"); }
 
   void wait() { check(cudaStreamSynchronize(stream_), "finish its work"); }
 

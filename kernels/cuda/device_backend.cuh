@@ -11,50 +11,64 @@
 
 namespace nadir::kernels::cuda {
 
-/// The buffers and launches of the CUDA back end. `Device` is the CUDA runtime, or the tests' harness:
+/// The buffers and launches of the CUDA back end. A frame costs one upload, three replayed graphs and two
+/// waits: the gain products need the brightness ratio that the alignment finds. Requests and results are
+/// small, and the kernels touch each once, so they stay in page-locked memory.
+///
+/// `Device` is the CUDA runtime, or the tests' harness:
 ///   Buffer<T>, Pinned<T>          device and page-locked vectors; data(buffer) is the address
 ///   copy(from, count, to)         queued, like launch(kernel, blocks, threads, arguments...)
 ///   for_each_n(count, function)   and this
+///   record(work)                  a Graph of what `work` would queue, which replay(graph) queues
 ///   wait()                        returns when the queue is empty
+///   Range                         names its lifetime to a profiler
 template <typename Device>
 class DeviceBackend final : public Backend {
  public:
   DeviceBackend(const Layout& layout, const Remap& remap)
       : Backend(layout),
-        input_(static_cast<std::size_t>(layout.input.width) * layout.input.height),
+        staged_(static_cast<std::size_t>(layout.input.width) * layout.input.height),
         jobs_(layout.grid.count()),
         alignments_(layout.grid.count()),
+        gain_job_(1),
         tile_flags_(layout.grid.count()),
         totals_(kPowerSums),
+        input_(staged_.size()),
         remap_offsets_(remap.offsets.begin(), remap.offsets.end()),
         remap_weights_(remap.weights.begin(), remap.weights.end()),
         binned_(remap.offsets.size()),
         pyramids_(static_cast<std::size_t>(kSlots) * layout.pyramid_pixels),
         gain_blocks_{blocks_for(layout.grid.columns * kTileSide, kGainThreads), layout.grid.rows},
-        partials_(static_cast<std::size_t>(gain_blocks_.width) * gain_blocks_.height * kPowerSums) {}
+        partials_(static_cast<std::size_t>(gain_blocks_.width) * gain_blocks_.height * kPowerSums) {
+    // A graph holds its kernels' arguments, so there is one for each choice of slots.
+    for (int current = 0; current < kSlots; ++current) {
+      prepare_[current] = device_.record([&] {
+        device_.copy(staged_.data(), staged_.size(), Device::data(input_));
+        launch_pyramid({Device::data(input_), layout.input, layout.input.width}, current);
+      });
+      for (int other = 0; other < kSlots; ++other) {
+        align_[current][other] = device_.record([&] { launch_alignment(current, other); });
+        gain_[current][other] = device_.record([&] { launch_gain_products(current, other); });
+      }
+    }
+  }
 
   [[nodiscard]] std::string name() const override { return "cuda (" + device_.name() + ")"; }
 
   [[nodiscard]] bool is_on_device() const override { return true; }
 
-  [[nodiscard]] std::vector<Pixel> current_pyramid() override {
-    std::vector<Pixel> pixels(layout().pyramid_pixels);
-    device_.copy(pyramid(slots().current), pixels.size(), pixels.data());
-    device_.wait();
-    return pixels;
+  void copy_level(int level, std::span<Pixel> to) override {
+    device_.copy(image(slots().current, level).data, layout().levels[level].pixels(), to.data());
+    wait();
   }
 
  private:
   template <typename T>
   using Buffer = typename Device::template Buffer<T>;
-
-  /// A device buffer with its page-locked twin, through which copies are asynchronous.
   template <typename T>
-  struct Mirrored {
-    explicit Mirrored(std::size_t count) : host(count), device(count) {}
-    typename Device::template Pinned<T> host;
-    Buffer<T> device;
-  };
+  using Pinned = typename Device::template Pinned<T>;
+  using Graphs = std::array<typename Device::Graph, kSlots>;
+  using Range = typename Device::Range;
 
   static int blocks_for(int count, int per_block) { return (count + per_block - 1) / per_block; }
   static Size patches(Size size) {
@@ -64,33 +78,47 @@ class DeviceBackend final : public Backend {
   Pixel* pyramid(int slot) { return Device::data(pyramids_) + slot * layout().pyramid_pixels; }
   View<Pixel> image(int slot, int level) { return layout().levels[level].in(pyramid(slot)); }
 
-  template <typename T>
-  const T* upload(Mirrored<T>& buffer) {
-    device_.copy(buffer.host.data(), buffer.host.size(), Device::data(buffer.device));
-    return Device::data(buffer.device);
-  }
-
-  template <typename T>
-  void download(Mirrored<T>& buffer, std::span<T> to) {
-    device_.copy(Device::data(buffer.device), buffer.host.size(), buffer.host.data());
+  void wait() {
     device_.wait();
-    std::ranges::copy(buffer.host, to.begin());
+    is_uploading_ = false;
   }
 
   void run_prepare(GreyView frame) override {
-    device_.wait();  // the last frame's upload may still be reading the staging buffer
-    const View<std::uint8_t> staged{input_.host.data(), frame.size, frame.size.width};
+    const Range range("nadir prepare");
+    if (is_uploading_) wait();  // only after a frame that was not aligned
+    const View<std::uint8_t> staged{staged_.data(), frame.size, frame.size.width};
     for (int y = 0; y < frame.size.height; ++y) std::copy_n(frame.row(y), frame.size.width, staged.row(y));
-    build_pyramid({upload(input_), staged.size, staged.stride});
+    device_.replay(prepare_[slots().current]);
+    is_uploading_ = true;
   }
 
   void run_prepare_from_device(GreyView frame) override {
-    build_pyramid(frame);
-    device_.wait();  // the caller may reuse its pixels
+    const Range range("nadir prepare");
+    launch_pyramid(frame, slots().current);
+    wait();  // the caller may reuse its pixels
   }
 
-  void build_pyramid(GreyView input) {
-    const int slot = slots().current;
+  void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
+    const Range range("nadir align");
+    for (std::size_t i = 0; i < tiles.size(); ++i) jobs_[i] = {corners()[i], searches[i]};
+    device_.replay(align_[slots().current][slots().key]);
+    wait();
+    std::ranges::copy(alignments_, tiles.begin());
+  }
+
+  GainProducts run_gain_products(const GainRequest& request) override {
+    const Range range("nadir gain products");
+    std::ranges::copy(request.tiles, tile_flags_.begin());
+    gain_job_[0] = {request.prediction, pixel_warp(request.current_from_previous, layout().pinhole),
+                    request.gain};
+    device_.replay(gain_[slots().current][slots().previous]);
+    wait();
+    PowerSums sums{};
+    std::ranges::copy(totals_, sums.begin());
+    return assemble(sums, request, layout().pinhole);
+  }
+
+  void launch_pyramid(GreyView input, int slot) {
     const View<Pixel> binned = layout().levels[0].in(Device::data(binned_));
     device_.launch(bin_kernel, patches(binned.size), kPatchThreads, input, layout().bin, binned);
     device_.launch(smooth_kernel<Remapped>, patches(binned.size), kPatchThreads,
@@ -102,42 +130,38 @@ class DeviceBackend final : public Backend {
     }
   }
 
-  void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    for (std::size_t i = 0; i < tiles.size(); ++i) jobs_.host[i] = {corners()[i], searches[i]};
-    device_.launch(align_kernel, Size{layout().grid.count(), 1}, kAlignThreads,
-                   AlignArguments{layout(), pyramid(slots().key), pyramid(slots().current), upload(jobs_),
-                                  Device::data(alignments_.device)});
-    download(alignments_, tiles);
-  }
-
-  GainProducts run_gain_products(const GainRequest& request) override {
-    std::ranges::copy(request.tiles, tile_flags_.host.begin());
-    const Pinhole pinhole = layout().pinhole;
+  void launch_alignment(int current, int key) {
     device_.launch(
-        gain_kernel, gain_blocks_, kGainThreads,
-        GainArguments{layout().grid, pinhole, request.prediction,
-                      pixel_warp(request.current_from_previous, pinhole), request.gain,
-                      image(slots().previous, 0).read_only(), image(slots().current, 0).read_only(),
-                      upload(tile_flags_), Device::data(partials_)});
-    device_.for_each_n(kPowerSums,
-                       SumPartials{Device::data(partials_), gain_blocks_.width * gain_blocks_.height,
-                                   Device::data(totals_.device)});
-    PowerSums sums{};
-    download(totals_, std::span<double>(sums));
-    return assemble(sums, request, pinhole);
+        align_kernel, Size{layout().grid.count(), 1}, kAlignThreads,
+        AlignArguments{layout(), pyramid(key), pyramid(current), jobs_.data(), alignments_.data()});
   }
 
-  Mirrored<std::uint8_t> input_;
-  Mirrored<AlignJob> jobs_;
-  Mirrored<TileAlignment> alignments_;
-  Mirrored<std::uint8_t> tile_flags_;
-  Mirrored<double> totals_;
+  void launch_gain_products(int current, int previous) {
+    device_.launch(gain_kernel, gain_blocks_, kGainThreads,
+                   GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
+                                 image(current, 0).read_only(), gain_job_.data(), tile_flags_.data(),
+                                 Device::data(partials_)});
+    device_.for_each_n(kPowerSums, SumPartials{Device::data(partials_),
+                                               gain_blocks_.width * gain_blocks_.height, totals_.data()});
+  }
+
+  Pinned<std::uint8_t> staged_;
+  Pinned<AlignJob> jobs_;
+  Pinned<TileAlignment> alignments_;
+  Pinned<GainJob> gain_job_;
+  Pinned<std::uint8_t> tile_flags_;
+  Pinned<double> totals_;
+  Buffer<std::uint8_t> input_;
   Buffer<std::int32_t> remap_offsets_;
   Buffer<std::int32_t> remap_weights_;
   Buffer<Pixel> binned_;
   Buffer<Pixel> pyramids_;
   Size gain_blocks_;
   Buffer<float> partials_;
+  Graphs prepare_;
+  std::array<Graphs, kSlots> align_;
+  std::array<Graphs, kSlots> gain_;
+  bool is_uploading_ = false;
   Device device_;  // last, so that it starts after the buffers are filled and drains before they are freed
 };
 

@@ -11,26 +11,32 @@ inline constexpr int kGainThreads = 128;
 inline constexpr int kPowerSums = kColumnSums * kPowers;
 static_assert(kPowerSums <= kGainThreads, "one thread writes each of a block's sums");
 
-struct GainArguments {
-  TileGrid grid;
-  Pinhole pinhole;
+/// What changes from frame to frame.
+struct GainJob {
   Prediction prediction = Prediction::kWarped;
   Warp current_from_previous;
   float gain = 1;
+};
+
+struct GainArguments {
+  TileGrid grid;
+  Pinhole pinhole;
   ImageView previous;
   ImageView current;
+  const GainJob* job = nullptr;
   const std::uint8_t* tiles = nullptr;
   float* partials = nullptr;  ///< kPowerSums for each block
 };
 
 __device__ inline ColumnSums sum_column(const GainArguments& in, ImageView band, int x, int top) {
+  const GainJob job = *in.job;
   ColumnSums sums{};
   for (int v = 0; v < kTileSide; ++v) {
     const auto y = static_cast<float>(top + v);
     const float seen =
-        in.prediction == Prediction::kLinear
+        job.prediction == Prediction::kLinear
             ? grey_at(in.current, x, top + v)
-            : in.gain * bilinear(in.current, in.current_from_previous(static_cast<float>(x), y));
+            : job.gain * bilinear(in.current, job.current_from_previous(static_cast<float>(x), y));
     add_pixel(sums, sobel(band, thread_index(), v), seen - grey_at(band, thread_index(), v),
               (y - in.pinhole.centre.y) / in.pinhole.focal);
   }

@@ -69,11 +69,14 @@ class WindowSums {
 
 class ReferenceBackend final : public HostBackend {
  public:
-  ReferenceBackend(const Layout& layout, Remap remap) : HostBackend(layout, std::move(remap)) {}
+  ReferenceBackend(const Layout& layout, Remap remap)
+      : HostBackend(layout, std::move(remap)), unsmoothed_(layout.pyramid_pixels) {}
 
   [[nodiscard]] std::string name() const override { return "reference"; }
 
  private:
+  View<Pixel> unsmoothed(int level) { return layout().levels[level].in(unsmoothed_.data()); }
+
   void run_prepare(GreyView frame) override {
     fill(binned(), [&](int x, int y) { return binned_pixel(frame, layout().bin, x, y); });
     fill(unsmoothed(0), [&](int x, int y) {
@@ -137,6 +140,8 @@ class ReferenceBackend final : public HostBackend {
     sums.squared_error += e * e;
     ++sums.pixels;
   }
+
+  std::vector<Pixel> unsmoothed_;
 };
 
 }  // namespace

@@ -22,11 +22,14 @@ class FixedParts {
   /// Of the gradients in one cell, between two images. A cell with hardly any is like nothing.
   [[nodiscard]] float likeness(int cell) const;
 
-  kernels::Level level_;
+  int level_index_;
+  kernels::Level level_;  // as it lies in the two copies
   kernels::Size cells_;
   std::vector<kernels::Pixel> before_;
   std::vector<kernels::Pixel> now_;
   Time looked_{};
+  bool has_looked_ = false;
+  bool has_any_ = false;
   std::vector<float> likenesses_;
   std::vector<float> evidence_;  // from 0 to 1
 };

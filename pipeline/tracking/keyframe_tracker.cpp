@@ -17,8 +17,11 @@ constexpr int kMostMisses = 2;
 
 }  // namespace
 
-KeyframeTracker::KeyframeTracker(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend)
-    : camera_(&camera), backend_(&backend), tiles_(camera), matcher_(camera, mask, backend) {}
+KeyframeTracker::KeyframeTracker(const TrackingParts& parts)
+    : camera_(parts.camera),
+      backend_(parts.backend),
+      tiles_(*parts.camera, *parts.workers),
+      matcher_(parts) {}
 
 FrameReport KeyframeTracker::track(observers::Fusion& fusion, Time stamp) {
   const std::optional<Match> match = has_keyframe_ ? find(fusion) : std::nullopt;

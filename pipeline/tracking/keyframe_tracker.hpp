@@ -20,7 +20,7 @@ struct FrameReport {
 /// Matches each frame to the keyframe, corrects the fusion with it, and renews the keyframe when due.
 class KeyframeTracker {
  public:
-  KeyframeTracker(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend);
+  explicit KeyframeTracker(const TrackingParts& parts);
 
   /// The back end holds the frame, and the fusion has predicted it.
   FrameReport track(observers::Fusion& fusion, Time stamp);

@@ -85,9 +85,8 @@ void ObserverBank::Member::restart(const observers::PlanarState& start) {
   }
 }
 
-ObserverBank::ObserverBank(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend,
-                           std::span<const EstimatorChoice> reported)
-    : driver_(camera, mask, backend) {
+ObserverBank::ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported)
+    : driver_(parts) {
   members_.push_back({EstimatorChoice::kNlo});
   members_.push_back({kWatcher});
   add(reported);

@@ -14,8 +14,7 @@ namespace nadir::pipeline {
 /// Runs the papers' observers beside the filter: the two that watch it, and any that are to be reported.
 class ObserverBank {
  public:
-  ObserverBank(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend,
-               std::span<const EstimatorChoice> reported);
+  ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported);
 
   /// Stops them all until the next restart.
   void add(std::span<const EstimatorChoice> reported);

@@ -4,12 +4,12 @@
 
 namespace nadir::pipeline {
 
-PhotometricDriver::PhotometricDriver(const WorkingCamera& camera, const TileMask& mask,
-                                     kernels::Backend& backend)
-    : camera_(&camera),
-      mask_(&mask),
-      backend_(&backend),
-      on_plane_(camera.layout().grid.count()),
+PhotometricDriver::PhotometricDriver(const TrackingParts& parts)
+    : camera_(parts.camera),
+      mask_(parts.mask),
+      backend_(parts.backend),
+      workers_(parts.workers),
+      on_plane_(camera_->layout().grid.count()),
       used_(on_plane_.size()) {}
 
 void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernels::Prediction prediction,
@@ -17,14 +17,14 @@ void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernel
   const kernels::Layout& layout = camera_->layout();
   const Matrix3& homography = observer.current_from_previous();
   const kernels::Warp warp = camera_->to_pixel_warp(homography);
-  for (int cell = 0; cell < layout.grid.count(); ++cell) {
+  workers_->for_tiles(layout.grid.count(), [&](int cell) {
     const auto [x, y] = layout.grid.corner(cell);
     const bool seen =
         on_plane_[cell] != 0 &&
         warp.keeps_inside({static_cast<float>(x), static_cast<float>(y)}, kernels::kTileSide, layout.size());
     used_[cell] =
         (seen || prediction == kernels::Prediction::kLinear) && !mask_->covers(centre_of({x, y})) ? 1 : 0;
-  }
+  });
   const kernels::GainProducts sums =
       backend_->gain_products({prediction, row_by_row(homography), static_cast<float>(gain), used_});
   observer.correct({Matrix3(sums.products.data()).transpose(), Matrix<9>(sums.moments.data()),

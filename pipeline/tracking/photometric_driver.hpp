@@ -3,15 +3,15 @@
 #include <vector>
 
 #include "observers/photometric/photometric_observer.hpp"
-#include "pipeline/tracking/tile_mask.hpp"
 #include "pipeline/tracking/tile_set.hpp"
+#include "pipeline/tracking/tracking_parts.hpp"
 
 namespace nadir::pipeline {
 
 /// Gets the sums that correct a photometric observer from the back end's last two frames.
 class PhotometricDriver {
  public:
-  PhotometricDriver(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend);
+  explicit PhotometricDriver(const TrackingParts& parts);
 
   /// The linear prediction is the published one, and takes the whole image as the paper does.
   /// `gain` is the previous frame's brightness over the current one's.
@@ -23,6 +23,7 @@ class PhotometricDriver {
   const WorkingCamera* camera_;
   const TileMask* mask_;
   kernels::Backend* backend_;
+  parallel::Workers* workers_;
   // For each cell of the grid.
   std::vector<std::uint8_t> on_plane_;
   std::vector<std::uint8_t> used_;

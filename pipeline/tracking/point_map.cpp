@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace nadir::pipeline {
@@ -15,7 +16,15 @@ constexpr double kLeastInverseDepth = 0.1;  // of the plane's inverse distance
 
 }  // namespace
 
-PointMap::PointMap(int tiles) : tracks_(tiles), moved_(tiles) {
+PointMap::PointMap(int tiles, parallel::Workers& workers)
+    : workers_(&workers),
+      tracks_(tiles),
+      slots_(tiles),
+      ids_(tiles),
+      readings_(tiles),
+      moved_(tiles),
+      is_kept_(tiles) {
+  std::iota(slots_.begin(), slots_.end(), 0);
   finished_.reserve(2 * tracks_.size());
   ratios_.reserve(tracks_.size());
 }
@@ -23,47 +32,27 @@ PointMap::PointMap(int tiles) : tracks_(tiles), moved_(tiles) {
 void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched) {
   finished_.clear();
   vote_ = {};
+  std::ranges::fill(readings_, Reading());
   if (!fusion.filter()) {
     clear();
     return;
   }
   const observers::PlanarState state = fusion.filter()->planar_state();
   const observers::UnscaledPose pose = fusion.start_up().pose();
-  const Quaternion camera_from_path = pose.path_from_camera.conjugate();
   const Vector3 before = std::exchange(velocity_, pose.path_from_camera * state.velocity());
   travelled_ += (before + velocity_) * (fusion.frame_seconds() / 2);
   time_ += fusion.frame_seconds();
   follow_tiles(tiles);
   if (!matched) return;
 
+  has_tracks_ = true;
+  workers_->for_tiles(static_cast<int>(tiles.size()), [&](int i) {
+    if (tiles[i].found)
+      readings_[i] = step_track(tracks_[slots_[i]], tiles[i], state, pose, fusion.is_healthy());
+  });
   ratios_.clear();
-  for (std::size_t i = 0; i < tiles.size(); ++i) {
-    if (!tiles[i].found) continue;
-    const Vector3 ray = tiles[i].seen.homogeneous();
-    const Vector3 bearing = ray.normalized();
-    const double inverse_depth =
-        std::max(state.normal.dot(ray) + tiles[i].relief.assumed(), kLeastInverseDepth);
-    const double implied = ray.norm() / (state.inverse_distance * inverse_depth);
-    std::optional<Track>& track = tracks_[i];
-    if (!track) {
-      track = {
-          tiles[i].id, {kLaw, bearing, implied, implied}, pose, pose.path_from_camera, bearing, travelled_,
-          time_};
-      continue;
-    }
-    // An accused filter's velocity is kept out, so that the ranges can testify against it.
-    if (fusion.is_healthy()) {
-      const double seconds = time_ - track->time;
-      track->observer.step({seconds, bearing, camera_from_path * (travelled_ - track->travelled) / seconds,
-                            camera_from_path * track->anchor.path_from_camera,
-                            camera_from_path * (track->anchor.centre - pose.centre),
-                            camera_from_path * track->path_from_camera});
-      track->path_from_camera = pose.path_from_camera;
-      track->bearing = bearing;
-      track->travelled = travelled_;
-      track->time = time_;
-    }
-    if (track->observer.has_learned()) ratios_.push_back(track->observer.range() / implied);
+  for (const Reading& reading : readings_) {
+    if (!std::isnan(reading.ratio)) ratios_.push_back(reading.ratio);
   }
   if (ratios_.size() < kFewestVoters) return;
   const auto middle = ratios_.begin() + std::ssize(ratios_) / 2;
@@ -71,21 +60,52 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
   vote_ = {*middle, kVoteSigma};
 }
 
-void PointMap::follow_tiles(std::span<const Tile> tiles) {
-  const auto holds = [](const std::optional<Track>& track, const Tile& tile) {
-    return !track || track->id == tile.id;
-  };
-  if (std::ranges::equal(tracks_, tiles, holds)) return;
-  for (std::optional<Track>& track : tracks_) {
-    if (!track) continue;
-    const auto tile = std::ranges::find(tiles, track->id, &Tile::id);
-    if (tile == tiles.end()) {
-      finish(track);
-    } else {
-      moved_[tile - tiles.begin()] = std::exchange(track, std::nullopt);
-    }
+PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
+                                       const observers::PlanarState& state,
+                                       const observers::UnscaledPose& pose, bool is_healthy) const {
+  const Vector3 ray = tile.seen.homogeneous();
+  const double length = ray.norm();
+  const Vector3 bearing = ray * (1 / length);
+  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief.assumed(), kLeastInverseDepth);
+  const double implied = length / (state.inverse_distance * inverse_depth);
+  if (!track) {
+    track = {{kLaw, bearing, implied, implied}, pose, pose.path_from_camera, travelled_, time_};
+    return {};
   }
-  std::swap(tracks_, moved_);
+  // An accused filter's velocity is kept out, so that the ranges can testify against it.
+  if (is_healthy) {
+    const Quaternion camera_from_path = pose.path_from_camera.conjugate();
+    const double seconds = time_ - track->time;
+    track->observer.step({seconds, bearing, camera_from_path * (travelled_ - track->travelled) / seconds,
+                          camera_from_path * track->anchor.path_from_camera,
+                          camera_from_path * (track->anchor.centre - pose.centre),
+                          camera_from_path * track->path_from_camera});
+    track->path_from_camera = pose.path_from_camera;
+    track->travelled = travelled_;
+    track->time = time_;
+  }
+  if (!track->observer.has_learned()) return {};
+  const double range = track->observer.range();
+  return {range / implied, is_healthy ? range : kUnknown, bearing};
+}
+
+void PointMap::follow_tiles(std::span<const Tile> tiles) {
+  if (std::ranges::equal(ids_, tiles, {}, {}, &Tile::id)) return;
+  std::ranges::fill(is_kept_, 0);
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    const int earlier = tiles[i].earlier_index;
+    moved_[i] = ids_[earlier] == tiles[i].id ? slots_[earlier] : -1;
+    if (moved_[i] >= 0) is_kept_[moved_[i]] = 1;
+  }
+  int free = 0;
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    ids_[i] = tiles[i].id;
+    slots_[i] = moved_[i];
+    if (slots_[i] >= 0) continue;
+    while (is_kept_[free] != 0) ++free;
+    finish(tracks_[free]);
+    slots_[i] = free++;
+  }
 }
 
 void PointMap::finish(std::optional<Track>& track) {
@@ -94,29 +114,26 @@ void PointMap::finish(std::optional<Track>& track) {
 }
 
 void PointMap::clear() {
+  if (!std::exchange(has_tracks_, false)) return;
   for (std::optional<Track>& track : tracks_) finish(track);
-}
-
-bool PointMap::is_learned_and_seen(const std::optional<Track>& track) const {
-  return track && track->time == time_ && track->observer.has_learned();
+  std::ranges::fill(readings_, Reading());
 }
 
 void PointMap::place(const Estimate& estimate, const Mount& mount) {
   if (estimate.status != Status::kTracking) return;
-  for (std::optional<Track>& track : tracks_) {
-    if (!is_learned_and_seen(track)) continue;
-    const Vector3 in_body =
-        mount.camera_in_body + mount.body_from_camera * track->bearing * track->observer.range();
-    track->place = estimate.position + estimate.world_from_body * in_body;
-  }
+  const Matrix3 world_from_camera = (estimate.world_from_body * mount.body_from_camera).toRotationMatrix();
+  const Vector3 camera = estimate.position + estimate.world_from_body * mount.camera_in_body;
+  workers_->for_tiles(static_cast<int>(readings_.size()), [&](int i) {
+    std::optional<Track>& track = tracks_[slots_[i]];
+    if (!std::isnan(readings_[i].range) && track)
+      track->place = camera + world_from_camera * readings_[i].bearing * readings_[i].range;
+  });
 }
 
 double PointMap::nearest_range() const {
-  double nearest = kUnknown;
-  for (const std::optional<Track>& track : tracks_) {
-    if (is_learned_and_seen(track)) nearest = std::fmin(nearest, track->observer.range());
-  }
-  return nearest;
+  double nearest = HUGE_VAL;
+  for (const Reading& reading : readings_) nearest = std::min(nearest, reading.range);  // which skips NaN
+  return std::isinf(nearest) ? kUnknown : nearest;
 }
 
 std::vector<Vector3> PointMap::tracked() const {

@@ -13,7 +13,7 @@ namespace nadir::pipeline {
 /// the images alone, as in the paper; only the velocity is the filter's.
 class PointMap {
  public:
-  explicit PointMap(int tiles);
+  PointMap(int tiles, parallel::Workers& workers);
 
   /// After a frame has been tracked.
   void step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched);
@@ -33,23 +33,38 @@ class PointMap {
 
  private:
   struct Track {
-    std::uint64_t id = 0;
     observers::IclObserver observer;
     observers::UnscaledPose anchor;
     // When it was last seen.
     Quaternion path_from_camera = Quaternion::Identity();
-    Vector3 bearing = Vector3::UnitZ();
+
     Vector3 travelled = Vector3::Zero();
     double time = 0;
     std::optional<Vector3> place;
   };
 
+  /// What a learned point says of this frame.
+  struct Reading {
+    double ratio = kUnknown;  ///< its range over the one that the filter implies
+    double range = kUnknown;  ///< m, if it was stepped
+    Vector3 bearing = Vector3::UnitZ();
+  };
+
+  Reading step_track(std::optional<Track>& track, const Tile& tile, const observers::PlanarState& state,
+                     const observers::UnscaledPose& pose, bool is_healthy) const;
   void follow_tiles(std::span<const Tile> tiles);
   void finish(std::optional<Track>& track);
-  [[nodiscard]] bool is_learned_and_seen(const std::optional<Track>& track) const;
 
-  std::vector<std::optional<Track>> tracks_;  // one for each tile
-  std::vector<std::optional<Track>> moved_;
+  parallel::Workers* workers_;
+  std::vector<std::optional<Track>> tracks_;  // they stay in their slots while the tiles change places
+  bool has_tracks_ = false;
+  // For each tile.
+  std::vector<int> slots_;
+  std::vector<std::uint64_t> ids_;
+  std::vector<Reading> readings_;
+  // Scratch.
+  std::vector<int> moved_;
+  std::vector<std::uint8_t> is_kept_;
   std::vector<Vector3> finished_;
   std::vector<double> ratios_;
   observers::ScaleVote vote_;

@@ -34,15 +34,15 @@ Matrix2 information_of(const kernels::TileAlignment& alignment) {
 
 }  // namespace
 
-TileMatcher::TileMatcher(const WorkingCamera& camera, const TileMask& mask, kernels::Backend& backend)
-    : camera_(&camera),
-      mask_(&mask),
-      backend_(&backend),
-      fit_(camera.layout().grid.count()),
-      searches_(camera.layout().grid.count()),
-      expected_(searches_.size()) {
-  sightings_.reserve(searches_.size());
-}
+TileMatcher::TileMatcher(const TrackingParts& parts)
+    : camera_(parts.camera),
+      mask_(parts.mask),
+      backend_(parts.backend),
+      workers_(parts.workers),
+      fit_(camera_->layout().grid.count(), *workers_),
+      searches_(camera_->layout().grid.count()),
+      outcomes_(searches_.size()),
+      sightings_(searches_.size()) {}
 
 std::optional<Match> TileMatcher::match(std::span<const Tile> tiles, const observers::ViewBelief& expected,
                                         const ViewMatrix& covariance, bool everywhere) {
@@ -56,89 +56,88 @@ std::optional<Match> TileMatcher::match(std::span<const Tile> tiles, const obser
 
 std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
                                              const ViewMatrix& covariance, double reach) {
-  plan_searches(tiles, belief, reach);
-  alignments_ = backend_->align_tiles(searches_);
+  const auto count = static_cast<int>(tiles.size());
   const Matrix3 key_from_frame = predicted_.homography.inverse();
+  workers_->for_tiles(count, [&](int i) { plan_search(tiles[i], i, belief, key_from_frame, reach); });
+  alignments_ = backend_->align_tiles(searches_);
 
-  const double pixel = camera_->pixel();
   Match match;
-  sightings_.clear();
-  for (std::size_t i = 0; i < tiles.size(); ++i) {
+  workers_->for_tiles(count, [&](int i) {
+    const kernels::Point centre = camera_->to_pixel(tiles[i].point);
+    const kernels::Point shift = alignments_[i].shift;
+    const kernels::Point place = searches_[i].frame_from_key(centre.x + shift.x, centre.y + shift.y);
+    outcomes_[i].place = camera_->normalised(place);
+    outcomes_[i].is_masked = mask_->covers(centre) || mask_->covers(place);
+  });
+  sighted_ = 0;
+  for (int i = 0; i < count; ++i) {
     match.visible += alignments_[i].fit == kernels::TileFit::kOutside ? 0 : 1;
-    const Vector2 place = place_of(tiles[i], static_cast<int>(i));
-    const bool is_masked =
-        mask_->covers(camera_->to_pixel(tiles[i].point)) || mask_->covers(camera_->to_pixel(place));
-    match.masked += is_masked ? 1 : 0;
-    if (is_masked || alignments_[i].fit != kernels::TileFit::kGood) continue;
-
-    Sighting& sighting = sightings_.emplace_back(expected_[i]);
-    const Vector2 skew = tiles[i].skew - sighting.d_seen_d_readout;
-    sighting.seen = (key_from_frame * place.homogeneous()).hnormalized() - predicted_.readout * skew;
-    sighting.information = information_of(alignments_[i]) / square(pixel);
+    match.masked += outcomes_[i].is_masked ? 1 : 0;
+    const bool is_sighted = !outcomes_[i].is_masked && alignments_[i].fit == kernels::TileFit::kGood;
+    outcomes_[i].sighting = is_sighted ? sighted_++ : -1;
   }
-  const auto fitted = fit_.fit(sightings_, predicted_.epipole, covariance, pixel);
+  workers_->for_tiles(count, [&](int i) { note_sighting(tiles[i], i, key_from_frame); });
+  const auto fitted =
+      fit_.fit(std::span(sightings_).first(sighted_), predicted_.epipole, covariance, camera_->pixel());
   if (!fitted) return std::nullopt;
 
   error_ = fitted->error;
   match.measurement = {predicted_.plus(error_), fitted->pull, fitted->information, fitted->grain};
   match.inliers = fitted->inliers;
   double ratios = 0;
-  for (std::size_t i = 0; i < sightings_.size(); ++i) {
-    if (!fit_.is_inlier(i)) continue;
-    const Matrix2& information = sightings_[i].information;
-    // The determinant over the trace is within a factor of two of the weaker eigenvalue.
-    match.anchored +=
-        information.determinant() * square(kAnchoredSigma * pixel) > information.trace() ? 1 : 0;
-    ratios += alignments_[sightings_[i].tile].brightness_ratio;
+  for (int i = 0; i < count; ++i) {
+    if (outcomes_[i].sighting < 0 || !fit_.is_inlier(outcomes_[i].sighting)) continue;
+    match.anchored += outcomes_[i].is_anchored ? 1 : 0;
+    ratios += alignments_[i].brightness_ratio;
   }
   match.brightness_ratio = ratios / match.inliers;
   return match;
 }
 
-void TileMatcher::plan_searches(std::span<const Tile> tiles, const observers::ViewBelief& belief,
-                                double reach) {
-  const Matrix3 key_from_frame = predicted_.homography.inverse();
-  const double focal = 1 / camera_->pixel();
-  for (std::size_t i = 0; i < tiles.size(); ++i) {
-    const Tile& tile = tiles[i];
-    const double relief = tile.relief.assumed();
-    const Vector2 point = tile.point - predicted_.readout * tile.skew;
-    const Vector3 ray = point.homogeneous() - relief * predicted_.epipole;
-    const Vector2 seen = ray.hnormalized();
+void TileMatcher::plan_search(const Tile& tile, int index, const observers::ViewBelief& belief,
+                              const Matrix3& key_from_frame, double reach) {
+  const double relief = tile.relief.assumed();
+  const Vector2 point = tile.point - predicted_.readout * tile.skew;
+  const Vector3 ray = point.homogeneous() - relief * predicted_.epipole;
+  const Vector2 seen = ray.hnormalized();
 
-    // The frame's own skew, taken back to the keyframe's side of the homography.
-    const Vector3 in_frame = predicted_.homography * ray;
-    const Vector2 place = in_frame.hnormalized();
-    const Vector3 motion = key_from_frame.leftCols<2>() * belief.flow.at(place, relief / in_frame.z());
-    const Vector2 skew =
-        camera_->readout_share(place) * (motion.head<2>() - seen * motion.z()) * in_frame.z() / ray.z();
+  // The frame's own skew, taken back to the keyframe's side of the homography.
+  const Vector3 in_frame = predicted_.homography * ray;
+  const Vector2 place = in_frame.hnormalized();
+  const Vector3 motion = key_from_frame.leftCols<2>() * belief.flow.at(place, relief / in_frame.z());
+  const Vector2 skew =
+      (motion.head<2>() - seen * motion.z()) * (camera_->readout_share(place) * in_frame.z() / ray.z());
+  outcomes_[index].skew = skew;
 
-    expected_[i] = {static_cast<int>(i),
-                    point,
-                    seen,
-                    Matrix2::Zero(),
-                    tile.skew - skew,
-                    relief,
-                    tile.relief.prior(),
-                    tile.relief.prior_variance()};
-
-    // A tile off the plane is taken to face the camera. The last column makes up for the readout.
-    Vector3 surface = Vector3::Zero();
-    if (!tile.relief.on_plane())
-      surface << -belief.key_normal.head<2>(), relief + belief.key_normal.head<2>().dot(point);
-    Matrix3 warp = Matrix3::Identity() - predicted_.epipole * surface.transpose();
-    const Vector3 centre = warp * tile.point.homogeneous();
-    warp.col(2) += ray.z() * (seen + predicted_.readout * skew).homogeneous() - centre;
-    const double parallax_sigma =
-        2 * std::sqrt(tile.relief.assumed_variance()) * predicted_.epipole.norm() * focal;
-    searches_[i] = {camera_->to_pixel_warp(predicted_.homography * warp), level_for(reach + parallax_sigma)};
-  }
+  // A tile off the plane is taken to face the camera. The last column makes up for the readout.
+  Vector3 surface = Vector3::Zero();
+  if (!tile.relief.on_plane())
+    surface << -belief.key_normal.head<2>(), relief + belief.key_normal.head<2>().dot(point);
+  Matrix3 warp = Matrix3::Identity() - predicted_.epipole * surface.transpose();
+  const Vector3 centre = warp * tile.point.homogeneous();
+  warp.col(2) += ray.z() * (seen + predicted_.readout * skew).homogeneous() - centre;
+  const double parallax_sigma = 2 *
+                                std::sqrt(tile.relief.assumed_variance() * predicted_.epipole.squaredNorm()) *
+                                camera_->layout().pinhole.focal;
+  searches_[index] = {camera_->to_pixel_warp(predicted_.homography * warp),
+                      level_for(reach + parallax_sigma)};
 }
 
-Vector2 TileMatcher::place_of(const Tile& tile, int index) const {
-  const kernels::Point centre = camera_->to_pixel(tile.point);
-  const kernels::Point shift = alignments_[index].shift;
-  return camera_->normalised(searches_[index].frame_from_key(centre.x + shift.x, centre.y + shift.y));
+void TileMatcher::note_sighting(const Tile& tile, int index, const Matrix3& key_from_frame) {
+  Outcome& outcome = outcomes_[index];
+  if (outcome.sighting < 0) return;
+  const Matrix2 information = information_of(alignments_[index]);
+  // The determinant over the trace is within a factor of two of the weaker eigenvalue.
+  outcome.is_anchored = information.determinant() * square(kAnchoredSigma) > information.trace();
+  sightings_[outcome.sighting] = {
+      index,
+      tile.point - predicted_.readout * tile.skew,
+      (key_from_frame * outcome.place.homogeneous()).hnormalized() - predicted_.readout * outcome.skew,
+      information * square(camera_->layout().pinhole.focal),
+      tile.skew - outcome.skew,
+      tile.relief.assumed(),
+      tile.relief.prior(),
+      tile.relief.prior_variance()};
 }
 
 double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
@@ -153,16 +152,15 @@ double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
 }
 
 void TileMatcher::update(std::span<Tile> tiles, const observers::ViewBelief& concluded) const {
-  for (int i = 0; i < std::ssize(tiles); ++i) {
-    tiles[i].found = false;
-    tiles[i].seen = place_of(tiles[i], i);
-  }
-  for (const Sighting& sighting : sightings_) {
-    Tile& tile = tiles[sighting.tile];
-
+  workers_->for_tiles(static_cast<int>(tiles.size()), [&](int i) {
+    Tile& tile = tiles[i];
+    tile.seen = outcomes_[i].place;
+    tile.found = false;
+    if (outcomes_[i].sighting < 0) return;
+    const Sighting& sighting = sightings_[outcomes_[i].sighting];
     tile.found = tile.relief.observe(sighting, predicted_.epipole, error_, concluded.view.epipole,
                                      fit_.scatter(), concluded.key_normal.dot(sighting.point.homogeneous()));
-  }
+  });
 }
 
 }  // namespace nadir::pipeline

@@ -21,22 +21,27 @@ constexpr double kVagueSigma = 0.1;
 
 }  // namespace
 
-TileSet::TileSet(const WorkingCamera& camera)
-    : camera_(&camera), tiles_(camera.layout().grid.count()), corners_(tiles_.size()) {
+TileSet::TileSet(const WorkingCamera& camera, parallel::Workers& workers)
+    : camera_(&camera),
+      workers_(&workers),
+      tiles_(camera.layout().grid.count()),
+      corners_(tiles_.size()),
+      nearest_(camera.layout().grid) {
   survivors_.reserve(tiles_.size());
-  survivor_ids_.reserve(tiles_.size());
+  origins_.reserve(tiles_.size());
 }
 
 observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
   survivors_.clear();
-  survivor_ids_.clear();
-  for (const Tile& tile : tiles_) {
-    const Vector3 ray =
-        belief.view.homography * (tile.point.homogeneous() - tile.relief.estimate() * belief.view.epipole);
-    if (!tile.found || ray.z() <= 0) continue;
+  origins_.clear();
+  for (int i = 0; i < std::ssize(tiles_); ++i) {
+    const Tile& tile = tiles_[i];
+    const double depth = belief.view.homography.row(2).dot(tile.point.homogeneous() -
+                                                           tile.relief.estimate() * belief.view.epipole);
+    if (!tile.found || depth <= 0) continue;
     survivors_.push_back({tile.seen, tile.relief});
-    survivor_ids_.push_back(tile.id);
-    survivors_.back().relief.rebase(0, 1 / ray.z());
+    origins_.push_back({tile.id, i});
+    survivors_.back().relief.rebase(0, 1 / depth);
   }
 
   observers::CameraFlow flow = belief.flow;
@@ -68,35 +73,38 @@ observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
           choice.variance + new_ground * (square(kNormalSigma) + rough), survivors_.empty() ? new_ground : 0};
 }
 
-observers::Relief TileSet::guess_relief(const Vector2& point, const Vector3& normal, bool flat) const {
-  const auto nearest = std::ranges::min_element(
-      survivors_, {}, [&](const observers::ReliefPoint& tile) { return (tile.point - point).squaredNorm(); });
+observers::Relief TileSet::guess_relief(int cell, const Vector2& point, const Vector3& normal,
+                                        bool flat) const {
+  const int nearest = nearest_.of(cell);
   const double plane = normal.dot(point.homogeneous());
-  const bool on_plane = nearest == survivors_.end() || (flat && nearest->relief.on_plane());
-  const double guess = on_plane ? 0 : std::max(nearest->relief.assumed(), -plane);
+  const bool on_plane = nearest < 0 || (flat && survivors_[nearest].relief.on_plane());
+  const double guess = on_plane ? 0 : std::max(survivors_[nearest].relief.assumed(), -plane);
   return {guess, std::max({plane + guess, plane, 1 / kFarthestGuess}), on_plane};
 }
 
 void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
   const kernels::Layout& layout = camera_->layout();
   for (Tile& tile : tiles_) tile.found = false;
-  for (std::size_t i = 0; i < survivors_.size(); ++i) {
+  nearest_.clear();
+  for (int i = 0; i < std::ssize(survivors_); ++i) {
     const auto& [point, relief] = survivors_[i];
     const kernels::Point centre = camera_->to_pixel(point);
+    nearest_.add(i, centre);
     const int cell = layout.grid.tile_at(centre);
     if (cell < 0) continue;
     const kernels::Corner corner{static_cast<int>(std::lround(centre.x - kHalfTile)),
                                  static_cast<int>(std::lround(centre.y - kHalfTile))};
     const bool is_best = !tiles_[cell].found || relief.variance() < tiles_[cell].relief.variance();
     if (layout.holds(corner) && is_best)
-      tiles_[cell] = {survivor_ids_[i], corner, point, Vector2::Zero(), relief, true, point};
+      tiles_[cell] = {origins_[i].id, origins_[i].index, corner, point, Vector2::Zero(), relief, true, point};
   }
+  nearest_.spread();
   for (int cell = 0; cell < layout.grid.count(); ++cell) {
     Tile& tile = tiles_[cell];
     if (!tile.found) {
       const kernels::Corner corner = layout.grid.corner(cell);
       const Vector2 point = camera_->normalised(centre_of(corner));
-      tile = {++last_id_, corner, point, Vector2::Zero(), guess_relief(point, flow.normal, flat),
+      tile = {++last_id_, cell, corner, point, Vector2::Zero(), guess_relief(cell, point, flow.normal, flat),
               true,       point};
     }
     corners_[cell] = tile.corner;
@@ -105,8 +113,10 @@ void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
 }
 
 void TileSet::set_skews(const observers::CameraFlow& flow) {
-  for (Tile& tile : tiles_)
+  workers_->for_tiles(static_cast<int>(tiles_.size()), [&](int i) {
+    Tile& tile = tiles_[i];
     tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
+  });
 }
 
 }  // namespace nadir::pipeline

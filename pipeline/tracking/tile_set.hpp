@@ -4,12 +4,14 @@
 #include <vector>
 
 #include "observers/relief.hpp"
+#include "pipeline/tracking/nearest_points.hpp"
 #include "pipeline/tracking/working_camera.hpp"
 
 namespace nadir::pipeline {
 
 struct Tile {
-  std::uint64_t id = 0;  ///< stays with the point from keyframe to keyframe
+  std::uint64_t id = 0;   ///< stays with the point from keyframe to keyframe
+  int earlier_index = 0;  ///< among the last keyframe's tiles, if it was one of them
   kernels::Corner corner;
   Vector2 point = Vector2::Zero();  ///< in the keyframe, within half a pixel of its centre, normalised
   Vector2 skew = Vector2::Zero();   ///< how far a second of readout time has moved that point
@@ -22,7 +24,7 @@ struct Tile {
 /// relief it has learned. Each cell of the grid holds one; an empty cell gets a new one.
 class TileSet {
  public:
-  explicit TileSet(const WorkingCamera& camera);
+  TileSet(const WorkingCamera& camera, parallel::Workers& workers);
 
   /// Moves the tiles that were found to the frame which `belief` describes.
   observers::PlaneChange hand_over(const observers::ViewBelief& belief);
@@ -35,14 +37,22 @@ class TileSet {
   [[nodiscard]] std::span<const kernels::Corner> corners() const { return corners_; }
 
  private:
-  [[nodiscard]] observers::Relief guess_relief(const Vector2& point, const Vector3& normal, bool flat) const;
+  struct Origin {
+    std::uint64_t id = 0;
+    int index = 0;
+  };
+
+  [[nodiscard]] observers::Relief guess_relief(int cell, const Vector2& point, const Vector3& normal,
+                                               bool flat) const;
   void lay_out(const observers::CameraFlow& flow, bool flat);
 
   const WorkingCamera* camera_;
+  parallel::Workers* workers_;
   std::vector<Tile> tiles_;
   std::vector<kernels::Corner> corners_;
   std::vector<observers::ReliefPoint> survivors_;
-  std::vector<std::uint64_t> survivor_ids_;
+  std::vector<Origin> origins_;
+  NearestPoints nearest_;
   std::uint64_t last_id_ = 0;
 };
 

@@ -14,6 +14,9 @@ constexpr float kWidest = 0.75F;
 constexpr float kNarrowest = 2;
 constexpr float kZoomStep = 1.01F;
 
+/// Below this many working pixels, launching and waiting cost more than the CPU would spend.
+constexpr int kFewestGpuPixels = 320 * 240;
+
 int bin_for(const Camera& camera, int working_width) {
   const auto nearest = static_cast<int>(std::lround(static_cast<double>(camera.width) / working_width));
   return std::clamp(nearest, 1, std::min(camera.width, camera.height) / kernels::kSmallestSide);
@@ -28,7 +31,7 @@ WorkingCamera::WorkingCamera(const Camera& camera, int working_width) : camera_(
   const auto focal = static_cast<float>(camera.focal.mean() / bin);
   layout_ =
       kernels::make_layout({camera.width, camera.height}, bin, {kWidest * focal, {centre.x(), centre.y()}});
-  while (!sees_whole_border()) {
+  for (pixel_ = 1.0 / layout_.pinhole.focal; !sees_whole_border(); pixel_ = 1.0 / layout_.pinhole.focal) {
     layout_.pinhole.focal *= kZoomStep;
     if (layout_.pinhole.focal > kNarrowest * focal) {
       throw InputError("the distortion coefficients fold the image over itself; check them and their model");
@@ -77,18 +80,20 @@ double WorkingCamera::readout_share(const Vector2& point) const {
   return std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
 }
 
-std::unique_ptr<kernels::Backend> WorkingCamera::make_backend(BackendChoice choice) const {
+std::unique_ptr<kernels::Backend> WorkingCamera::make_backend(BackendChoice choice,
+                                                              parallel::Workers& workers) const {
   kernels::Remap remap =
       kernels::make_remap(layout_, [this](kernels::Point pixel) { return binned_from_working(pixel); });
   if (choice == BackendChoice::kReference) return kernels::make_reference_backend(layout_, std::move(remap));
-  if (choice != BackendChoice::kCpu) {
+  const bool suits_gpu = layout_.size().width * layout_.size().height >= kFewestGpuPixels;
+  if (choice == BackendChoice::kCuda || (choice == BackendChoice::kAuto && suits_gpu)) {
     const std::string obstacle = kernels::cuda_obstacle();
     if (obstacle.empty()) return kernels::make_cuda_backend(layout_, remap);
     if (choice == BackendChoice::kCuda) {
       throw InputError("the cuda back end cannot run: " + obstacle + ". Choose the back end cpu or auto");
     }
   }
-  return kernels::make_cpu_backend(layout_, std::move(remap));
+  return kernels::make_cpu_backend(layout_, std::move(remap), workers);
 }
 
 std::array<double, 9> row_by_row(const Matrix3& matrix) {

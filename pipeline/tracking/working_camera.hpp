@@ -23,7 +23,7 @@ class WorkingCamera {
   [[nodiscard]] const Camera& real() const { return camera_; }
   [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
   /// A pixel's size in normalised units.
-  [[nodiscard]] double pixel() const { return 1.0 / layout_.pinhole.focal; }
+  [[nodiscard]] double pixel() const { return pixel_; }
 
   [[nodiscard]] Vector2 normalised(kernels::Point pixel) const {
     return Vector2(pixel.x - layout_.pinhole.centre.x, pixel.y - layout_.pinhole.centre.y) * this->pixel();
@@ -37,7 +37,8 @@ class WorkingCamera {
   [[nodiscard]] double readout_share(const Vector2& point) const;
 
   /// Throws InputError when CUDA is asked for and cannot run.
-  [[nodiscard]] std::unique_ptr<kernels::Backend> make_backend(BackendChoice choice) const;
+  [[nodiscard]] std::unique_ptr<kernels::Backend> make_backend(
+      BackendChoice choice, parallel::Workers& workers = parallel::Workers::alone()) const;
 
  private:
   [[nodiscard]] kernels::Point binned_from_working(kernels::Point pixel) const;
@@ -45,6 +46,7 @@ class WorkingCamera {
 
   Camera camera_;
   kernels::Layout layout_;
+  double pixel_ = 0;
 };
 
 std::array<double, 9> row_by_row(const Matrix3& matrix);

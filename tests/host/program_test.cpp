@@ -152,9 +152,11 @@ TEST_F(Program, BadUsageIsExplained) {
   EXPECT_THAT(read("out"), HasSubstr("working_width: 80 to 8192 (default 160)"));
 }
 
-TEST_F(Program, AutoTakesCudaOnlyWhenADeviceAnswers) {
+TEST_F(Program, AutoTakesCudaOnlyForLargeImagesAndWhenADeviceAnswers) {
   const bool has_device = kernels::cuda_obstacle().empty();
   ASSERT_EQ(nadir("demo --seconds 1"), 0);
+  EXPECT_THAT(read("out"), HasSubstr("cpu ("));
+  ASSERT_EQ(nadir("demo --seconds 1 --set working_width=320"), 0);
   EXPECT_THAT(read("out"), HasSubstr(has_device ? "cuda (" : "cpu ("));
   EXPECT_EQ(nadir("demo --seconds 1 --backend cuda", "CUDA_VISIBLE_DEVICES="), 2);
   EXPECT_THAT(read("err"), HasSubstr("the cuda back end cannot run"));

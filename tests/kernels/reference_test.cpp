@@ -5,11 +5,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "tests/support/kernel_scene.hpp"
+#include "kernels/parity.hpp"
 
 namespace nadir::test {
 namespace {
 
+using namespace kernels::parity;
 using kernels::TileFit;
 
 class Reference : public testing::Test {
@@ -43,11 +44,12 @@ class Reference : public testing::Test {
 TEST_F(Reference, PreparationKeepsARampInPlaceOnEveryLevel) {
   const auto ramp = [](double x, double y) { return 20 + 1.5 * x + y; };
   show(ramp, ramp);
-  const std::vector<kernels::Pixel> pyramid = backend().current_pyramid();
+
   for (int level = 0; level < kernels::kLevels; ++level) {
     const double scale = 1 << level;
     const double grey =
-        static_cast<double>(layout().levels[level].in(pyramid.data()).at(9, 7)) / kernels::kStepsPerGrey;
+        static_cast<double>(level_of(backend(), level)[7 * layout().levels[level].stride + 9]) /
+        kernels::kStepsPerGrey;
     EXPECT_NEAR(grey, ramp(9.5 * scale - 0.5, 7.5 * scale - 0.5), 0.4) << level;
   }
 }

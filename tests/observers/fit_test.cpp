@@ -131,8 +131,9 @@ TEST(ImageNoise, GrowsWithTheResidualsSizeAndWithTheirPersistence) {
     }
     return noise.inflation();
   };
-  EXPECT_NEAR(learned(10, 0) / learned(5, 0), 4, 0.1);
+  EXPECT_NEAR(learned(5, 0) / learned(2.5, 0), 4, 0.1);
   EXPECT_NEAR(learned(5, 0.8) / learned(5, 0), 9, 3);
+  EXPECT_NEAR(learned(100, 0) / learned(50, 0), 1, 0.01) << "such residuals are the gyroscope's";
   EXPECT_GE(learned(0.01, 0), 1);
 }
 

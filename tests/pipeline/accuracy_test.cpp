@@ -52,6 +52,18 @@ TEST(Observers, ThePublishedNloFollowsASmoothPatternAtNinetyHertz) {
   EXPECT_LT(flight.errors(8).distance(), 0.1);
 }
 
+TEST(Threads, LeaveEveryBitOfADenseFlightAsItWas) {
+  const pipeline::Scene scene{.seconds = 2.5, .box_height = 0.3, .camera = pipeline::wide_camera(480, 360)};
+  const Estimate one =
+      fly(scene, {.backend = BackendChoice::kCpu, .working_width = 480}).rows.back().estimate;
+  const Estimate three =
+      fly(scene, {.backend = BackendChoice::kCpu, .working_width = 480, .threads = 3}).rows.back().estimate;
+  EXPECT_EQ(one.status, Status::kTracking);
+  EXPECT_EQ(one.velocity, three.velocity);
+  EXPECT_EQ(one.velocity_sigma, three.velocity_sigma);
+  EXPECT_EQ(one.nearest_range, three.nearest_range);
+}
+
 TEST(Backends, TheReferenceGivesTheSameFlight) {
   const pipeline::Scene scene = quick_scene("circle", 4);
   const Estimate reference = fly(scene, {.backend = BackendChoice::kReference}).rows.back().estimate;

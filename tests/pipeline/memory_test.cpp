@@ -1,32 +1,71 @@
-#include <gtest/gtest.h>
-#include <malloc.h>
+// This program replaces the C library's allocator with one that counts, so no sanitizer can run it.
 
-#include "pipeline/estimator.hpp"
+#include <gtest/gtest.h>
+
+#include <atomic>
+
+#include "pipeline/feeder.hpp"
 #include "pipeline/simulator/simulator.hpp"
 #include "tests/support/flight.hpp"
+
+// NOLINTBEGIN: glibc fixes these names, and an allocator has nothing but globals.
+namespace {
+std::atomic<long> allocations = 0;
+}
+
+extern "C" {
+void* __libc_malloc(std::size_t size);
+void* __libc_calloc(std::size_t count, std::size_t size);
+void* __libc_realloc(void* memory, std::size_t size);
+void* __libc_memalign(std::size_t alignment, std::size_t size);
+
+void* malloc(std::size_t size) noexcept { return ++allocations, __libc_malloc(size); }
+void* calloc(std::size_t count, std::size_t size) noexcept {
+  return ++allocations, __libc_calloc(count, size);
+}
+void* realloc(void* memory, std::size_t size) noexcept { return ++allocations, __libc_realloc(memory, size); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return ++allocations, __libc_memalign(alignment, size);
+}
+}
+// NOLINTEND
 
 namespace nadir::test {
 namespace {
 
-std::size_t heap_in_use() {
-  const auto heap = mallinfo2();
-  return heap.uordblks + heap.hblkhd;
+/// Of the samples and frames after the first estimate that is tracking.
+long allocations_once_running(const pipeline::Scene& scene, const Settings& settings) {
+  pipeline::Simulator simulator(scene);
+  const long at_start = allocations;
+  Estimator estimator(simulator.calibration(), settings);
+  EXPECT_GT(allocations, at_start + 10) << "the counter does not count";
+  pipeline::Feeder feeder(simulator);
+  long count = 0;
+  int running = 0;
+  for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
+    const GreyImage image = simulator.image(frame);
+    const long before = allocations;
+    feeder.feed(estimator, simulator.stamp(frame));
+    const Estimate estimate = estimator.add_frame(simulator.stamp(frame), image.view());
+    if (running > 0) count += allocations - before;
+    if (running > 0 || estimate.status == Status::kTracking) ++running;
+  }
+  EXPECT_GT(running, simulator.frame_count() / 2);
+  return count;
 }
 
-TEST(Memory, DoesNotGrowWithTheFlightsLength) {
-  pipeline::Simulator simulator(quick_scene("boxes", 50));
-  Estimator estimator(simulator.calibration(), {.backend = BackendChoice::kCpu});
-  std::size_t early = 0;
-  Estimate estimate;
-  std::optional<ImuSample> sample = simulator.next_imu();
-  for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
-    for (; sample && sample->stamp <= simulator.stamp(frame); sample = simulator.next_imu())
-      estimator.add_imu(*sample);
-    estimate = estimator.add_frame(simulator.stamp(frame), simulator.image(frame).view());
-    if (frame == 100) early = heap_in_use();
+TEST(Memory, NoFrameAllocatesOnceRunning) {
+  for (const char* name : {"boxes", "table", "legs", "dark"}) {
+    pipeline::Scene scene = quick_scene(name, 14);
+    scene.rangefinder = scene.barometer = true;
+    EXPECT_EQ(allocations_once_running(scene, {.backend = BackendChoice::kCpu}), 0) << name;
   }
-  EXPECT_EQ(estimate.status, Status::kTracking);
-  EXPECT_LE(heap_in_use(), early + 1024);  // under a byte a frame
+}
+
+TEST(Memory, NorDoesADenseOneOnTwoThreads) {
+  EXPECT_EQ(allocations_once_running({.seconds = 5},
+                                     {.backend = BackendChoice::kCpu, .working_width = 320, .threads = 2}),
+            0);
 }
 
 }  // namespace

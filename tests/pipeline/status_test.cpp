@@ -50,10 +50,10 @@ TEST(Status, ADarkStripedOrFrozenImageIsNotAStillOne) {
 
 TEST(Status, CoastsThroughMissingFramesWithGrowingSigmas) {
   const Flight flight =
-      fly(quick_scene("circle", 16), {}, {[](double t, GreyImage&) { return t < 12 || t > 13.5; }});
-  EXPECT_EQ(flight.share(Status::kDegraded, 12.2, 13.5), 1);
-  EXPECT_GT(flight.at(13.4).velocity_sigma.norm(), 2 * flight.at(11.9).velocity_sigma.norm());
-  EXPECT_EQ(flight.share(Status::kTracking, 14), 1);
+      fly(quick_scene("circle", 17), {}, {[](double t, GreyImage&) { return t < 12 || t > 15; }});
+  EXPECT_EQ(flight.share(Status::kDegraded, 12.2, 15), 1);
+  EXPECT_GT(flight.at(14.9).velocity_sigma.norm(), 2 * flight.at(11.9).velocity_sigma.norm());
+  EXPECT_EQ(flight.share(Status::kTracking, 15.5), 1);
   EXPECT_EQ(flight.errors(0).outside_three_sigma(), 0);
   EXPECT_EQ(flight.rows.back().estimate.resets, 0);
 }

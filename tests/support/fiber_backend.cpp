@@ -19,6 +19,11 @@ class FiberDevice {
   template <typename T>
   using Pinned = std::vector<T>;
 
+  using Graph = std::vector<std::function<void()>>;
+  struct Range {
+    explicit Range(const char* /*name*/) {}
+  };
+
   static std::string name() { return "fibers on the CPU"; }
 
   template <typename T>
@@ -28,7 +33,10 @@ class FiberDevice {
 
   template <typename T>
   void copy(const T* from, std::size_t count, T* to) {
-    queue_.emplace_back([=] { std::copy_n(from, count, to); });
+    queue_.emplace_back([=] {
+      ++harness().copies;
+      std::copy_n(from, count, to);
+    });
   }
 
   template <typename... Arguments>
@@ -41,12 +49,21 @@ class FiberDevice {
     for (int i = 0; i < count; ++i) queue_.emplace_back([=] { function(i); });
   }
 
+  template <typename Work>
+  Graph record(const Work& work) {
+    work();
+    return std::exchange(queue_, {});
+  }
+
+  void replay(const Graph& graph) { queue_.insert(queue_.end(), graph.begin(), graph.end()); }
+
   void wait() {
+    ++harness().waits;
     for (const auto& work : std::exchange(queue_, {})) work();
   }
 
  private:
-  std::vector<std::function<void()>> queue_;
+  Graph queue_;
 };
 
 }  // namespace

@@ -19,6 +19,8 @@ struct Harness {
   ThreadOrder order = ThreadOrder::kForward;
   std::string removed_barrier;     ///< "file:line" of a __syncthreads() that is to do nothing
   std::set<std::string> barriers;  ///< those that were reached
+  int copies = 0;
+  int waits = 0;
 };
 Harness& harness();
 

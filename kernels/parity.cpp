@@ -1,43 +1,38 @@
-#include "tests/support/kernel_scene.hpp"
-
-#include <fmt/format.h>
+#include "kernels/parity.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <random>
 
-namespace nadir::test {
+namespace nadir::kernels::parity {
 namespace {
 
-using kernels::Backend;
-
 std::string compare_pyramids(Backend& tested, Backend& oracle) {
-  const std::vector<kernels::Pixel> ours = tested.current_pyramid();
-  const std::vector<kernels::Pixel> right = oracle.current_pyramid();
-  for (const kernels::Level& level : oracle.layout().levels) {
-    for (int y = 0; y < level.size.height; ++y) {
-      const kernels::Pixel* row = level.in(ours.data()).row(y);
-      if (!std::equal(row, row + level.size.width, level.in(right.data()).row(y))) {
-        return fmt::format("row {} of the level that is {} wide differs", y, level.size.width);
-      }
-    }
+  for (int level = 0; level < kLevels; ++level) {
+    if (level_of(tested, level) != level_of(oracle, level))
+      return "level " + std::to_string(level) + " differs";
   }
   return {};
 }
 
 std::string compare_alignments(Backend& tested, Backend& oracle) {
-  std::vector<kernels::TileSearch> searches(oracle.layout().grid.count());
-  for (int tile = 0; kernels::TileSearch& search : searches) {
-    search = {{{1.004F, -0.01F, 0.3F, 0.008F, 0.997F, -0.2F, 2e-5F, -1e-5F, 1}},
-              (tile++ + 2) % kernels::kLevels};
+  std::vector<TileSearch> searches(oracle.layout().grid.count());
+  // At any size, the tiles stay within reach.
+  const float s = std::min(100 / static_cast<float>(oracle.layout().size().width), 1.0F);
+  for (int tile = 0; TileSearch& search : searches) {
+    search = {{{1 + 0.004F * s, -0.01F * s, 0.3F, 0.008F * s, 1 - 0.003F * s, -0.2F, 2e-5F * s * s,
+                -1e-5F * s * s, 1}},
+              (tile++ + 2) % kLevels};
   }
   searches.back().frame_from_key.m[2] = NAN;
   const auto ours = tested.align_tiles(searches);
   const auto right = oracle.align_tiles(searches);
-  if (right[0].fit != kernels::TileFit::kGood) return "the reference finds no tile, so nothing is compared";
+  if (right[0].fit != TileFit::kGood) return "the reference finds no tile, so nothing is compared";
+  // Of thousands of tiles, rounding may put one on the other side of a threshold.
+  std::size_t tolerated = right.size() / 1000;
   for (std::size_t i = 0; i < right.size(); ++i) {
-    const kernels::TileAlignment& a = ours[i];
-    const kernels::TileAlignment& b = right[i];
+    const TileAlignment& a = ours[i];
+    const TileAlignment& b = right[i];
     bool same = a.fit == b.fit && std::hypot(a.shift.x - b.shift.x, a.shift.y - b.shift.y) < 0.01F &&
                 std::abs(a.residual - b.residual) < 0.02F &&
                 std::abs(a.brightness_ratio - b.brightness_ratio) < 1e-4F;
@@ -45,20 +40,18 @@ std::string compare_alignments(Backend& tested, Backend& oracle) {
       same = same &&
              std::abs(a.information[k] - b.information[k]) <= 0.03F * (b.information[0] + b.information[2]);
     }
-    if (!same)
-      return fmt::format("tile {} has the shift {}, {}, not {}, {}", i, a.shift.x, a.shift.y, b.shift.x,
-                         b.shift.y);
+    if (!same && tolerated-- == 0) return "tile " + std::to_string(i) + " is aligned differently";
   }
   return {};
 }
 
-std::string compare_gain_products(Backend& tested, Backend& oracle, kernels::Prediction prediction) {
+std::string compare_gain_products(Backend& tested, Backend& oracle, Prediction prediction) {
   std::vector<std::uint8_t> tiles(oracle.layout().grid.count(), 1);
   for (std::size_t i = 1; i < tiles.size(); i += 4) tiles[i] = 0;
-  const kernels::GainRequest request{
+  const GainRequest request{
       prediction, {1.002, -0.004, 0.03, 0.003, 0.999, -0.02, 0.002, 0.001, 1.001}, 1.05F, tiles};
-  const kernels::GainProducts ours = tested.gain_products(request);
-  const kernels::GainProducts right = oracle.gain_products(request);
+  const GainProducts ours = tested.gain_products(request);
+  const GainProducts right = oracle.gain_products(request);
   // Each sum is held to a share of its Cauchy-Schwarz bound.
   const auto differs = [](double a, double b, double squared_bound) {
     return !(std::abs(a - b) <= 1e-4 * std::sqrt(squared_bound));
@@ -66,10 +59,10 @@ std::string compare_gain_products(Backend& tested, Backend& oracle, kernels::Pre
   const auto diagonal = [&](std::size_t i) { return right.moments[10 * i]; };
   for (std::size_t i = 0; i < 81; ++i) {
     if (differs(ours.moments[i], right.moments[i], diagonal(i / 9) * diagonal(i % 9))) {
-      return fmt::format("moment {} is {}, not {}", i, ours.moments[i], right.moments[i]);
+      return "moment " + std::to_string(i) + " differs";
     }
     if (i < 9 && differs(ours.products[i], right.products[i], diagonal(i) * right.squared_error)) {
-      return fmt::format("product {} is {}, not {}", i, ours.products[i], right.products[i]);
+      return "product " + std::to_string(i) + " differs";
     }
   }
   const bool same = ours.pixels == right.pixels && !differs(ours.squared_error, right.squared_error,
@@ -79,12 +72,22 @@ std::string compare_gain_products(Backend& tested, Backend& oracle, kernels::Pre
 
 }  // namespace
 
+std::vector<Pixel> level_of(Backend& backend, int level) {
+  const Level& shape = backend.layout().levels.at(level);
+  std::vector<Pixel> pixels(shape.pixels());
+  backend.copy_level(level, pixels);
+  for (int y = 0; y < shape.size.height; ++y)
+    std::fill_n(pixels.data() + std::ptrdiff_t{y} * shape.stride + shape.size.width,
+                shape.stride - shape.size.width, 0);
+  return pixels;
+}
+
 double waves(double x, double y) {
   return 125 + 30 * std::sin(0.11 * x + 0.05 * y) + 30 * std::sin(0.13 * y - 0.06 * x + 1) +
          20 * std::sin(0.47 * x + 0.19 * y + 2) + 20 * std::sin(0.43 * y - 0.23 * x + 3);
 }
 
-Frame::Frame(const kernels::Layout& layout, const Brightness& brightness, int padding)
+Frame::Frame(const Layout& layout, const Brightness& brightness, int padding)
     : size_(layout.input),
       stride_(size_.width + padding),
       bytes_(static_cast<std::size_t>(stride_) * size_.height - padding, 255) {
@@ -98,30 +101,29 @@ Frame::Frame(const kernels::Layout& layout, const Brightness& brightness, int pa
   }
 }
 
-kernels::Layout layout_for(kernels::Size input, int bin) {
+Layout layout_for(Size input, int bin) {
   const float width = static_cast<float>(input.width) / static_cast<float>(bin);
   const float height = static_cast<float>(input.height) / static_cast<float>(bin);
-  return kernels::make_layout(input, bin, {0.8F * width, {0.48F * width, 0.51F * height}});
+  return make_layout(input, bin, {0.8F * width, {0.48F * width, 0.51F * height}});
 }
 
-std::vector<kernels::Corner> grid_corners(const kernels::Layout& layout) {
-  std::vector<kernels::Corner> corners(layout.grid.count());
+std::vector<Corner> grid_corners(const Layout& layout) {
+  std::vector<Corner> corners(layout.grid.count());
   for (int tile = 0; tile < layout.grid.count(); ++tile) corners[tile] = layout.grid.corner(tile);
   return corners;
 }
 
 std::string difference_from_reference(const BackendFactory& make, const ParityCase& sizes) {
-  const kernels::Layout layout = layout_for(sizes.input, sizes.bin);
+  const Layout layout = layout_for(sizes.input, sizes.bin);
   // This lens also looks past the image's edges.
-  const kernels::Remap remap = kernels::make_remap(layout, [](kernels::Point p) {
-    return kernels::Point{1.03F * p.x + 0.02F * p.y - 0.7F, 1.02F * p.y - 0.4F};
-  });
+  const Remap remap =
+      make_remap(layout, [](Point p) { return Point{1.03F * p.x + 0.02F * p.y - 0.7F, 1.02F * p.y - 0.4F}; });
   const auto tested = make(layout, remap);
-  const auto oracle = kernels::make_reference_backend(layout, remap);
-  std::vector<kernels::Corner> corners = grid_corners(layout);
+  const auto oracle = make_reference_backend(layout, remap);
+  std::vector<Corner> corners = grid_corners(layout);
   corners[0] = {9, 7};
   corners[1] = {1, 1};
-  corners[2] = {layout.size().width - kernels::kTileSide - 1, layout.size().height - kernels::kTileSide - 1};
+  corners[2] = {layout.size().width - kTileSide - 1, layout.size().height - kTileSide - 1};
 
   // The keyframe, the previous frame and the current one all differ. The previous has the extreme values.
   const std::array<Brightness, 3> frames{
@@ -136,9 +138,8 @@ std::string difference_from_reference(const BackendFactory& make, const ParityCa
     if (i == 0) continue;  // so that two frames are also queued back to back
     if (std::string difference = compare_pyramids(*tested, *oracle); !difference.empty()) return difference;
   }
-  return compare_alignments(*tested, *oracle) +
-         compare_gain_products(*tested, *oracle, kernels::Prediction::kLinear) +
-         compare_gain_products(*tested, *oracle, kernels::Prediction::kWarped);
+  return compare_alignments(*tested, *oracle) + compare_gain_products(*tested, *oracle, Prediction::kLinear) +
+         compare_gain_products(*tested, *oracle, Prediction::kWarped);
 }
 
-}  // namespace nadir::test
+}  // namespace nadir::kernels::parity

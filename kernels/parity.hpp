@@ -1,6 +1,6 @@
 #pragma once
 
-// Analytic images for the kernels' tests, and the comparison of a back end with the reference.
+// The comparison of a back end with the reference, on analytic images. The tests and `nadir bench` run it.
 
 #include <functional>
 #include <string>
@@ -8,11 +8,13 @@
 
 #include "kernels/backend.hpp"
 
-namespace nadir::test {
+namespace nadir::kernels::parity {
 
 using Brightness = std::function<double(double x, double y)>;
-using BackendFactory =
-    std::function<std::unique_ptr<kernels::Backend>(const kernels::Layout&, const kernels::Remap&)>;
+using BackendFactory = std::function<std::unique_ptr<Backend>(const Layout&, const Remap&)>;
+
+/// Of the current pyramid, with zeros for padding.
+std::vector<Pixel> level_of(Backend& backend, int level);
 
 /// Smooth, with texture in all directions at every level of the pyramid.
 double waves(double x, double y);
@@ -21,20 +23,20 @@ double waves(double x, double y);
 class Frame {
  public:
   /// `brightness` takes working pixels.
-  Frame(const kernels::Layout& layout, const Brightness& brightness, int padding = 0);
-  [[nodiscard]] kernels::GreyView view() const { return {bytes_.data(), size_, stride_}; }
+  Frame(const Layout& layout, const Brightness& brightness, int padding = 0);
+  [[nodiscard]] GreyView view() const { return {bytes_.data(), size_, stride_}; }
 
  private:
-  kernels::Size size_;
+  Size size_;
   int stride_;
   std::vector<std::uint8_t> bytes_;
 };
 
-kernels::Layout layout_for(kernels::Size input, int bin);
-std::vector<kernels::Corner> grid_corners(const kernels::Layout& layout);
+Layout layout_for(Size input, int bin);
+std::vector<Corner> grid_corners(const Layout& layout);
 
 struct ParityCase {
-  kernels::Size input;
+  Size input;
   int bin = 1;
   int padding = 0;
 };
@@ -42,4 +44,4 @@ struct ParityCase {
 /// Runs all the kernels on both, and describes the first difference. Empty if there is none.
 std::string difference_from_reference(const BackendFactory& make, const ParityCase& sizes);
 
-}  // namespace nadir::test
+}  // namespace nadir::kernels::parity

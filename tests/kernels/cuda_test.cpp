@@ -1,45 +1,20 @@
+// The CUDA back end against the reference: on the fiber harness, and on a device if there is one.
+
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
-#include <rapidcheck/gtest.h>
 
 #include <algorithm>
 #include <array>
 
+#include "tests/kernels/parity_cases.hpp"
 #include "tests/support/fiber_backend.hpp"
 #include "tests/support/fiber_block.hpp"
-#include "tests/support/kernel_scene.hpp"
 
 namespace nadir::test {
 namespace {
 
-constexpr ParityCase kSmall{{43, 41}, 1, 5};
-// Odd sizes, odd and even bins, padded rows, and a width that takes two blocks of the gain kernel.
-constexpr std::array kCases{kSmall, ParityCase{{151, 50}, 1, 0}, ParityCase{{131, 107}, 2, 3},
-                            ParityCase{{155, 128}, 3, 1}, ParityCase{{203, 167}, 4, 13}};
+using namespace kernels::parity;
+
 constexpr std::array kOrders{ThreadOrder::kForward, ThreadOrder::kReverse, ThreadOrder::kShuffled};
-
-TEST(CpuParity, HoldsOnEveryInstructionSetOfThisProcessor) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    for (const ParityCase& sizes : kCases) {
-      EXPECT_EQ(difference_from_reference(kernels::make_cpu_backend, sizes), "")
-          << hwy::TargetName(target) << ", width " << sizes.input.width;
-    }
-  }
-  hwy::SetSupportedTargetsForTest(0);
-}
-
-TEST(CpuParity, HoldsForBinsWhoseSumsPassSixteenBits) {
-  EXPECT_EQ(difference_from_reference(kernels::make_cpu_backend, {{1040, 990}, 24, 0}), "");
-  EXPECT_EQ(difference_from_reference(kernels::make_cpu_backend, {{1380, 1320}, 32, 0}), "");
-}
-
-RC_GTEST_PROP(CpuParity, HoldsAtAnySizeAndStride, ()) {
-  const auto any = [](int low, int high) { return *rc::gen::resize(100, rc::gen::inRange(low, high)); };
-  const int bin = any(1, 7);
-  const ParityCase sizes{{any(40 * bin, 90 * bin), any(40 * bin, 60 * bin)}, bin, any(0, 70)};
-  RC_ASSERT(difference_from_reference(kernels::make_cpu_backend, sizes) == std::string());
-}
 
 class CudaOnFibers : public testing::TestWithParam<ThreadOrder> {};
 
@@ -59,12 +34,27 @@ TEST(DeviceFrames, TakesAFrameThatIsOnTheDeviceAlready) {
   const Frame frame(layout, waves, 29);
   const auto device = make_fiber_backend(layout, remap);
   device->prepare(frame.view());
-  const std::vector<kernels::Pixel> uploaded = device->current_pyramid();
+  const std::vector<kernels::Pixel> uploaded = level_of(*device, 2);
   device->prepare(Frame(layout, [](double, double) { return 0; }).view());
   device->prepare_from_device(frame.view());
-  EXPECT_EQ(device->current_pyramid(), uploaded);
+  EXPECT_EQ(level_of(*device, 2), uploaded);
   EXPECT_THROW(kernels::make_cpu_backend(layout, remap)->prepare_from_device(frame.view()),
                std::invalid_argument);
+}
+
+TEST(DeviceFrames, AFrameCostsOneUploadAndTwoWaits) {
+  harness() = {};
+  const kernels::Layout layout = layout_for(kSmall.input, 1);
+  const auto device = make_fiber_backend(layout, kernels::make_remap(layout, std::identity()));
+  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
+  for (int frame = 1; frame <= 4; ++frame) {
+    device->prepare(Frame(layout, waves).view());
+    device->align_tiles(std::vector<kernels::TileSearch>(tiles.size()));
+    device->gain_products({.tiles = tiles});
+    device->keep_as_keyframe(grid_corners(layout));
+    EXPECT_EQ(harness().copies, frame);
+    EXPECT_EQ(harness().waits, 2 * frame);
+  }
 }
 
 TEST(FiberHarness, CatchesTheRemovalOfEachBarrierInTheKernels) {

@@ -1,0 +1,77 @@
+// The Highway back end against the reference.
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+#include <rapidcheck/gtest.h>
+
+#include <cmath>
+#include <iostream>
+
+#include "kernels/power_sums.hpp"
+#include "tests/kernels/parity_cases.hpp"
+
+namespace nadir::kernels::parity {
+namespace {
+
+std::unique_ptr<Backend> make_cpu(const Layout& layout, const Remap& remap) {
+  return make_cpu_backend(layout, remap);
+}
+
+int any(int low, int high) { return *rc::gen::resize(100, rc::gen::inRange(low, high)); }
+
+TEST(CpuParity, HoldsOnEveryInstructionSetOfThisProcessor) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    std::cout << hwy::TargetName(target) << '\n';
+    for (const ParityCase& sizes : kCases) {
+      EXPECT_EQ(difference_from_reference(make_cpu, sizes), "")
+          << hwy::TargetName(target) << ", width " << sizes.input.width;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(CpuParity, HoldsForBinsWhoseSumsPassSixteenBits) {
+  EXPECT_EQ(difference_from_reference(make_cpu, {{1040, 990}, 24, 0}), "");
+  EXPECT_EQ(difference_from_reference(make_cpu, {{1380, 1320}, 32, 0}), "");
+}
+
+TEST(CpuParity, HoldsWhenThreadsShareALargeImage) {
+  parallel::Workers workers(3);
+  const auto make = [&](const Layout& layout, const Remap& remap) {
+    return make_cpu_backend(layout, remap, workers);
+  };
+  EXPECT_EQ(difference_from_reference(make, {{900, 650}, 1, 3}), "");
+}
+
+RC_GTEST_PROP(CpuParity, HoldsAtAnySizeAndStride, ()) {
+  const int bin = any(1, 7);
+  const ParityCase sizes{{any(40 * bin, 90 * bin), any(40 * bin, 60 * bin)}, bin, any(0, 70)};
+  RC_ASSERT(difference_from_reference(make_cpu, sizes) == std::string());
+}
+
+// Warps near a shift are sampled by permutations and the rest by gathers, so this covers both and their
+// border.
+RC_GTEST_PROP(CpuParity, HoldsForAnyLensAndWarp, ()) {
+  const double strength = std::pow(10.0, any(-25, 1) / 10.0);
+  std::array<double, 9> homography{1, 0, 0, 0, 1, 0, 0, 0, 1};
+  for (int i = 0; i < 8; ++i) homography[i] += strength * any(-100, 101) / (i < 6 ? 100 : 300);
+  const Layout layout = layout_for({100, 70}, 1);
+  const Warp lens = pixel_warp(homography, layout.pinhole);
+  const Remap remap = make_remap(layout, [&](Point p) { return lens(p.x, p.y); });
+  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
+
+  const auto outcome = [&](const std::unique_ptr<Backend>& backend) {
+    backend->prepare(Frame(layout, waves).view());
+    backend->prepare(Frame(layout, [](double x, double y) { return waves(y, x); }).view());
+    return std::pair(level_of(*backend, 0),
+                     backend->gain_products({Prediction::kWarped, homography, 1, tiles}).squared_error);
+  };
+  const auto [ours, our_error] = outcome(make_cpu(layout, remap));
+  const auto [right, right_error] = outcome(make_reference_backend(layout, remap));
+  RC_ASSERT(ours == right);
+  RC_ASSERT(std::abs(our_error / right_error - 1) < 2e-5);
+}
+
+}  // namespace
+}  // namespace nadir::kernels::parity
