@@ -22,7 +22,7 @@ target_link_libraries(study PRIVATE nadir_trials CLI11::CLI11 fmt::fmt)
 # OpenCV is only the baseline. Its CMake package would need every module installed, so the four are found singly.
 find_package(benchmark REQUIRED)
 find_path(NADIR_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-add_executable(bench_speed speed.cpp)
+add_executable(bench_speed speed/gain_products.cpp speed/main.cpp speed/whole_frame.cpp)
 target_include_directories(bench_speed SYSTEM PRIVATE "${NADIR_OPENCV_INCLUDE}")
 target_link_libraries(bench_speed PRIVATE nadir_pipeline hwy::hwy benchmark::benchmark)
 foreach(module core imgproc video calib3d)

@@ -14,7 +14,7 @@ endif()
 set(generated "${PROJECT_BINARY_DIR}/mavlink")
 add_custom_command(OUTPUT "${generated}/common/mavlink.h"
   COMMAND "${NADIR_PYTHON}" "${PROJECT_SOURCE_DIR}/scripts/generate_mavlink.py" "${generated}"
-  DEPENDS nadir_python "${PROJECT_BINARY_DIR}/python/installed" "${PROJECT_SOURCE_DIR}/scripts/generate_mavlink.py"
+  DEPENDS nadir_python  "${CMAKE_CURRENT_LIST_DIR}/requirements.txt" "${PROJECT_SOURCE_DIR}/scripts/generate_mavlink.py"
   COMMENT "Generating the MAVLink headers" VERBATIM)
 add_custom_target(nadir_mavlink_generated DEPENDS "${generated}/common/mavlink.h")
 add_dependencies(nadir_mavlink_headers nadir_mavlink_generated)

@@ -7,9 +7,17 @@ set(NADIR_PYTHON "${PROJECT_BINARY_DIR}/python/bin/python")
 add_custom_command(OUTPUT "${PROJECT_BINARY_DIR}/python/pyvenv.cfg"
   COMMAND "${NADIR_SYSTEM_PYTHON}" -m venv --system-site-packages "${PROJECT_BINARY_DIR}/python"
   COMMENT "Making the build's Python environment" VERBATIM)
-add_custom_command(OUTPUT "${PROJECT_BINARY_DIR}/python/installed"
-  COMMAND "${NADIR_PYTHON}" -m pip install --quiet -r "${CMAKE_CURRENT_LIST_DIR}/requirements.txt"
-  COMMAND "${CMAKE_COMMAND}" -E touch "${PROJECT_BINARY_DIR}/python/installed"
-  DEPENDS "${PROJECT_BINARY_DIR}/python/pyvenv.cfg" "${CMAKE_CURRENT_LIST_DIR}/requirements.txt"
-  COMMENT "Installing pymavlink" VERBATIM)
-add_custom_target(nadir_python DEPENDS "${PROJECT_BINARY_DIR}/python/installed")
+add_custom_target(nadir_python_environment DEPENDS "${PROJECT_BINARY_DIR}/python/pyvenv.cfg")
+
+function(nadir_python_packages target requirements)
+  set(stamp "${PROJECT_BINARY_DIR}/python/${target}.installed")
+  add_custom_command(OUTPUT "${stamp}"
+    COMMAND "${NADIR_PYTHON}" -m pip install --quiet -r "${requirements}"
+    COMMAND "${CMAKE_COMMAND}" -E touch "${stamp}"
+    DEPENDS "${requirements}"
+    COMMENT "Installing the Python packages of ${target}" VERBATIM)
+  add_custom_target(${target} DEPENDS "${stamp}")
+  add_dependencies(${target} nadir_python_environment)
+endfunction()
+
+nadir_python_packages(nadir_python "${CMAKE_CURRENT_LIST_DIR}/requirements.txt")

@@ -1,4 +1,4 @@
-file(GLOB page CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js web/page/*.svg)
+file(GLOB page CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js web/page/*.svg report/page/*.html report/page/*.js)
 list(APPEND page "${NADIR_DYGRAPHS}/dygraph.min.js")
 add_custom_command(OUTPUT assets.cpp
   COMMAND "${CMAKE_COMMAND}" "-DFILES=${page}" -DOUTPUT=assets.cpp -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
@@ -8,11 +8,20 @@ set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/assets.cpp" PROPERTIES 
 
 add_library(nadir_host STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp"
-  commands.cpp
   config.cpp
   console.cpp
+  json.cpp
   point_cloud.cpp
   summary.cpp
+  bench/hardware.cpp
+  bench/measurement.cpp
+  commands/bench.cpp
+  commands/check.cpp
+  commands/import.cpp
+  commands/recording_arguments.cpp
+  commands/run.cpp
+  commands/serve.cpp
+  commands/simulate.cpp
   mavlink/aid_stream.cpp
   mavlink/hub.cpp
   mavlink/imu_stream.cpp
@@ -22,6 +31,7 @@ add_library(nadir_host STATIC
   mavlink/reporter.cpp
   mavlink/serial_port.cpp
   mavlink/transport.cpp
+  report/report.cpp
   service/address.cpp
   service/airframe.cpp
   service/live_demo.cpp
@@ -38,8 +48,10 @@ target_link_libraries(nadir_host
   PUBLIC nadir_live nadir_mavlink_headers
   PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog yaml-cpp::yaml-cpp)
 
-add_executable(nadir main.cpp)
-target_compile_definitions(nadir PRIVATE NADIR_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(main.cpp commands/bench.cpp PROPERTIES COMPILE_DEFINITIONS NADIR_VERSION="${PROJECT_VERSION}")
+configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
+
+add_executable(nadir command_line.cpp main.cpp)
 target_link_libraries(nadir PRIVATE nadir_host CLI11::CLI11 fmt::fmt)
 
 # Nothing here runs per pixel, and Asio, Beast and CLI11 compile in half the time.

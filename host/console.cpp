@@ -19,12 +19,6 @@ namespace {
 // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a signal handler has nothing else.
 std::atomic<bool> interrupted = false;
 
-std::string printable(std::string_view message) {
-  std::string text(message);
-  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
-  return text;
-}
-
 void check_results() {
   if (!std::cout) throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
 }
@@ -47,6 +41,16 @@ void set_up_console() {
 
 bool is_interrupted() { return interrupted; }
 
+void throw_if_interrupted() {
+  if (interrupted) throw std::runtime_error("interrupted");
+}
+
+std::string printable(std::string_view message) {
+  std::string text(message);
+  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  return text;
+}
+
 void inform(std::string_view message) { spdlog::info(printable(message)); }
 void warn(std::string_view message) { spdlog::warn(printable(message)); }
 void report_error(std::string_view message) { spdlog::error(printable(message)); }
@@ -66,7 +70,7 @@ Progress::Progress(std::size_t total, bool wanted)
 
 void Progress::advance(std::string_view note) {
   constexpr std::size_t kWidth = 30;
-  if (interrupted) throw std::runtime_error("interrupted");
+  throw_if_interrupted();
   ++done_;
   const auto now = std::chrono::steady_clock::now();
   if (!enabled_ || now < next_draw_) return;

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <string>
 #include <string_view>
 
 namespace nadir::host {
@@ -9,8 +10,10 @@ namespace nadir::host {
 /// Sends spdlog to standard error, and makes SIGINT and SIGTERM end the work at the next Progress::advance.
 void set_up_console();
 bool is_interrupted();
+void throw_if_interrupted();
 
-/// Control characters in `message`, which may hold a user's text, are replaced.
+/// With the control characters replaced, since it may hold a user's text. The next three do that themselves.
+std::string printable(std::string_view message);
 void inform(std::string_view message);
 void warn(std::string_view message);
 void report_error(std::string_view message);

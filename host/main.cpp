@@ -1,14 +1,9 @@
 // The command line: arguments in, a command run, an exit status out.
 
-#include <fmt/format.h>
-
-#include <CLI/CLI.hpp>
-#include <cmath>
-
-#include "host/commands.hpp"
+#include "host/command_line.hpp"
+#include "host/commands/commands.hpp"
 #include "host/console.hpp"
 #include "host/service/live_demo.hpp"
-#include "pipeline/input_error.hpp"
 
 namespace nadir::host {
 namespace {
@@ -16,130 +11,113 @@ namespace {
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 
-constexpr double kLongestFlight = 86400;  // s
-
-/// A flag that stands for a setting.
-struct Flag {
-  std::string name;
-  std::string type;
-  bool repeats = false;
-};
-
-void add_flags(CLI::App& command, ConfigSources& sources, const std::vector<Flag>& flags) {
-  for (const auto& [name, type, repeats] : flags) {
-    command
-        .add_option("--" + name, sources.flags[name],
-                    fmt::format("The setting {}{}", name, repeats ? "; may be repeated" : ""))
-        ->type_name(type)
-        ->allow_extra_args(name == "calib");
-  }
-}
-
-void add_setting_options(CLI::App& command, ConfigSources& sources) {
-  command.add_option("--config", sources.file, "Read settings from a YAML file")->type_name("FILE");
-  command.add_option("--set", sources.assignments, "Change one setting")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
-  add_flags(command, sources, {{"backend", "NAME"}, {"estimator", "NAME"}, {"threads", "N"}});
-  command.footer("Settings:\n" + describe_settings());
-}
-
-class SceneOptions {
+class Program {
  public:
-  CLI::Option* add_to(CLI::App& command) {
-    std::string scenes = "Scenes:\n";
-    for (const pipeline::NamedScene& known : pipeline::built_in_scenes()) {
-      scenes += fmt::format("  {:<10}{}\n", known.name, known.description);
-    }
-    command.footer(scenes + "\n" + command.get_footer());
-    command.add_option("--seconds", seconds_,
-                       "The flight's length, 1 to 86400 (default: the scene's; live, 86400)");
-    command.add_option("--seed", seed_, "Varies the ground, the gusts and the noise")->capture_default_str();
-    return command.add_option("SCENE", name_, "One of the scenes below");
+  Program() {
+    app_.set_version_flag("--version", "nadir " NADIR_VERSION);
+    app_.require_subcommand(0, 1);
+    add_run_and_check();
+    add_serve_and_demo();
+    add_tools();
   }
 
-  [[nodiscard]] pipeline::Scene resolve(bool live = false) const {
-    pipeline::Scene scene = pipeline::scene_named(name_);
-    scene.seconds = seconds_.value_or(live ? kLongestFlight : scene.seconds);
-    if (std::isnan(scene.seconds) || scene.seconds < 1 || scene.seconds > kLongestFlight)
-      throw InputError(fmt::format("--seconds is {}; expected 1 to {}", scene.seconds, kLongestFlight));
-    scene.seed = seed_;
-    return scene;
+  int dispatch(int argc, const char* const* argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);
+    } catch (const CLI::ParseError& error) {
+      throw InputError(std::string(error.what()) + "; see --help");
+    }
+    if (app_.get_subcommands().empty())
+      throw InputError("expected a command: run, check, serve, demo, import, simulate or bench; see --help");
+    return all_well_ ? 0 : kFailed;
   }
 
  private:
-  std::string name_ = "circle";
-  std::optional<double> seconds_;
-  std::uint32_t seed_ = pipeline::Scene().seed;
-};
-
-int dispatch(int argc, const char* const* argv) {
-  CLI::App app("Metric velocity, ground distance and pose from one camera and one IMU.", "nadir");
-  app.set_version_flag("--version", "nadir " NADIR_VERSION);
-  app.require_subcommand(0, 1);
-  ConfigSources settings;
-  SceneOptions scene;
-  std::string folder;
-  RunOutputs outputs;
-  const CLI::Validator not_empty(
-      [](const std::string& name) { return name.empty() ? "expected a name" : ""; }, "");
-  const auto add_command = [&](const std::string& name, const std::string& description,
-                               std::function<void()> action) {
-    CLI::App* command = app.add_subcommand(name, description)->callback(std::move(action));
-    add_setting_options(*command, settings);
+  CLI::App& add(const std::string& name, const std::string& description, std::function<void()> action) {
+    CLI::App& command = *app_.add_subcommand(name, description)->callback(std::move(action));
+    add_setting_options(command, settings_);
     return command;
-  };
-
-  CLI::App* command = add_command("run", "Estimate a recording; write one CSV row per frame",
-                                  [&] { run(folder, outputs, settings); });
-  command->add_option("RECORDING", folder, "An EuRoC folder: mav0 or its parent")
-      ->required()
-      ->check(not_empty);
-  command->add_option("--out", outputs.rows, "Write the rows here, not to standard output")
-      ->type_name("FILE")
-      ->check(not_empty);
-
-  command->add_option("--points", outputs.points, "Write the learned points as a PLY cloud")
-      ->type_name("FILE")
-      ->check(not_empty);
-
-  add_flags(*command, settings, {{"mask", "IMAGE"}});
-
-  const std::vector<Flag> sinks{{"mavlink", "URL", true}, {"web", "[HOST:]PORT"}, {"record", "DIR"}};
-  command = add_command("serve", "Estimate live, for an autopilot and a ground station",
-                        [&] { serve(settings.resolve()); });
-  add_flags(*command, settings,
-            {{"camera", "SOURCE"}, {"imu", "URL"}, {"calib", "FILE", true}, {"mask", "IMAGE"}});
-  add_flags(*command, settings, sinks);
-  command->footer(command->get_footer() + describe_service_settings());
-
-  bool live = false;
-  command = add_command("demo", "Fly a simulated scene and print the errors, or serve it live", [&] {
-    live ? live_demo(scene.resolve(true), settings.resolve())
-         : demo(scene.resolve(), settings.resolve().estimator);
-  });
-  scene.add_to(*command)->capture_default_str();
-  CLI::Option* live_flag =
-      command->add_flag("--live", live, "Run the whole service in real time, and print the page's address");
-  add_flags(*command, settings, sinks);
-  for (const Flag& sink : sinks) command->get_option("--" + sink.name)->needs(live_flag);
-
-  command = add_command("simulate", "Write a simulated recording with its truth",
-                        [&] { simulate(scene.resolve(), folder, settings.resolve().estimator); });
-  scene.add_to(*command)->required();
-  command->add_option("DIR", folder, "Where mav0 and truth.csv go")->required()->check(not_empty);
-
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& request) {
-    return app.exit(request);
-  } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{}; see --help", error.what()));
   }
-  if (app.get_subcommands().empty())
-    throw InputError("expected a command: run, serve, demo or simulate; see --help");
-  return 0;
-}
+
+  void add_run_and_check() {
+    CLI::App& runner = add("run", "Estimate a recording; write one CSV row per frame",
+                           [this] { run(recording_, outputs_, settings_); });
+    add_path(runner, "--out", outputs_.rows, "Write the rows here, not to standard output");
+    add_path(runner, "--report", outputs_.report,
+             "Write plots, frames and the rig's findings as one HTML page");
+    add_path(runner, "--tum", outputs_.tum, "Write the trajectory in the TUM format, which evo reads");
+    add_path(runner, "--points", outputs_.points, "Write the learned points as a PLY cloud");
+
+    CLI::App& checker = add("check", "Say what is wrong with a rig or its calibration; exit 1 on a fault",
+                            [this] { all_well_ = check(recording_, file_, settings_); });
+    add_path(checker, "--write", file_,
+             "Write a Kalibr file with the rotation and the time offset corrected");
+    for (CLI::App* command : {&runner, &checker}) {
+      add_recording_options(*command, recording_);
+      add_calibration_flags(*command, settings_);
+    }
+  }
+
+  void add_serve_and_demo() {
+    const std::vector<Flag> sinks{{"mavlink", "URL", true}, {"web", "[HOST:]PORT"}, {"record", "DIR"}};
+    CLI::App& server = add("serve", "Estimate live, for an autopilot and a ground station",
+                           [this] { serve(settings_.resolve()); });
+    add_flags(server, settings_, {{"camera", "SOURCE"}, {"imu", "URL"}});
+    add_calibration_flags(server, settings_);
+    add_flags(server, settings_, sinks);
+
+    CLI::App& show = add("demo", "Fly a simulated scene and report its errors, or serve it live", [this] {
+      is_live_ ? live_demo(scene_.resolve(true), settings_.resolve())
+               : demo(scene_.resolve(), settings_.resolve().estimator, demo_report_);
+    });
+    scene_.add_to(show)->capture_default_str();
+    CLI::Option* live =
+        show.add_flag("--live", is_live_, "Run the whole service in real time, and print the page's address");
+    add_path(show, "--report", demo_report_, "Where the report goes")->capture_default_str()->excludes(live);
+    add_flags(show, settings_, sinks);
+    for (const Flag& sink : sinks) show.get_option("--" + sink.name)->needs(live);
+  }
+
+  void add_tools() {
+    CLI::App& importer =
+        add("import", "Turn a ROS 1 or ROS 2 bag into a recording", [this] { import_bag(import_); });
+    add_path(importer, "BAG", import_.bag, "A .bag file, or a ROS 2 bag's folder")->required();
+    add_path(importer, "DIR", import_.folder, "Where mav0 goes")->required();
+    importer.add_option("--camera-topic", import_.camera_topic, "Needed if there are several")
+        ->type_name("TOPIC");
+    importer.add_option("--imu-topic", import_.imu_topic, "Needed if there are several")->type_name("TOPIC");
+
+    CLI::App& simulator = add("simulate", "Write a simulated recording with its truth",
+                              [this] { simulate(scene_.resolve(), file_, settings_.resolve().estimator); });
+    scene_.add_to(simulator)->required();
+    add_path(simulator, "DIR", file_, "Where mav0 and truth.csv go")->required();
+
+    CLI::App& timer = add("bench", "Time each back end on this machine, within a minute", [this] {
+      all_well_ = bench(settings_.resolve().estimator, file_, largest_width_);
+    });
+    timer.add_option("--json", file_, "Write the figures as JSON too; with no file, in place of the table")
+        ->type_name("FILE")
+        ->expected(0, 1)
+        ->default_str("-");
+    timer.add_option("--up-to", largest_width_, "Leave out wider frames")
+        ->type_name("PIXELS")
+        ->check(CLI::Range(160, 1920));
+  }
+
+  CLI::App app_{"Metric velocity, ground distance and pose from one camera and one IMU.", "nadir"};
+  ConfigSources settings_;
+  SceneOptions scene_;
+  RecordingArguments recording_;
+  RunOutputs outputs_;
+  ImportArguments import_;
+  std::string file_;
+  std::string demo_report_ = "nadir-demo.html";
+  int largest_width_ = 1920;
+  bool is_live_ = false;
+  bool all_well_ = true;
+};
 
 }  // namespace
 }  // namespace nadir::host
@@ -147,7 +125,7 @@ int dispatch(int argc, const char* const* argv) {
 int main(int argc, char** argv) {
   try {
     nadir::host::set_up_console();
-    return nadir::host::dispatch(argc, argv);
+    return nadir::host::Program().dispatch(argc, argv);
   } catch (const nadir::InputError& error) {
     nadir::host::report_error(error.what());
     return nadir::host::kBadInput;

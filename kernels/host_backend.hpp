@@ -18,7 +18,7 @@ class HostBackend : public Backend {
 
  protected:
   HostBackend(const Layout& layout, Remap remap) : Backend(layout), remap_(std::move(remap)) {
-    constexpr int kOverrun = 2 * kRowAlignment;  // a vector loop may read this far past the last row
+    constexpr int kOverrun = 4 * kRowAlignment;  // a vector loop may look this far past the last row
     for (std::vector<Pixel>& pyramid : pyramids_) pyramid.resize(layout.pyramid_pixels + kOverrun);
     binned_.resize(remap_.offsets.size() + kOverrun);
   }

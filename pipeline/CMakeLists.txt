@@ -8,17 +8,33 @@ add_library(nadir_pipeline STATIC
   setting.cpp
   settings.cpp
   recording/aid_files.cpp
+  recording/calibration_files.cpp
+  recording/calibration_parts.cpp
+  recording/column_names.cpp
   recording/csv_reader.cpp
   recording/estimate_csv.cpp
+  recording/frames.cpp
   recording/image_file.cpp
+  recording/imu_table.cpp
   recording/layout.cpp
+  recording/lens_keys.cpp
   recording/output_file.cpp
   recording/recording.cpp
   recording/recording_writer.cpp
   recording/sensor_yaml.cpp
+  recording/stamp_text.cpp
   recording/text_file.cpp
   recording/truth_reader.cpp
   recording/yaml_file.cpp
+  rig/blind_tracker.cpp
+  rig/force_fit.cpp
+  rig/image_quality.cpp
+  rig/motion_findings.cpp
+  rig/rig_survey.cpp
+  rig/rig_watch.cpp
+  rig/rotation_fit.cpp
+  rig/stream_findings.cpp
+  simulator/footage.cpp
   simulator/ground.cpp
   simulator/multirotor.cpp
   simulator/renderer.cpp
@@ -57,7 +73,8 @@ add_library(nadir_live STATIC
   live/recorder.cpp
   live/remote_clock.cpp
   live/take.cpp
-  live/telemetry.cpp)
+  live/telemetry.cpp
+  live/video_file.cpp)
 target_link_libraries(nadir_live PUBLIC nadir_pipeline PRIVATE fmt::fmt PkgConfig::GStreamer)
 
 if(TARGET nadir_cudaimgproc)

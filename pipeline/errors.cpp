@@ -9,13 +9,16 @@ double angle_between(const Vector3& a, const Vector3& b) { return std::atan2(a.c
 
 }  // namespace
 
+Eigen::Isometry3d align_heading(const Estimate& estimate, const Truth& truth) {
+  const Quaternion turn = truth.world_from_body * estimate.world_from_body.conjugate();
+  return Eigen::Translation3d(truth.position) * Quaternion(turn.w(), 0, 0, turn.z()).normalized() *
+         Eigen::Translation3d(-estimate.position);
+}
+
 void Errors::add(const Estimate& estimate, const Truth& truth) {
   if (!is_usable(estimate.status)) return;
   if (rows_++ == 0) {
-    const Quaternion turn = truth.world_from_body * estimate.world_from_body.conjugate();
-    truth_from_estimate_ = Eigen::Translation3d(truth.position) *
-                           Quaternion(turn.w(), 0, 0, turn.z()).normalized() *
-                           Eigen::Translation3d(-estimate.position);
+    truth_from_estimate_ = align_heading(estimate, truth);
     last_position_ = truth.position;
   }
   drift_ = std::max(drift_, (truth_from_estimate_ * estimate.position - truth.position).norm());

@@ -21,6 +21,9 @@ class Rms {
   int count_ = 0;
 };
 
+/// The truth's world from the estimate's, such that position and heading agree at this moment.
+Eigen::Isometry3d align_heading(const Estimate& estimate, const Truth& truth);
+
 /// Estimates against the truth, in constant memory.
 class Errors {
  public:

@@ -8,15 +8,20 @@
 
 namespace nadir::pipeline {
 
+class RigSurvey;
+
 struct ReplayedFrame {
+  std::optional<GreyImage> image;
   Estimate estimate;
   std::optional<Truth> truth;
-  Time cost{};          ///< spent in the estimator
-  std::string warning;  ///< why the frame was coasted through, if it was
+  Time cost{};                          ///< spent in the estimator
+  std::string warning;                  ///< why the frame was coasted through, if it was
+  std::vector<std::string> rig_faults;  ///< those that this frame brought to light
 };
 
-/// Plays a source through an estimator, loading images ahead on `threads` threads.
-void replay(Source& source, Estimator& estimator, int threads,
+/// Plays a source through an estimator, loading images ahead on `threads` threads, under a RigWatch.
+/// `survey`, which may be null, is fed as well.
+void replay(Source& source, Estimator& estimator, int threads, RigSurvey* survey,
             const std::function<void(const ReplayedFrame&)>& on_frame);
 
 }  // namespace nadir::pipeline

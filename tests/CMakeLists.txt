@@ -31,11 +31,15 @@ nadir_add_tests(observers
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
-  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/csv_test.cpp pipeline/hardship_test.cpp
+  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp pipeline/csv_test.cpp
+          pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp
           pipeline/image_file_test.cpp pipeline/lens_test.cpp
-           pipeline/recording_test.cpp pipeline/status_test.cpp
+           pipeline/recording_test.cpp pipeline/rig_test.cpp  pipeline/status_test.cpp
           pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
+
+set_source_files_properties(pipeline/fuzz_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
 
 nadir_add_tests(memory SOURCES pipeline/memory_test.cpp LIBRARIES nadir_test_support)
 
@@ -51,10 +55,16 @@ elseif(TARGET nadir_gpu_mat)
 endif()
 
 nadir_add_tests(host
-  SOURCES host/access_test.cpp host/mavlink_test.cpp host/program_test.cpp
+  SOURCES host/access_test.cpp host/hardware_test.cpp host/mavlink_test.cpp host/program_test.cpp
   LIBRARIES nadir_test_support nadir_host)
 target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
-add_dependencies(test_host nadir nadir_python)
+nadir_python_packages(nadir_test_python "${CMAKE_CURRENT_SOURCE_DIR}/requirements.txt")
+add_dependencies(nadir_test_python nadir_python)
+add_dependencies(test_host nadir nadir_test_python)
+
+# Users' files in and out, against rosbags, evo and Chromium.
+add_test(NAME files COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/files")
+set_tests_properties(files PROPERTIES ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>")
 
 # The service against pymavlink and Chromium. These run in real time, so nothing else runs beside them.
 add_test(NAME service COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/live")

@@ -19,13 +19,32 @@ constexpr auto kAxes = std::to_array<std::string_view>({"imu", "mavros"});
 constexpr auto kOutputs = std::to_array<std::string_view>({"odometry", "flow"});
 constexpr auto kSwitch = std::to_array<std::string_view>({"off", "on"});
 
+constexpr auto kMountings = std::to_array<std::string_view>({"calibrated", "down", "forward"});
+
+template <typename Owner, typename Visitor>
+void for_each_calibration_setting(Owner& settings, const Visitor& visit) {
+  visit({"calib", "The calibration's files: Kalibr, OpenVINS, EuRoC, VINS-Mono or ROS camera_info."},
+        settings.calib);
+  visit({"fov",
+         "Degrees across the image's width, in place of a calibrated lens. 0 is not to use it.",
+         {},
+         0,
+         150},
+        settings.field_of_view);
+  visit({"mount", "Where the camera looks. The image's top is towards the nose, or up.", kMountings},
+        settings.mounting);
+  visit({"mask", "An image that is black where something is fixed in the frames."}, settings.mask);
+}
+
 template <typename Owner, typename Visitor>
 void for_each_setting(Owner& settings, const Visitor& visit) {
+  for_each_calibration_setting(settings, visit);
+  visit({"frame_width", "Pixels. With fov, the size that is asked of the camera.", {}, 80, kLargestImageSide},
+        settings.frame_width);
+  visit({"frame_height", "Pixels. Likewise.", {}, 60, kLargestImageSide}, settings.frame_height);
   visit({"camera", "csi://N, v4l2://PATH, rtsp://URL, or any GStreamer source."}, settings.camera);
   visit({"imu", "A MAVLink link, or iio://NAME."}, settings.imu);
-  visit({"calib", "The calibration's files."}, settings.calib);
-  visit({"mask", "An image that is black where something is fixed in the frames. `run` takes it too."},
-        settings.mask);
+
   visit({"mavlink",
          "Links that get the estimate: udpin://, udpout:// or tcpout://HOST:PORT, serial://PATH:BAUD."},
         settings.mavlink);
@@ -107,11 +126,11 @@ bool ServiceSettings::set(std::string_view name, Values values) {
   return is_known;
 }
 
-std::string describe_service_settings() {
+std::string describe_service_settings(bool calibration_only) {
   std::string text;
   const ServiceSettings defaults;
-  for_each_setting(defaults,
-                   [&](const Setting& setting, const auto& field) { text += describe(setting, field); });
+  const auto add = [&](const Setting& setting, const auto& field) { text += describe(setting, field); };
+  calibration_only ? for_each_calibration_setting(defaults, add) : for_each_setting(defaults, add);
   return text;
 }
 

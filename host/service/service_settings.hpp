@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "observers/geometry.hpp"
+#include "pipeline/recording/calibration_files.hpp"
 
 namespace nadir::host {
 
@@ -18,6 +18,10 @@ struct ServiceSettings {
   std::string imu;
   std::vector<std::string> calib;
   std::vector<std::string> mavlink;
+  int field_of_view = 0;
+  pipeline::Mounting mounting = pipeline::Mounting::kUnknown;
+  int frame_width = 640;
+  int frame_height = 480;
   std::string mask;
   std::string web;
   std::string record;
@@ -37,6 +41,7 @@ struct ServiceSettings {
   bool set(std::string_view name, std::span<const std::string> values);
 };
 
-std::string describe_service_settings();
+/// Those of the calibration are the ones that `run` and `check` take too.
+std::string describe_service_settings(bool calibration_only);
 
 }  // namespace nadir::host

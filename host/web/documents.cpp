@@ -1,54 +1,13 @@
 #include "host/web/documents.hpp"
 
-#include <boost/beast/core/detail/base64.hpp>
-#include <nlohmann/json.hpp>
-
+#include "host/json.hpp"
 #include "host/service/airframe.hpp"
 #include "pipeline/live/clock.hpp"
-#include "pipeline/recording/image_file.hpp"
 
 namespace nadir::host::web {
-namespace {
 
-using Json = nlohmann::ordered_json;
 using pipeline::Counter;
 using pipeline::monotonic_now;
-
-/// NaN becomes null.
-Json number(double value, double steps = 1e5) { return std::round(value * steps) / steps; }
-Json numbers(const Vector3& vector) { return {number(vector.x()), number(vector.y()), number(vector.z())}; }
-
-/// A driver's message need not be UTF-8.
-std::string line(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
-
-Json observers_of(const pipeline::FrameDetails& details, bool are_running) {
-  Json all = Json::object();
-  for (std::size_t i = 0; i < details.observers.size(); ++i) {
-    const auto [speed, distance] = are_running ? details.observers[i] : pipeline::FrameDetails::Observer();
-    all[std::string(name_of(pipeline::kDisplayedObservers[i]))] = {{"speed", number(speed)},
-                                                                   {"distance", number(distance)}};
-  }
-  return all;
-}
-
-GreyImage shrunk(const GreyImage& image, int factor) {
-  GreyImage small = GreyImage::black(image.width / factor, image.height / factor);
-  auto out = small.pixels.begin();
-  for (int y = 0; y < small.height; ++y) {
-    const std::uint8_t* row = image.view().row(y * factor + factor / 2);
-    for (int x = 0; x < small.width; ++x) *out++ = row[x * factor + factor / 2];
-  }
-  return small;
-}
-
-std::string data_url(const std::string& jpeg) {
-  namespace base64 = boost::beast::detail::base64;
-  std::string text(base64::encoded_size(jpeg.size()), '=');
-  base64::encode(text.data(), jpeg.data(), jpeg.size());
-  return "data:image/jpeg;base64," + text;
-}
-
-}  // namespace
 
 Documents::Documents(Sources sources, Quaternion airframe_from_imu)
     : from_(std::move(sources)),
@@ -118,26 +77,11 @@ std::string Documents::events() const {
 }
 
 const std::string& Documents::picture() {
-  constexpr int kLargestWidth = 640;
-  constexpr int kQuality = 70;
-  constexpr std::array kKindNames{"plane", "structure", "rejected"};
   from_.display->wants_picture = true;
   const std::shared_ptr<const pipeline::Picture> latest = from_.display->picture.get();
   if (std::exchange(encoded_, latest) == latest) return picture_;
 
-  const GreyImage& image = latest->image;
-  Json tiles = Json::array();
-  for (const pipeline::Picture::Tile& tile : latest->tiles) {
-    Json corners = Json::array();
-    for (const Vector2& corner : tile.corners)
-      corners.push_back(
-          {number((corner.x() + 0.5) / image.width, 1e3), number((corner.y() + 0.5) / image.height, 1e3)});
-    tiles.push_back({{"kind", kKindNames.at(static_cast<std::size_t>(tile.kind))}, {"corners", corners}});
-  }
-  const int factor = std::min((image.width + kLargestWidth - 1) / kLargestWidth, image.height);
-  picture_ = line({{"time", number(to_seconds(latest->stamp - start_))},
-                   {"image", data_url(pipeline::encode_jpeg(shrunk(image, factor), kQuality))},
-                   {"tiles", tiles}});
+  picture_ = line(picture_of(*latest, start_));
   return picture_;
 }
 

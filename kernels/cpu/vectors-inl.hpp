@@ -24,6 +24,9 @@ using Floats = hn::Vec<FloatTag>;
 using Ints = hn::Vec<IntTag>;
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(FloatTag()));
 
+/// Pixels. Tiles are walked from left to right, along more rows at once than the processor foresees.
+inline constexpr int kPrefetchAhead = 64;
+
 HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
 
 template <typename V>
@@ -118,6 +121,7 @@ HWY_INLINE void walk_sobel(Tag tag, ImageView image, int x, int y, const Use& us
     const auto left = hn::LoadU(tag, next - 1);
     const auto right = hn::LoadU(tag, next + 1);
     centre = hn::LoadU(tag, next);
+    hwy::Prefetch(next + kPrefetchAhead);
     difference = hn::Sub(right, left);
     binomial = hn::Add(hn::Add(left, right), hn::Add(centre, centre));
     next += image.stride;

@@ -118,6 +118,7 @@ class WarpedStrip {
       const Picker picker(hn::ShiftRight<kBits>(fixed));
       const auto weights = pair_weights<kBits>(hn::And(fixed, hn::Set(WholeTag(), (1 << kBits) - 1)));
       const Pixel* source = image.data + footprint.offsets[i];
+      hwy::Prefetch(source + image.stride + kPrefetchAhead);
       V above = hn::ConvertTo(Tag(), blend_pairs(picker(source), weights));
       V value = above;
       for (int r = 1; r < rows; ++r) {

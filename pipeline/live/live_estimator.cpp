@@ -8,12 +8,23 @@
 
 namespace nadir::pipeline {
 
+namespace {
+
+/// With the mount that a replay will read, the two agree to the bit.
+Calibration as_replayed(Calibration calibration) {
+  calibration.mount = as_read_back(calibration.mount);
+  return calibration;
+}
+
+}  // namespace
+
 LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours)
     : calibration_(std::move(calibration)),
       settings_(settings),
       to_(neighbours),
       in_use_(sized(calibration_.camera.width, calibration_.camera.height)),
       estimator_(make_estimator(in_use_)),
+      watch_(as_replayed(in_use_)),
       backend_name_(estimator_.backend_name()),
       is_on_device_(EstimatorAccess::engine(estimator_).backend().is_on_device()),
 
@@ -25,10 +36,8 @@ Calibration LiveEstimator::sized(int width, int height) const {
   return calibration;
 }
 
-Estimator LiveEstimator::make_estimator(Calibration calibration) const {
-  // With the mount that a replay will read, the two agree to the bit.
-  calibration.mount = as_read_back(calibration.mount);
-  Estimator estimator(calibration, settings_);
+Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
+  Estimator estimator(as_replayed(calibration), settings_);
   if (to_.display != nullptr) EstimatorAccess::engine(estimator).report(kDisplayedObservers);
   return estimator;
 }
@@ -55,6 +64,7 @@ bool LiveEstimator::adapt_to(GreyView frame) {
     try {
       const Calibration calibration = sized(frame.width, frame.height);
       estimator_ = make_estimator(calibration);
+      watch_ = RigWatch(as_replayed(calibration));
       in_use_ = calibration;
     } catch (const InputError& error) {
       // A wrong set-up must be noticed on the ground; a camera that changes its mind may change it back.
@@ -74,7 +84,10 @@ bool LiveEstimator::adapt_to(GreyView frame) {
 void LiveEstimator::feed_samples() {
   to_.inbox->take_samples(samples_);
   if (!has_begun_ || samples_.empty()) return;
-  for (const ImuSample& sample : samples_.imu) estimator_.add_imu(sample);
+  for (const ImuSample& sample : samples_.imu) {
+    estimator_.add_imu(sample);
+    watch_.add_imu(sample);
+  }
   for (const RangeSample& sample : samples_.ranges) estimator_.add_range(sample);
   for (const PressureSample& sample : samples_.pressures) estimator_.add_pressure(sample);
   if (to_.recorder != nullptr) to_.recorder->add_samples(samples_);
@@ -85,7 +98,8 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.inbox->await_imu(engine.imu_horizon(frame.stamp));
   feed_samples();
   const Time begun = monotonic_now();
-  const Estimate estimate = EstimatorAccess::add_frame(estimator_, frame.stamp, frame.image->frame());
+  const Frame pixels = frame.image->frame();
+  const Estimate estimate = watch_.censor(EstimatorAccess::add_frame(estimator_, frame.stamp, pixels));
   const Time ended = monotonic_now();
   // A frozen camera is a dead one.
   if (!engine.is_frozen())
@@ -97,6 +111,9 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.telemetry->latency.add(latency);
   to_.telemetry->counters.add(Counter::kFramesEstimated);
   if (to_.recorder != nullptr) to_.recorder->add_frame(*frame.image, estimate);
+  for (const std::string& fault :
+       watch_.add_frame(estimate, pixels.device_probe ? std::nullopt : std::optional(pixels.pixels)))
+    to_.telemetry->warn(fault);
   if (to_.display == nullptr) return;
   to_.display->details.set(FrameDetails::of(engine, latency));
   if (to_.display->wants_picture.exchange(false))

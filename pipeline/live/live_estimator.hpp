@@ -6,6 +6,7 @@
 #include "pipeline/live/display.hpp"
 #include "pipeline/live/inbox.hpp"
 #include "pipeline/live/recorder.hpp"
+#include "pipeline/rig/rig_watch.hpp"
 
 namespace nadir::pipeline {
 
@@ -32,7 +33,7 @@ class LiveEstimator {
   /// Makes sure that the estimator is one for frames of this size.
   bool adapt_to(GreyView frame);
   [[nodiscard]] Calibration sized(int width, int height) const;
-  [[nodiscard]] Estimator make_estimator(Calibration calibration) const;
+  [[nodiscard]] Estimator make_estimator(const Calibration& calibration) const;
   void feed_samples();
   void estimate(const LiveFrame& frame);
 
@@ -41,6 +42,7 @@ class LiveEstimator {
   Neighbours to_;
   Calibration in_use_;
   Estimator estimator_;
+  RigWatch watch_;
   std::string backend_name_;
   bool is_on_device_;
   bool has_begun_ = false;

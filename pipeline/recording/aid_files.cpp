@@ -21,11 +21,11 @@ constexpr double kLargestNumber = 1e9;
 }  // namespace
 
 AidReader::AidReader(const fs::path& mav0, bool may_have_died) {
-  std::error_code ignored;
-  if (fs::exists(mav0 / kRangeCsv, ignored)) ranges_.emplace(mav0 / kRangeCsv, kRangeColumns, may_have_died);
-  if (fs::exists(mav0 / kPressureCsv, ignored))
-    pressures_.emplace(mav0 / kPressureCsv, kPressureColumns, may_have_died);
-  if (!fs::exists(mav0 / kRangeYaml, ignored)) return;
+  if (is_present(mav0 / kRangeCsv))
+    ranges_.emplace(mav0 / kRangeCsv, CsvReader::Table{kRangeColumns}, may_have_died);
+  if (is_present(mav0 / kPressureCsv))
+    pressures_.emplace(mav0 / kPressureCsv, CsvReader::Table{kPressureColumns}, may_have_died);
+  if (!is_present(mav0 / kRangeYaml)) return;
   const YamlFile file(mav0 / kRangeYaml);
   direction_ = Vector3(file.numbers("direction", 3, 3).data());
   if (std::abs(direction_.norm() - 1) > 0.1)

@@ -4,34 +4,20 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
+
 #include <charconv>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "observers/estimate.hpp"
+#include "pipeline/recording/column_names.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
 constexpr int kMostHeadings = 20;
-/// In the year 2255. It leaves room to add spans without overflow.
-constexpr std::int64_t kLatestStamp = 9'000'000'000'000'000'000;
-
-std::string_view trimmed(std::string_view text, std::string_view unwanted = " \t") {
-  const std::size_t first = text.find_first_not_of(unwanted);
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(unwanted) + 1 - first);
-}
-
-std::string plain_name(std::string_view heading) {
-  std::string name;
-  for (const unsigned char c : heading.substr(0, heading.find_first_of("[("))) {
-    if (std::isalnum(c) != 0) name += static_cast<char>(std::tolower(c));
-  }
-  return name;
-}
+constexpr std::size_t kRowsThatTellTheUnit = 200;
 
 /// A spreadsheet's error in the first field also begins with #, and must not hide its row.
 bool is_comment(std::string_view line) {
@@ -51,13 +37,34 @@ bool parse(std::string_view text, Number& value) {
 
 }  // namespace
 
-CsvReader::CsvReader(std::filesystem::path path, std::span<const std::string_view> columns,
+CsvReader::CsvReader(const std::filesystem::path& path, Table table, bool may_have_died)
+    : CsvReader(path, table.columns, may_have_died) {
+  CsvReader scout(path, table.columns, may_have_died);
+  std::vector<std::string> stamps;
+  while (stamps.size() < kRowsThatTellTheUnit && scout.next_fields()) stamps.push_back(scout.with_point(0));
+  if (stamps.size() > 10 && std::ranges::count(stamps, stamps[0]) == std::ssize(stamps) &&
+      !is_rounded_stamp(stamps[0])) {
+    throw scout.error(
+        fmt::format("expected stamps that advance, but all so far are {}, as when a spreadsheet has rounded "
+                    "them; use the original file",
+                    quoted_excerpt(stamps[0])));
+  }
+  unit_ = unit_of_stamps(stamps, scout.stated_unit_, table.slowest_rate);
+}
+
+CsvReader::CsvReader(const std::filesystem::path& path, std::span<const std::string_view> columns,
                      bool may_have_died)
-    : file_(std::move(path)), columns_(columns), places_(columns.size()), may_have_died_(may_have_died) {
+    : file_(path), columns_(columns), places_(columns.size()), may_have_died_(may_have_died) {
   std::iota(places_.begin(), places_.end(), 0);
 }
 
 bool CsvReader::next() {
+  if (!next_fields()) return false;
+  read_stamp();
+  return true;
+}
+
+bool CsvReader::next_fields() {
   while (const auto line = file_.next_line()) {
     if (may_have_died_ && !file_.line_was_ended()) break;
 
@@ -74,7 +81,6 @@ bool CsvReader::next() {
         most > 0 && fields_.size() > most) {
       throw error(fmt::format("expected {} fields as in the rows above, found {}", most, fields_.size()));
     }
-    read_stamp();
     row_size_ = std::max({row_size_, header_size_, fields_.size()});
     return true;
   }
@@ -97,13 +103,16 @@ bool CsvReader::is_heading(std::string_view line) {
 
   std::vector<std::size_t> places;
   for (const std::string_view column : columns_) {
-    places.push_back(std::ranges::find(fields_, plain_name(column), plain_name) - fields_.begin());
+    places.push_back(std::ranges::find(fields_, canonical_column(column), canonical_column) -
+                     fields_.begin());
   }
   const auto missing = std::ranges::find(places, fields_.size());
   if (missing == places.end()) {
     places_ = places;
     header_size_ = fields_.size();
   }
+  if (fields_.size() >= columns_.size())
+    stated_unit_ = unit_in_heading(fields_[places_[0] < fields_.size() ? places_[0] : 0]);
   // Other names are taken by position, unless a known one shows that the order is not the usual one.
   for (std::size_t i = 0; missing != places.end() && i < places.size() && fields_.size() > 1; ++i) {
     if (places[i] == i || places[i] == fields_.size()) continue;
@@ -129,32 +138,42 @@ void CsvReader::split(std::string_view line) {
     fields_.pop_back();
 }
 
+std::string CsvReader::with_point(std::size_t column) const {
+  std::string field(text(column));
+  if (separator_ != ',') std::ranges::replace(field, ',', '.');
+  return field;
+}
+
 void CsvReader::read_stamp() {
-  std::int64_t nanoseconds = 0;
-  if (!parse(text(0), nanoseconds) || nanoseconds < 0 || nanoseconds > kLatestStamp) {
-    const bool rounded =
-        text(0).find("E+") != std::string_view::npos || text(0).find("e+") != std::string_view::npos;
-    throw error(fmt::format("expected a stamp in whole nanoseconds, found {}{}", quoted_excerpt(text(0)),
-                            rounded ? ", as a spreadsheet rounds it; use the original file" : ""));
+  const std::string field = with_point(0);
+  if (is_rounded_stamp(field)) {
+    throw error(fmt::format(
+        "expected a stamp with all its digits, found {}, as a spreadsheet rounds it; use the original file",
+        quoted_excerpt(text(0))));
   }
-  if (row_size_ > 0 && Time(nanoseconds) < stamp_) {
-    throw error(fmt::format("expected a stamp after the previous row's {}, found {}; sort the rows by time",
-                            stamp_.count(), nanoseconds));
+  const std::optional<Time> stamp = parse_stamp(field, unit_);
+  if (!stamp)
+    throw error("expected a stamp: a plain number of s, ms, us or ns, from 0 up; found " +
+                quoted_excerpt(text(0)));
+  if (*stamp < stamp_) {
+    throw error(
+        fmt::format("expected a stamp after the previous row's, found {}, which is {:g} ms before it; sort "
+                    "the rows by time",
+                    quoted_excerpt(text(0)), 1e3 * to_seconds(stamp_ - *stamp)));
   }
-  stamp_ = Time(nanoseconds);
+  stamp_ = *stamp;
 }
 
 double CsvReader::number(std::size_t column, double limit) const {
-  std::string field(text(column));
-  if (separator_ != ',') std::ranges::replace(field, ',', '.');
   double value = 0;
-  if (parse(field, value) && std::abs(value) <= limit) return value;
+  if (parse(with_point(column), value) && std::abs(value) <= limit) return value;
   throw error(fmt::format("expected a number from {:g} to {:g} for {}, found {}", -limit, limit,
                           columns_[column], quoted_excerpt(text(column))));
 }
 
 double CsvReader::number_or_unknown(std::size_t column, double limit) const {
-  return text(column).empty() || plain_name(text(column)) == "nan" ? kUnknown : number(column, limit);
+  return text(column).empty() || lower_case(trimmed(text(column), "+-")) == "nan" ? kUnknown
+                                                                                  : number(column, limit);
 }
 
 }  // namespace nadir::pipeline

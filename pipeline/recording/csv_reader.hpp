@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "observers/time.hpp"
+#include "pipeline/recording/stamp_text.hpp"
 #include "pipeline/recording/text_file.hpp"
 
 namespace nadir::pipeline {
@@ -15,16 +15,20 @@ namespace nadir::pipeline {
 /// quoted, and separated by commas, tabs or semicolons; with the last two a decimal comma is understood.
 class CsvReader {
  public:
-  /// The first of `columns` is the stamp. Letter case, a leading # and a unit in brackets do not count.
+  struct Table {
+    std::span<const std::string_view> columns;  ///< the stamp first; see canonical_column
+    double slowest_rate = kSlowestCamera;       ///< see unit_of_stamps
+  };
+
   /// If the writer `may_have_died`, a last line without an ending is incomplete, and left out.
-  CsvReader(std::filesystem::path path, std::span<const std::string_view> columns,
-            bool may_have_died = false);
+  CsvReader(const std::filesystem::path& path, Table table, bool may_have_died = false);
 
   /// Moves to the next row, past blank lines and comments. False at the end.
   bool next();
 
   [[nodiscard]] Time stamp() const { return stamp_; }
   [[nodiscard]] std::string_view text(std::size_t column) const { return fields_[places_[column]]; }
+  [[nodiscard]] const std::vector<std::string>& fields() const { return fields_; }
   /// Finite and at most `limit` in size.
   [[nodiscard]] double number(std::size_t column, double limit) const;
   /// NaN for "nan" or an empty field.
@@ -32,6 +36,10 @@ class CsvReader {
   [[nodiscard]] InputError error(std::string_view message) const { return file_.error(message); }
 
  private:
+  CsvReader(const std::filesystem::path& path, std::span<const std::string_view> columns, bool may_have_died);
+  bool next_fields();
+  /// The field with a point for its decimal mark.
+  [[nodiscard]] std::string with_point(std::size_t column) const;
   void split(std::string_view line);
   bool is_heading(std::string_view line);
   void read_stamp();
@@ -42,6 +50,8 @@ class CsvReader {
   std::vector<std::string> fields_;
   bool may_have_died_;
   char separator_ = ',';
+  std::optional<StampUnit> stated_unit_;
+  StampUnit unit_ = StampUnit::kNanoseconds;
 
   int headings_ = 0;
   std::size_t header_size_ = 0;  // 0 without a header of known names

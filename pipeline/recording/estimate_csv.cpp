@@ -34,4 +34,14 @@ std::string estimate_row(const Estimate& estimate) {
   return row + '\n';
 }
 
+std::string tum_row(const Estimate& estimate) {
+  if (!is_usable(estimate.status)) return {};
+  const Time size = std::chrono::abs(estimate.stamp);
+  const Vector3& p = estimate.position;
+  const Quaternion& q = estimate.world_from_body;
+  return fmt::format("{}{}.{:09} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f} {:.9f}\n",
+                     estimate.stamp < Time() ? "-" : "", size.count() / std::nano::den,
+                     size.count() % std::nano::den, p.x(), p.y(), p.z(), q.x(), q.y(), q.z(), q.w());
+}
+
 }  // namespace nadir::pipeline

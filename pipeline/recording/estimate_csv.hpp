@@ -14,4 +14,7 @@ inline constexpr std::string_view kEstimateHeader =
 
 std::string estimate_row(const Estimate& estimate);
 
+/// "seconds x y z qx qy qz qw", as in the TUM benchmark; empty without a pose.
+std::string tum_row(const Estimate& estimate);
+
 }  // namespace nadir::pipeline

@@ -5,6 +5,7 @@
 #include "pipeline/recording/image_file.hpp"
 #include "pipeline/recording/output_file.hpp"
 #include "pipeline/recording/sensor_yaml.hpp"
+#include "pipeline/recording/text_file.hpp"
 #include "pipeline/recording/yaml_file.hpp"
 #include "pipeline/settings.hpp"
 
@@ -39,8 +40,7 @@ void write_live_note(const fs::path& mav0, const LiveNote& note) {
 }
 
 std::optional<LiveNote> read_live_note(const fs::path& mav0) {
-  std::error_code ignored;
-  if (!fs::exists(mav0 / kLiveNote, ignored)) return std::nullopt;
+  if (!is_present(mav0 / kLiveNote)) return std::nullopt;
   const YamlFile file(mav0 / kLiveNote);
   if (file.number("version") != kVersion)
     throw file.error("version", fmt::format("expected version {}; a newer Nadir may read this", kVersion));

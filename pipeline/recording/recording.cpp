@@ -5,118 +5,150 @@
 #include <algorithm>
 
 #include "pipeline/recording/image_file.hpp"
-#include "pipeline/recording/sensor_yaml.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr auto kFrameColumns = std::to_array<std::string_view>({"timestamp", "filename"});
-constexpr auto kImuColumns = std::to_array<std::string_view>(
-    {"timestamp", "w_RS_S_x", "w_RS_S_y", "w_RS_S_z", "a_RS_S_x", "a_RS_S_y", "a_RS_S_z"});
-/// Faster than this, the stamps are in another unit.
-constexpr double kHighestImuRate = 10'000;  // Hz
-
-bool is_present(const fs::path& path) {
-  std::error_code ignored;
-  return fs::exists(path, ignored);
+fs::path find_mav0(const fs::path& path) {
+  if (!is_present(path)) throw InputError(path.string() + ": no such folder or file");
+  if (is_present(path / "mav0")) return path / "mav0";
+  return is_present(path / "cam0") || is_present(path / "imu0") ? path : fs::path();
 }
 
-fs::path find_mav0(const fs::path& folder) {
-  if (is_present(folder / "mav0")) return folder / "mav0";
-  if (is_present(folder / "cam0") || is_present(folder / "imu0")) return folder;
-  throw InputError(fmt::format("{}: {}expected an EuRoC folder, with mav0/cam0 and mav0/imu0",
-                               folder.string(), is_present(folder) ? "" : "no such folder; "));
+fs::path find_imu(const fs::path& path, const fs::path& mav0, const RecordingOptions& options) {
+  if (!options.imu.empty()) return options.imu;
+  if (!mav0.empty()) return mav0 / kImuCsv;
+  if (path.extension() == ".bag" || path.extension() == ".mcap" || is_present(path / "metadata.yaml"))
+    throw InputError(path.string() + ": turn a ROS bag into a recording first, with nadir import");
+  throw InputError(path.string() +
+                   ": expected an EuRoC folder, with mav0/cam0 and mav0/imu0, or a video or a folder of "
+                   "images with --imu FILE.csv");
 }
 
-std::optional<ImuSample> read_sample(CsvReader& reader) {
-  if (!reader.next()) return std::nullopt;
-  const auto vector = [&](std::size_t first, double limit) {
-    return Vector3{reader.number(first, limit), reader.number(first + 1, limit),
-                   reader.number(first + 2, limit)};
-  };
-  return ImuSample{reader.stamp(), vector(1, kLargestRate), vector(4, kLargestForce)};
+StampedFrames open_frames(const fs::path& path, const fs::path& mav0, const RecordingOptions& options,
+                          bool may_have_died) {
+  if (!mav0.empty() && options.stamps.empty() && options.frame_rate == 0)
+    return listed_images(mav0 / kImageFolder, mav0 / kFrameList, may_have_died);
+  if (fs::is_directory(path))
+    return images_in(mav0.empty() ? path : mav0 / kImageFolder, options.stamps, options.frame_rate);
+  if (options.open_video == nullptr) throw InputError(path.string() + ": expected a folder");
+  StampedFrames video = options.open_video(path);
+  if (options.frame_rate > 0) video.stamps = even_stamps(options.frame_rate, video.stamps.size());
+  if (!options.stamps.empty()) video.stamps = read_stamps(options.stamps, video.stamps.size());
+  video.start_is_known = !options.stamps.empty();
+  return video;
 }
 
 }  // namespace
 
-Recording::Recording(const fs::path& folder)
-    : mav0_(find_mav0(folder)),
-      calibration_(read_calibration(std::array{mav0_ / kCameraYaml, mav0_ / kImuYaml})),
-      note_(read_live_note(mav0_)),
-      imu_(mav0_ / kImuCsv, kImuColumns, note_.has_value()),
-      aids_(mav0_, note_.has_value()) {
-  if (is_present(mav0_ / kMask)) calibration_.mask = read_image(mav0_ / kMask);
-  read_frame_list();
-  check_imu();
+Recording::Recording(const fs::path& path, const RecordingOptions& options)
+    : mav0_(find_mav0(path)),
+      note_(mav0_.empty() ? std::nullopt : read_live_note(mav0_)),
+      imu_path_(find_imu(path, mav0_, options)),
+      frames_(open_frames(path, mav0_, options, note_.has_value())),
+      imu_(imu_path_, note_.has_value()),
+      files_(options.calibration.files) {
+  files_.insert(files_.end(), {imu_path_, options.stamps, options.mask});
+  const ImuTable::Summary imu = ImuTable(imu_path_, note_.has_value()).summarise();
+  align_clocks(imu, options);
+  calibrate(imu, options);
+  if (mav0_.empty()) return;
+  for (const std::string_view name :
+       {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml, kRangeCsv, kPressureCsv, kLiveNote})
+    files_.push_back(mav0_ / name);
   check_aids();
-  check_first_image();
   open_truth();
 }
 
-void Recording::read_frame_list() {
-  int repeats = 0;
-  for (CsvReader reader(mav0_ / kFrameList, kFrameColumns, note_.has_value()); reader.next();) {
-    const fs::path file(reader.text(1));
-    if (file.empty() || file.is_absolute() || std::ranges::count(file, fs::path("..")) > 0) {
-      throw reader.error("expected the name of a file in cam0/data, found " + quoted_excerpt(reader.text(1)));
-    }
-    repeats += !frames_.empty() && frames_.back().stamp == reader.stamp() ? 1 : 0;
-    frames_.push_back({reader.stamp(), file.string()});
+void Recording::align_clocks(const ImuTable::Summary& imu, const RecordingOptions& options) {
+  std::vector<Time>& stamps = frames_.stamps;
+  const std::string name = imu_path_.string();
+  const double start = to_seconds(stamps.front()) + (frames_.start_is_known ? 0 : to_seconds(imu.first)) +
+                       to_seconds(options.shift);
+  if (start < -1e6 || start + to_seconds(stamps.back() - stamps.front()) > 9e9)
+    throw InputError("the shift puts the frames' stamps out of range");
+  for (Time& stamp : stamps) stamp += (frames_.start_is_known ? Time() : imu.first) + options.shift;
+  if (!frames_.start_is_known && options.shift == Time()) {
+    warnings_.emplace_back(
+        "the frames have no stamps, so the first is taken to come with the IMU's first sample; "
+        "nadir check finds the true offset");
   }
-  if (repeats > 0) {
-    warnings_.push_back(fmt::format("{}: {} frames repeat the stamp before them, and repeat its row",
-                                    (mav0_ / kFrameList).string(), repeats));
+  if (options.may_have_two_clocks) return;
+
+  if (imu.first > stamps.back() || imu.last < stamps.front()) {
+    throw InputError(fmt::format(
+        "{}: expected stamps on the clock of the frames ({:.3f} to {:.3f} s), found {:.3f} to {:.3f} s; "
+        "nadir check finds the offset",
+        name, to_seconds(stamps.front()), to_seconds(stamps.back()), to_seconds(imu.first),
+        to_seconds(imu.last)));
+  }
+  int repeats = 0;
+  for (std::size_t i = 1; i < stamps.size(); ++i) repeats += stamps[i] == stamps[i - 1] ? 1 : 0;
+  if (repeats > 0)
+    warnings_.push_back(fmt::format("{} frames repeat the stamp before them, and repeat its row", repeats));
+  if (imu.repeats > 0)
+    warnings_.push_back(fmt::format("{}: {} samples repeat a stamp and are skipped", name, imu.repeats));
+  if (const double short_by = to_seconds(stamps.back() - imu.last); short_by > 0.1)
+    warnings_.push_back(fmt::format("{}: ends {:.1f} s before the frames do", name, short_by));
+}
+
+void Recording::calibrate(const ImuTable::Summary& imu, const RecordingOptions& options) {
+  const std::size_t first = first_readable_frame();
+  const GreyImage sample = frames_.frames->image(first);
+  const auto imu_from_airframe = [&] {
+    const double up = imu.mean_force.normalized().z();
+    if (std::abs(up) < 0.7)
+      throw InputError("a mounting in words needs an IMU whose z axis is up or down; expected --calib");
+    warnings_.push_back(
+        fmt::format("from gravity, the IMU's axes are taken to be {}; nadir check verifies the mounting",
+                    up > 0 ? "forward, left and up" : "forward, right and down"));
+    return up > 0 ? Quaternion(0, 1, 0, 0) : Quaternion::Identity();
+  };
+  CalibrationContext context{
+      {}, [&] { return Eigen::Vector2i(sample.width, sample.height); }, imu_from_airframe};
+  for (const std::string_view name : {kCameraYaml, kImuYaml}) {
+    if (!mav0_.empty() && is_present(mav0_ / name)) context.files.push_back(mav0_ / name);
+  }
+  calibration_ = read_calibration(options.calibration, context);
+
+  Camera& camera = calibration_.camera;
+  if (sample.width != camera.width || sample.height != camera.height) {
+    warnings_.push_back(fmt::format("the frames are {}x{}, so the calibration's {}x{} is scaled to them",
+                                    sample.width, sample.height, camera.width, camera.height));
+    camera = camera.resized(sample.width, sample.height);
+  }
+  if (!options.mask.empty()) {
+    calibration_.mask = read_image(options.mask);
+  } else if (!mav0_.empty() && is_present(mav0_ / kMask)) {
+    calibration_.mask = read_image(mav0_ / kMask);
   }
 }
 
-void Recording::check_imu() {
-  const std::string name = (mav0_ / kImuCsv).string();
-  CsvReader reader(mav0_ / kImuCsv, kImuColumns, note_.has_value());
-  double force = read_sample(reader).value().specific_force.norm();
-  const Time first = reader.stamp();
-  int steps = 0;
-  int repeats = 0;
-  Time before = first;
-  while (const std::optional<ImuSample> sample = read_sample(reader)) {
-    ++(sample->stamp == before ? repeats : steps);
-    force += sample->specific_force.norm();
-    before = sample->stamp;
+std::size_t Recording::first_readable_frame() const {
+  // Odd frames are coasted through, but if the first few all fail the folder is wrong.
+  const std::size_t tried = std::min<std::size_t>(frame_count(), 1000);
+  std::string first_fault;
+  for (std::size_t frame = 0; frame < tried; ++frame) {
+    try {
+      static_cast<void>(frames_.frames->image(frame));
+      return frame;
+    } catch (const InputError& error) {
+      if (frame == 0) first_fault = error.what();
+    }
   }
-  force /= 1 + steps + repeats;
-  const Time last = reader.stamp();
-
-  if (steps > kHighestImuRate * to_seconds(last - first)) {
-    throw InputError(
-        fmt::format("{}: expected stamps in nanoseconds, but these would make the IMU's rate {:.3g} Hz", name,
-                    steps / to_seconds(last - first)));
-  }
-  if (first > frames_.back().stamp || last < frames_.front().stamp) {
-    throw InputError(fmt::format("{}: expected stamps on the clock of the frames ({} to {}), found {} to {}",
-                                 name, frames_.front().stamp.count(), frames_.back().stamp.count(),
-                                 first.count(), last.count()));
-  }
-  if (repeats > 0)
-    warnings_.push_back(fmt::format("{}: {} samples repeat a stamp and are skipped", name, repeats));
-  if (force < kGravity / 2 || force > 3 * kGravity) {
-    warnings_.push_back(
-        fmt::format("{}: the accelerometer reads {:.2f} on average, not about 9.81; expected m/s^2, in the "
-                    "columns after the gyroscope's",
-                    name, force));
-  }
-  if (const double short_by = to_seconds(frames_.back().stamp - last); short_by > 0.1) {
-    warnings_.push_back(fmt::format("{}: ends {:.1f} s before the frames do", name, short_by));
-  }
+  throw InputError(fmt::format("none of the first {} frames can be used; {}", tried, first_fault));
 }
 
 void Recording::check_aids() {
+  aids_.emplace(mav0_, note_.has_value());
   AidReader reader(mav0_, note_.has_value());
   const auto check = [&](std::string_view name, const auto& next) {
     bool overlaps = false;
     while (const auto sample = next())
       overlaps =
-          overlaps || (sample->stamp >= frames_.front().stamp && sample->stamp <= frames_.back().stamp);
+          overlaps || (sample->stamp >= frames_.stamps.front() && sample->stamp <= frames_.stamps.back());
     if (!overlaps && is_present(mav0_ / name))
       warnings_.push_back(fmt::format("{}: no reading is stamped between the first frame and the last",
                                       (mav0_ / name).string()));
@@ -125,71 +157,42 @@ void Recording::check_aids() {
   check(kPressureCsv, [&] { return reader.next_pressure(); });
 }
 
-void Recording::check_first_image() const {
-  // Odd frames are coasted through, but if the first few all fail the folder or the calibration is wrong.
-  constexpr std::size_t kMostTried = 1000;
-  std::string first_fault;
-  for (std::size_t frame = 0; frame < std::min(frames_.size(), kMostTried); ++frame) {
-    try {
-      static_cast<void>(image(frame));
-      return;
-    } catch (const InputError& error) {
-      if (frame == 0) first_fault = error.what();
-    }
-  }
-  throw InputError(fmt::format("none of the first {} frames in {} can be used; {}",
-                               std::min(frames_.size(), kMostTried), (mav0_ / kFrameList).string(),
-                               first_fault));
-}
-
 void Recording::open_truth() {
   auto format = TruthReader::Format::kNadir;
-  truth_path_ = (mav0_ / ".." / "truth.csv").lexically_normal();
-  if (!is_present(truth_path_)) {
+  fs::path path = (mav0_ / ".." / "truth.csv").lexically_normal();
+  if (!is_present(path)) {
     format = TruthReader::Format::kEuroc;
-    truth_path_ = mav0_ / "state_groundtruth_estimate0" / "data.csv";
-    if (!is_present(truth_path_)) return;
+    path = mav0_ / "state_groundtruth_estimate0" / "data.csv";
+    if (!is_present(path)) return;
   }
+  files_.push_back(path);
   std::size_t rows = 0;
-  for (TruthReader reader(truth_path_, format); reader.next_row();) ++rows;
+  for (TruthReader reader(path, format); reader.next_row();) ++rows;
   // A row for each frame is stamped with the true exposure, which may not be the frame's stamp.
-  truth_by_row_ = format == TruthReader::Format::kNadir && rows == frames_.size();
-  truth_.emplace(truth_path_, format);
+  truth_by_row_ = format == TruthReader::Format::kNadir && rows == frame_count();
+  truth_.emplace(path, format);
 }
 
-fs::path Recording::image_path(std::size_t frame) const { return mav0_ / kImageFolder / frames_[frame].file; }
-
 GreyImage Recording::image(std::size_t frame) const {
-  GreyImage image = read_image(image_path(frame));
+  GreyImage image = frames_.frames->image(frame);
   const Camera& camera = calibration_.camera;
   if (image.width != camera.width || image.height != camera.height) {
-    throw InputError(fmt::format("{}: the image is {}x{}; expected the resolution in {}, {}x{}",
-                                 image_path(frame).string(), image.width, image.height, kCameraYaml,
-                                 camera.width, camera.height));
+    throw InputError(fmt::format("{}: the image is {}x{}; expected the first frame's {}x{}",
+                                 frames_.frames->name(frame), image.width, image.height, camera.width,
+                                 camera.height));
   }
   return image;
 }
 
-std::optional<ImuSample> Recording::next_imu() { return read_sample(imu_); }
-
 std::optional<Truth> Recording::truth(std::size_t frame) {
   if (!truth_) return std::nullopt;
-  return truth_by_row_ ? truth_->next_row() : truth_->at(frames_[frame].stamp);
+  return truth_by_row_ ? truth_->next_row() : truth_->at(stamp(frame));
 }
 
 bool Recording::reads(const fs::path& path) const {
-  const auto is = [&](const fs::path& own) {
-    std::error_code ignored;
-    return fs::equivalent(path, own, ignored);
-  };
-  if (!is_present(path)) return false;
-  for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
-    if (fs::path(frames_[frame].file).filename() == path.filename() && is(image_path(frame))) return true;
-  }
-  constexpr std::array kFiles{kCameraYaml, kFrameList, kMask,        kImuYaml, kImuCsv,
-                              kRangeYaml,  kRangeCsv,  kPressureCsv, kLiveNote};
-  return is(truth_path_) ||
-         std::ranges::any_of(kFiles, [&](std::string_view name) { return is(mav0_ / name); });
+  return is_present(path) &&
+         (frames_.frames->reads(path) ||
+          std::ranges::any_of(files_, [&](const fs::path& own) { return is_same_file(path, own); }));
 }
 
 }  // namespace nadir::pipeline

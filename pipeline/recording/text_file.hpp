@@ -13,6 +13,14 @@ namespace nadir::pipeline {
 /// Opens a file to read its bytes. Throws InputError, naming the file and the cause.
 std::ifstream open_input(const std::filesystem::path& path);
 
+// Both are false where a path cannot be examined.
+bool is_present(const std::filesystem::path& path);
+bool is_same_file(const std::filesystem::path& a, const std::filesystem::path& b);
+
+std::string_view trimmed(std::string_view text, std::string_view unwanted = " \t");
+/// Of ASCII letters.
+std::string lower_case(std::string_view text);
+
 /// Text from a file, cut short and with control characters replaced, in quotes, fit for a message.
 std::string quoted_excerpt(std::string_view text);
 

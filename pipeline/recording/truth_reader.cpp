@@ -15,7 +15,10 @@ constexpr Time kLongestGap = std::chrono::milliseconds(200);
 
 TruthReader::TruthReader(const std::filesystem::path& path, Format format)
     : format_(format),
-      reader_(path, format == Format::kEuroc ? std::span<const std::string_view>(kEurocColumns) : kColumns) {}
+      reader_(path,
+              CsvReader::Table{
+                  format == Format::kEuroc ? std::span<const std::string_view>(kEurocColumns) : kColumns,
+                  kSlowestTruth}) {}
 
 std::optional<Truth> TruthReader::next_row() {
   if (!reader_.next()) return std::nullopt;

@@ -1,10 +1,12 @@
 #include "pipeline/recording/yaml_file.hpp"
 
 #include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <cmath>
 #include <set>
+#include <sstream>
 #include <utility>
 
 #include "pipeline/recording/text_file.hpp"
@@ -13,6 +15,7 @@ namespace nadir::pipeline {
 namespace {
 
 constexpr std::size_t kLargestFile = 1 << 20;  // bytes
+constexpr int kDeepestNesting = 32;
 
 std::string read_text(const std::filesystem::path& path) {
   TextFile file(path);
@@ -25,22 +28,80 @@ std::string read_text(const std::filesystem::path& path) {
   return text;
 }
 
+/// Refuses deep nesting as the parser meets it, and a second document, which would be ignored.
+class Limits final : public YAML::EventHandler {
+ public:
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& /*mark*/, YAML::anchor_t /*anchor*/) override {}
+  void OnAlias(const YAML::Mark& /*mark*/, YAML::anchor_t /*anchor*/) override {}
+  void OnScalar(const YAML::Mark& /*mark*/, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
+                const std::string& /*value*/) override {}
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
+                       YAML::EmitterStyle::value /*style*/) override {
+    enter(mark);
+  }
+  void OnSequenceEnd() override { --depth_; }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t /*anchor*/,
+                  YAML::EmitterStyle::value /*style*/) override {
+    enter(mark);
+  }
+  void OnMapEnd() override { --depth_; }
+
+ private:
+  void enter(const YAML::Mark& mark) {
+    if (depth_ == 0 && ++documents_ > 1)
+      throw YAML::Exception(mark, "one document, but here a second begins");
+    if (++depth_ > kDeepestNesting)
+      throw YAML::Exception(mark, fmt::format("at most {} levels of nesting", kDeepestNesting));
+  }
+
+  int depth_ = 0;
+  int documents_ = 0;
+};
+
 }  // namespace
 
 YamlFile::YamlFile(std::filesystem::path path) : path_(std::move(path)) {
   try {
-    root_ = YAML::Load(read_text(path_));
+    const std::string text = read_text(path_);
+    std::istringstream stream(text);
+    YAML::Parser parser(stream);
+    Limits limits;
+    // At a stray comma the parser finds empty documents without end.
+    for (int i = 0; i < 3 && parser.HandleNextDocument(limits);) ++i;
+    root_ = YAML::Load(text);
   } catch (const YAML::Exception& fault) {
     throw error_at(fault.mark, "expected YAML: " + fault.msg);
   }
+  check_keys();
+}
+
+YamlFile::YamlFile(std::filesystem::path path, const YAML::Node& root) : path_(std::move(path)), root_(root) {
+  check_keys();
+}
+
+void YamlFile::check_keys() const {
   if (!root_.IsMap() && !root_.IsNull())
     throw error_at(root_.Mark(), "expected lines of the form 'key: value'");
   std::set<std::string> seen;
   for (const auto& entry : root_) {
-    if (seen.insert(entry.first.Scalar()).second) continue;
+    if (seen.insert(lower_case(entry.first.Scalar())).second) continue;
     throw error_at(entry.first.Mark(),
                    "expected the key " + quoted_excerpt(entry.first.Scalar()) + " only once");
   }
+}
+
+YamlFile YamlFile::section(const std::string& key) const {
+  if (!value(key).IsMap()) throw error(key, "expected indented keys under " + key);
+  return {path_, value(key)};
+}
+
+std::optional<std::pair<YAML::Node, YAML::Node>> YamlFile::find(const std::string& key) const {
+  for (const auto& entry : root_) {
+    if (lower_case(entry.first.Scalar()) == lower_case(key)) return std::pair(entry.first, entry.second);
+  }
+  return std::nullopt;
 }
 
 std::vector<std::string> YamlFile::keys() const {
@@ -49,11 +110,11 @@ std::vector<std::string> YamlFile::keys() const {
   return keys;
 }
 
-bool YamlFile::has(const std::string& key) const { return root_.IsMap() && root_[key].IsDefined(); }
+bool YamlFile::has(const std::string& key) const { return find(key).has_value(); }
 
 YAML::Node YamlFile::value(const std::string& key) const {
   if (!has(key)) throw error(key, "expected the key " + key);
-  return root_[key];
+  return find(key).value().second;
 }
 
 std::string YamlFile::text(const std::string& key) const {
@@ -74,14 +135,23 @@ std::vector<std::string> YamlFile::texts(const std::string& key) const {
 double YamlFile::number(const std::string& key) const { return to_number(key, value(key)); }
 
 std::vector<double> YamlFile::numbers(const std::string& key, std::size_t least, std::size_t most) const {
-  const YAML::Node entry = value(key);
-  const YAML::Node list = entry.IsMap() && entry["data"].IsDefined() ? entry["data"] : entry;
-  if (!list.IsSequence() || list.size() < least || list.size() > most) {
+  const YAML::Node list =
+      value(key).IsMap() && section(key).has("data") ? section(key).value("data") : value(key);
+  std::vector<YAML::Node> elements;
+  for (std::size_t i = 0; list.IsSequence() && i < list.size() && elements.size() <= most; ++i) {
+    // Rows must be as long as there are rows, or their numbers would shift.
+    if (!list[i].IsSequence() || list[i].size() != list.size()) {
+      elements.push_back(list[i]);
+      continue;
+    }
+    for (const YAML::Node& element : list[i]) elements.push_back(element);
+  }
+  if (elements.size() < least || elements.size() > most) {
     throw error(key, fmt::format("expected a list of {}{} numbers for {}", least,
                                  least == most ? "" : fmt::format(" or {}", most), key));
   }
-  std::vector<double> numbers;
-  for (const YAML::Node& element : list) numbers.push_back(to_number(key, element));
+  std::vector<double> numbers(elements.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = to_number(key, elements[i]);
   return numbers;
 }
 
@@ -94,10 +164,8 @@ double YamlFile::to_number(const std::string& key, const YAML::Node& node) const
 }
 
 InputError YamlFile::error(const std::string& key, const std::string& message) const {
-  for (const auto& entry : root_) {
-    if (entry.first.Scalar() == key) return error_at(entry.first.Mark(), message);
-  }
-  return error_at(YAML::Mark::null_mark(), message);
+  const auto entry = find(key);
+  return error_at(entry ? entry->first.Mark() : YAML::Mark::null_mark(), message);
 }
 
 void YamlFile::at_key(const std::string& key, const std::function<void()>& check) const {

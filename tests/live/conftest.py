@@ -1,15 +1,8 @@
 import contextlib
-import os
-from pathlib import Path
 
 import pytest
 from flight import Flight, Lap
 from rig import Rig, Service
-
-
-@pytest.fixture(scope="session")
-def program():
-    return Path(os.environ.get("NADIR_PROGRAM", Path(__file__).parents[2] / "build/nadir"))
 
 
 @pytest.fixture(scope="session")

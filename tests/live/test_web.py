@@ -7,8 +7,6 @@ import socket
 
 from prometheus_client.parser import text_string_to_metric_families
 from rig import wait_for
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 
 def request(service, path, method="GET", **headers):
@@ -66,45 +64,29 @@ def test_the_server_guards_itself(demo):
         ) == 56
 
 
-def test_a_browser_sees_the_plots_move(demo, tmp_path):
+def test_a_browser_sees_the_plots_move(demo, tmp_path, browser):
     service = demo("--set", "web_token=s3cret", "--record", tmp_path / "<img src=x>")
-    options = webdriver.ChromeOptions()
-    # The sandbox cannot start as root in a container. No name resolves, as if offline.
-    for flag in (
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        "--disable-dev-shm-usage",
-        "--no-proxy-server",
+    browser.get(service.url + "?token=s3cret")
+    wait_for(lambda: browser.find_element("id", "status").text.lower() == "tracking", "tracking on the page")
+
+    for name in (
+        "#velocity-plot canvas",
+        "#distance-plot canvas",
+        "#speed-plot canvas",
+        "#track",
+        "#camera",
     ):
-        options.add_argument(flag)
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    options.ignore_local_proxy_environment_variables()
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as browser:
-        browser.get(service.url + "?token=s3cret")
-        wait_for(
-            lambda: browser.find_element("id", "status").text.lower() == "tracking", "tracking on the page"
-        )
+        drawings = set()
 
-        for name in (
-            "#velocity-plot canvas",
-            "#distance-plot canvas",
-            "#speed-plot canvas",
-            "#track",
-            "#camera",
-        ):
-            drawings = set()
+        def has_moved(name=name, drawings=drawings):
+            drawings.add(
+                browser.execute_script("return document.querySelector(arguments[0]).toDataURL()", name)
+            )
+            return len(drawings) >= 3
 
-            def has_moved(name=name, drawings=drawings):
-                drawings.add(
-                    browser.execute_script("return document.querySelector(arguments[0]).toDataURL()", name)
-                )
-                return len(drawings) >= 3
+        wait_for(has_moved, f"{name} to move")
+    assert "<img src=x>" in browser.find_element("id", "log").get_attribute("textContent")
+    assert browser.get_log("browser") == []
 
-            wait_for(has_moved, f"{name} to move")
-        assert "<img src=x>" in browser.find_element("id", "log").get_attribute("textContent")
-        assert browser.get_log("browser") == []
-
-        service.process.terminate()
-        wait_for(lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice")
+    service.process.terminate()
+    wait_for(lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice")

@@ -13,7 +13,7 @@ constexpr auto kColumns = std::to_array<std::string_view>({"timestamp", "w_x", "
 Rows read(std::string_view text) {
   test::Scratch scratch;
   Rows rows;
-  for (CsvReader reader(scratch.write("data.csv", text), kColumns); reader.next();) {
+  for (CsvReader reader(scratch.write("data.csv", text), CsvReader::Table{kColumns, kSlowestImu}); reader.next();) {
     rows.emplace_back(reader.stamp().count(), reader.number(1, 100), reader.number(2, 100));
   }
   return rows;
@@ -42,6 +42,26 @@ TEST(Csv, ReadsFilesAsPeopleSaveThem) {
   }
 }
 
+TEST(Csv, FindsTheUnitOfTheStampsFromTheirRate) {
+  const Rows expected{{1403636585763500000, 1, 2}, {1403636585768500000, 3, 4}};
+  for (const char* text : {"1403636585.7635,1,2\n1403636585.7685,3,4", "1403636585763,5;1;2\n1403636585768,5;3;4",
+                           "time_us,gx,gy\n1403636585763500,1,2\n1403636585768500,3,4",
+                           "#timestamp [ns],a,b\n1.4036365857635e9,1,2\n1.403636585768500000E+09,3,4"}) {
+    EXPECT_EQ(read(text), expected) << text;
+  }
+  // At 2 Hz, which only the heading can tell from 2 kHz.
+  EXPECT_EQ(std::get<0>(read("t (ms),a,b\n0,1,2\n500,3,4")[1]), 500'000'000);
+}
+
+RC_GTEST_PROP(Csv, AStampWrittenInAnyUnitReadsBackToTheNanosecond, ()) {
+  const auto stamp = *rc::gen::resize(100, rc::gen::inRange<std::int64_t>(1'000'000'000, 4'000'000'000'000'000'000));
+  for (const int power : {0, 3, 6, 9}) {
+    std::string text = std::to_string(stamp);
+    text.insert(text.size() - power, ".");
+    RC_ASSERT(parse_stamp(text, static_cast<StampUnit>(power)).value().count() == stamp);
+  }
+}
+
 TEST(Csv, NamesTheLineAndWhatWasExpected) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "data.csv:1: expected rows of timestamp, w_x, w_y, found none"},
@@ -51,9 +71,9 @@ TEST(Csv, NamesTheLineAndWhatWasExpected) {
       {"1,2,3\n#DIV/0!,2,3\n", "data.csv:2: expected a stamp"},
       {"1,nan,3\n", "data.csv:1: expected a number"},
       {"1,2,300\n", "for w_y, found '300'"},
-      {"5,2,3\n4,2,3\n", "data.csv:2: expected a stamp after the previous row's 5"},
-      {"1.5,2,3\n", "whole nanoseconds, found '1.5'"},
-      {"99999999999999999999,2,3\n", "whole nanoseconds"},
+      {"5,2,3\n4,2,3\n", "data.csv:2: expected a stamp after the previous row's, found '4'"},
+      {"12:30:01,2,3\n", "a plain number of s, ms, us or ns, from 0 up; found '12:30:01'"},
+      {"99999999999999999999,2,3\n", "a plain number"},
       {"1.40364E+18,2,3\n", "spreadsheet"},
       {"timestamp,w_y,other\n1,2,3\n", "data.csv:1: expected a column named w_x"},
       {"timestamp,w_x,w_y\n1,0,5,0,25\n", "data.csv:2: expected 3 fields"},

@@ -100,7 +100,7 @@ TEST_F(SavedFlight, NamesTheFaultInACalibration) {
   EXPECT_THAT(fault_after(kCameraYaml, "pinhole", "omni"),
               HasSubstr(":8: expected the camera_model pinhole"));
   EXPECT_THAT(fault_after(kCameraYaml, "[160, 120]", "[160, 128]"),
-              HasSubstr("the image is 160x120; expected"));
+              HasSubstr("160x120, which is no pure resize"));
   EXPECT_THAT(fault_after(kCameraYaml, "[160, 120]", "[160, 120"), HasSubstr("expected YAML"));
   EXPECT_THAT(fault_after(kCameraYaml, "rate_hz", "resolution"),
               HasSubstr(":7: expected the key 'resolution' only once"));
@@ -110,10 +110,12 @@ TEST_F(SavedFlight, NamesTheFaultInACalibration) {
               HasSubstr("sensor.yaml:7: gyroscope_noise_density is 0"));
 }
 
-TEST_F(SavedFlight, WarnsOfAnAccelerometerThatDoesNotReadGravity) {
+TEST_F(SavedFlight, ScalesTheCalibrationOfALargerImageAndSaysSo) {
   EXPECT_THAT(Recording(path()).warnings(), testing::IsEmpty());
-  write(kImuCsv, "1750000000000000000,0,0,0,0,0,1\n1750000001000000000,0,0,0,0,0,1\n");
-  EXPECT_THAT(Recording(path()).warnings(), testing::ElementsAre(HasSubstr("reads 1.00 on average")));
+  edit(kCameraYaml, "[160, 120]", "[320, 240]");
+  const Recording recording(path());
+  EXPECT_EQ(recording.calibration().camera.focal.x(), 42.5);
+  EXPECT_THAT(recording.warnings(), testing::ElementsAre(HasSubstr("320x240 is scaled")));
 }
 
 TEST_F(SavedFlight, NamesTheFaultInATable) {
@@ -124,8 +126,7 @@ TEST_F(SavedFlight, NamesTheFaultInATable) {
   EXPECT_THAT(fault_after("truth.csv", "\n17", "\nx"), HasSubstr("truth.csv:2: expected a stamp"));
   write(kImuCsv, "1000000000,0,0,0,0,0,9\n1005000000,0,0,0,0,0,9\n");
   EXPECT_THAT(fault(), HasSubstr("expected stamps on the clock of the frames"));
-  write(kImuCsv, "1000000,0,0,0,0,0,9\n1005000,0,0,0,0,0,9\n");
-  EXPECT_THAT(fault(), HasSubstr("expected stamps in nanoseconds"));
+  
   std::filesystem::remove(path() / kImuCsv);
   EXPECT_THAT(fault(), HasSubstr("imu0/data.csv: No such file"));
 }

@@ -1,0 +1,79 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/commands/commands.hpp"
+#include "host/console.hpp"
+#include "pipeline/read_ahead.hpp"
+#include "pipeline/recording/output_file.hpp"
+#include "pipeline/recording/sensor_yaml.hpp"
+#include "pipeline/rig/rig_survey.hpp"
+
+namespace nadir::host {
+namespace {
+
+using pipeline::Finding;
+using pipeline::Verdict;
+
+pipeline::MotionFindings survey(pipeline::Recording& recording, int threads) {
+  pipeline::RigSurvey survey(recording.calibration());
+  while (const std::optional<ImuSample> sample = recording.next_imu()) survey.add_imu(*sample);
+  pipeline::ReadAhead images(recording, threads);
+  Progress progress(recording.frame_count(), true);
+  int unreadable = 0;
+  std::string first_fault;
+  for (std::size_t frame = 0; frame < recording.frame_count() && !survey.is_full(); ++frame) {
+    try {
+      survey.add_frame(recording.stamp(frame), images.next().view());
+    } catch (const InputError& error) {
+      if (unreadable++ == 0) first_fault = error.what();
+    }
+    progress.advance("frames");
+  }
+  progress.erase();
+  if (survey.is_full()) inform("the recording is long, so only its start was looked at");
+  pipeline::MotionFindings result = survey.conclude();
+  if (unreadable > 0)
+    result.findings.insert(
+        result.findings.begin(),
+        {Verdict::kFault, "frames", fmt::format("{} cannot be read; {}", unreadable, first_fault)});
+  return result;
+}
+
+std::string conclusion(const pipeline::Findings& findings) {
+  const auto faults = std::ranges::count(findings, Verdict::kFault, &Finding::verdict);
+  if (faults > 0)
+    return fmt::format("Found {} fault{}. Mend the first, and check again.", faults, faults > 1 ? "s" : "");
+  return std::ranges::count(findings, Verdict::kUnknown, &Finding::verdict) > 0
+             ? "Found nothing wrong, but this recording does not show everything."
+             : "The rig is sound.";
+}
+
+}  // namespace
+
+bool check(const RecordingArguments& arguments, const std::string& corrected_file,
+           const ConfigSources& sources) {
+  const Config config = sources.resolve();
+  pipeline::RecordingOptions options = arguments.options(config);
+  options.may_have_two_clocks = true;
+  pipeline::Recording recording(arguments.path, options);
+  check_output_names({corrected_file}, recording, sources);
+  std::optional<pipeline::OutputFile> file;
+  if (!corrected_file.empty()) file.emplace(corrected_file);
+  for (const std::string& warning : recording.warnings()) warn(warning);
+
+  const auto [findings, corrected] = survey(recording, config.estimator.threads);
+  for (const Finding& finding : findings)
+    print_result(
+        fmt::format("{:<9}{:<15}{}\n", name_of(finding.verdict), finding.subject, printable(finding.text)));
+  print_result(conclusion(findings) + '\n');
+  flush_results();
+  if (file) {
+    file->write(pipeline::kalibr_yaml(corrected));
+    file->commit();
+    inform(fmt::format("wrote {}; give it to --calib in place of the camera's file", corrected_file));
+  }
+  return std::ranges::count(findings, Verdict::kFault, &Finding::verdict) == 0;
+}
+
+}  // namespace nadir::host

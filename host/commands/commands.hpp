@@ -1,0 +1,51 @@
+#pragma once
+
+// What each command of the program does, once its arguments are parsed.
+
+#include <optional>
+#include <string>
+
+#include "host/commands/recording_arguments.hpp"
+#include "pipeline/simulator/scene.hpp"
+
+namespace nadir::host {
+
+/// File names; empty where not wanted.
+struct RunOutputs {
+  std::string rows;  ///< else standard output
+  std::string points;
+  std::string tum;
+  std::string report;
+};
+
+/// Estimates a recording.
+void run(const RecordingArguments& arguments, const RunOutputs& outputs, const ConfigSources& sources);
+
+/// Says what is wrong with a rig. Returns whether it found no fault.
+bool check(const RecordingArguments& arguments, const std::string& corrected_file,
+           const ConfigSources& sources);
+
+/// Runs the live service on a vehicle.
+void serve(const Config& config);
+
+/// Flies a simulated scene, prints the summary with its errors, and writes a report.
+void demo(const pipeline::Scene& scene, const Settings& settings, const std::string& report);
+
+/// Writes a simulated scene as a recording.
+void simulate(const pipeline::Scene& scene, const std::string& folder, const Settings& settings);
+
+struct ImportArguments {
+  std::string bag;
+  std::string folder;
+  std::string camera_topic;
+  std::string imu_topic;
+};
+
+/// Becomes the script that converts ROS bags.
+[[noreturn]] void import_bag(const ImportArguments& arguments);
+
+/// Times each back end. `json` is a file name, "-" for standard output in place of the table, or empty.
+/// Returns whether all agreed with the reference.
+bool bench(const Settings& settings, const std::string& json, int largest_width);
+
+}  // namespace nadir::host

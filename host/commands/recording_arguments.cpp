@@ -1,0 +1,41 @@
+#include "host/commands/recording_arguments.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "pipeline/live/video_file.hpp"
+
+namespace nadir::host {
+
+pipeline::CalibrationRequest calibration_request(const Config& config) {
+  const ServiceSettings& settings = config.service;
+  return {{settings.calib.begin(), settings.calib.end()}, settings.field_of_view, settings.mounting};
+}
+
+pipeline::RecordingOptions RecordingArguments::options(const Config& config) const {
+  const bool is_rate = frame_rate >= 1 && frame_rate <= 1000;
+  if (frame_rate != 0 && !is_rate)
+    throw InputError(fmt::format("--fps is {}; expected 1 to 1000", frame_rate));
+  if (!(std::abs(shift) < 4e9)) throw InputError(fmt::format("--shift is {}; expected seconds", shift));
+  return {
+      calibration_request(config), imu, stamps, config.service.mask, frame_rate, from_seconds(shift), false,
+      pipeline::open_video};
+}
+
+void check_output_names(const std::vector<std::string>& names, const pipeline::Recording& recording,
+                        const ConfigSources& sources) {
+  std::set<std::filesystem::path> taken;
+  for (const std::string& name : names) {
+    if (name.empty()) continue;
+    if (recording.reads(name) || pipeline::is_same_file(name, sources.file.value_or("")))
+      throw InputError(fmt::format(
+          "{} is part of the recording or its set-up; expected another name for the output", name));
+    std::error_code ignored;
+    if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(name), ignored)).second)
+      throw InputError(fmt::format("expected different files for the outputs, but two are {}", name));
+  }
+}
+
+}  // namespace nadir::host

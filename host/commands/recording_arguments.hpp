@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/config.hpp"
+#include "pipeline/recording/recording.hpp"
+
+namespace nadir::host {
+
+/// Those that `run` and `check` share. Empty or zero if not given.
+struct RecordingArguments {
+  std::string path;
+  std::string imu;
+  std::string stamps;
+  double frame_rate = 0;  ///< Hz
+  double shift = 0;       ///< s
+
+  [[nodiscard]] pipeline::RecordingOptions options(const Config& config) const;
+};
+
+pipeline::CalibrationRequest calibration_request(const Config& config);
+
+/// Throws InputError if two outputs are one file, or one is a file that is read. Empty names do not count.
+void check_output_names(const std::vector<std::string>& names, const pipeline::Recording& recording,
+                        const ConfigSources& sources);
+
+}  // namespace nadir::host

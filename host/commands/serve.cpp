@@ -1,0 +1,36 @@
+#include "host/service/serve.hpp"
+
+#include <fmt/format.h>
+
+#include "host/commands/commands.hpp"
+#include "host/service/airframe.hpp"
+#include "pipeline/recording/image_file.hpp"
+
+namespace nadir::host {
+
+void serve(const Config& config) {
+  const ServiceSettings& settings = config.service;
+  const auto require = [](bool is_missing, std::string_view name) {
+    if (is_missing)
+      throw InputError(fmt::format("expected --{0}, or {0} in the config file; see --help", name));
+  };
+  require(settings.camera.empty(), "camera");
+  require(settings.imu.empty(), "imu");
+  require(settings.calib.empty() && settings.field_of_view == 0, "calib");
+  if (settings.rangefinder && settings.distance_sensor)
+    throw InputError(
+        "rangefinder and distance_sensor cannot both be on: the autopilot would send our own distance back");
+
+  // The service turns a calibration made through MAVROS, so a mounting in words is given in those axes too.
+  const Quaternion stated_from_imu =
+      settings.calibration_axes == CalibrationAxes::kMavros ? upside_down() : Quaternion::Identity();
+  Calibration calibration = pipeline::read_calibration(
+      calibration_request(config),
+      {{},
+       [&] { return Eigen::Vector2i(settings.frame_width, settings.frame_height); },
+       [&] { return stated_from_imu * settings.airframe_from_imu.conjugate(); }});
+  if (!settings.mask.empty()) calibration.mask = pipeline::read_image(settings.mask);
+  serve(config, calibration);
+}
+
+}  // namespace nadir::host

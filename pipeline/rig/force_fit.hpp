@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "pipeline/rig/rig_log.hpp"
+
+namespace nadir::pipeline {
+
+/// The accelerations that the camera saw, up to scale, against the specific force.
+struct ForceFit {
+  /// The signed permutation of the accelerometer's axes that fits best.
+  Matrix3 true_from_read = Matrix3::Identity();
+  // Between seen and felt.
+  double best_correlation = 0;
+  double correlation = 0;   ///< with the axes as they are
+  double acceleration = 0;  ///< RMS about the mean, in the accelerometer's unit
+};
+
+/// `offset` is as in RotationFit. Nothing with under two seconds of frames and samples.
+std::optional<ForceFit> fit_force(const RigLog& log, const Matrix3& imu_from_camera, double offset);
+
+/// The nearest matrix with one 1 or -1 in each row and column.
+Matrix3 nearest_signed_permutation(const Matrix3& matrix);
+
+}  // namespace nadir::pipeline

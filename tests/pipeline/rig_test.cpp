@@ -1,0 +1,187 @@
+// Faults planted in a simulated flight, and what the survey and the watch say of them.
+
+#include <gmock/gmock.h>
+
+#include <numbers>
+
+#include "pipeline/estimator.hpp"
+#include "pipeline/recording/calibration_parts.hpp"
+#include "pipeline/rig/rig_watch.hpp"
+#include "pipeline/simulator/simulator.hpp"
+#include "tests/support/flight.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::AllOf;
+using testing::ContainsRegex;
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr double kDegree = std::numbers::pi / 180;
+
+/// The camera is tilted, since a mount that looks straight down is its own inverse.
+Scene lively() {
+  Scene scene = test::quick_scene("late", 10);
+  scene.stamp_delay = 0;
+  scene.camera_pitch = 0.5;
+  return scene;
+}
+
+struct Rig {
+  Calibration calibration;
+  std::vector<ImuSample> imu;
+  std::vector<std::pair<Time, GreyImage>> frames;
+
+  explicit Rig(const Scene& scene = lively()) {
+    Simulator simulator(scene);
+    calibration = simulator.calibration();
+    while (const std::optional<ImuSample> sample = simulator.next_imu()) imu.push_back(*sample);
+    for (std::size_t i = 0; i < simulator.frame_count(); ++i) frames.emplace_back(simulator.stamp(i), simulator.image(i));
+  }
+
+  [[nodiscard]] Rig with_imu(const Matrix3& gyroscope, const Matrix3& accelerometer) const {
+    Rig rig = *this;
+    for (ImuSample& sample : rig.imu) sample = {sample.stamp, gyroscope * sample.rate, accelerometer * sample.specific_force};
+    return rig;
+  }
+  [[nodiscard]] Rig turned(double degrees, const Vector3& axis) const {
+    Rig rig = *this;
+    rig.calibration.mount.body_from_camera *= rotation_from_vector(degrees * kDegree * axis.normalized());
+    return rig;
+  }
+  [[nodiscard]] Rig late_by(Time delay) const {
+    Rig rig = *this;
+    for (auto& frame : rig.frames) frame.first += delay;
+    return rig;
+  }
+
+  [[nodiscard]] MotionFindings survey() const {
+    RigSurvey survey(calibration);
+    for (const ImuSample& sample : imu) survey.add_imu(sample);
+    for (const auto& [stamp, image] : frames) survey.add_frame(stamp, image.view());
+    return survey.conclude();
+  }
+  /// One to a line.
+  [[nodiscard]] std::string said(Verdict verdict = Verdict::kFault) const {
+    std::string text;
+    for (const Finding& finding : survey().findings) {
+      if (finding.verdict == verdict) text += std::string(finding.subject) + ": " + finding.text + '\n';
+    }
+    return text;
+  }
+  /// The warnings, and how many rows are tracking in the second half.
+  [[nodiscard]] std::pair<std::string, int> watched() const {
+    Estimator estimator(calibration);
+    RigWatch watch(calibration);
+    for (const ImuSample& sample : imu) {
+      estimator.add_imu(sample);
+      watch.add_imu(sample);
+    }
+    std::pair<std::string, int> outcome;
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+      const Estimate estimate = watch.censor(estimator.add_frame(frames[i].first, frames[i].second.view()));
+      outcome.second += 2 * i >= frames.size() && estimate.status == Status::kTracking ? 1 : 0;
+      for (const std::string& warning : watch.add_frame(estimate, frames[i].second.view())) outcome.first += warning;
+    }
+    return outcome;
+  }
+};
+
+Matrix3 times(double factor) { return factor * Matrix3::Identity(); }
+Matrix3 swap_x_and_y() { return Matrix3{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}; }
+
+TEST(Check, FindsNothingOnASoundRig) {
+  const Rig rig;
+  EXPECT_THAT(rig.survey().findings, testing::Each(testing::Field(&Finding::verdict, Verdict::kSound)));
+  EXPECT_EQ(rig.watched(), std::pair(std::string(), 150));
+}
+
+TEST(Check, NamesWrongUnitsSignsAndAxes) {
+  const Rig rig;
+  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).said(), ContainsRegex("^gyroscope: it reads 5[678].* deg/s; divide it by 57.3[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).said(), ContainsRegex("^accelerometer: .* in g; multiply it by 9.81[^\n]*\n$"));
+  EXPECT_EQ(rig.with_imu(times(1), times(-1)).said(), "accelerometer: it is negated; multiply it by -1\n");
+  EXPECT_EQ(rig.with_imu(times(-1), times(1)).said(), "gyroscope: it is negated; multiply it by -1\n");
+  EXPECT_THAT(rig.with_imu(swap_x_and_y(), times(1)).said(), ContainsRegex("^gyroscope: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(times(1), swap_x_and_y()).said(), ContainsRegex("^accelerometer: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
+  const Matrix3 cycle{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}};
+  EXPECT_THAT(rig.with_imu(cycle, cycle).said(), HasSubstr("axes are swapped (x holds y, y holds z, z holds x)"));
+  EXPECT_THAT(rig.with_imu(times(1), cycle).said(), HasSubstr("axes are swapped: x holds y, y holds z, z holds x"));
+}
+
+TEST(Check, MeasuresAndMendsAWrongRotation) {
+  const Rig rig;
+  const std::vector<std::pair<double, std::string>> cases{{5, "(4.[5-9]|5.[0-5])"}, {90, "(89|90)\\.."}, {180, "1(79|80)\\.."}};
+  for (const auto& [degrees, pattern] : cases) {
+    for (const Vector3& axis : {Vector3(0, 0, 1), Vector3(1, 0.3, 0)}) {
+      const Rig wrong = rig.turned(degrees, axis);
+      EXPECT_THAT(wrong.said(), ContainsRegex("^rotation: .* is off by " + pattern + " degrees[^\n]*\n$"));
+      EXPECT_LT(wrong.survey().corrected.mount.body_from_camera.angularDistance(rig.calibration.mount.body_from_camera), kDegree);
+    }
+  }
+  EXPECT_THAT(rig.turned(90, {0, 0, 1}).said(), Not(HasSubstr("inverted")));
+  Rig inverted = rig;
+  inverted.calibration.mount = mount_of(pose_of(rig.calibration.mount).inverse());
+  EXPECT_THAT(inverted.said(), HasSubstr("it is inverted"));
+  EXPECT_TRUE(inverted.survey().corrected.mount.camera_in_body.isApprox(rig.calibration.mount.camera_in_body));
+}
+
+TEST(Check, MeasuresAnOffsetOfAnySize) {
+  const Rig rig;
+  EXPECT_THAT(rig.late_by(40ms).said(), ContainsRegex("^time: the time offset is -(3[89]|4[012]) ms[^\n]*\n$"));
+  EXPECT_THAT(rig.late_by(-2s).said(), ContainsRegex("^time: the time offset is (199[89]|200[012]) ms.*--shift [^\n]*\n$"));
+  EXPECT_THAT(rig.late_by(29s).said(), ContainsRegex("offset is -(2899[89]|2900[012]) ms.*foreign clock"));
+  Rig calibrated = rig.late_by(40ms);
+  calibrated.calibration.timing = calibrated.survey().corrected.timing;
+  EXPECT_EQ(calibrated.said(), "");
+}
+
+TEST(Check, NamesJitterDuplicatesDropsAndASlowImu) {
+  Scene scene = lively();
+  scene.stamp_jitter = 0.004;
+  EXPECT_THAT(Rig(scene).said(), ContainsRegex("^frames: their stamps jitter by [345].. ms[^\n]*\n$"));
+  scene = lively();
+  scene.lost_frames = 0.2;
+  scene.imu_hz = 25;
+  Rig rig(scene);
+  rig.frames[50].first = rig.frames[49].first;
+  rig.imu[50].stamp = rig.imu[49].stamp;
+  EXPECT_THAT(rig.said(), AllOf(HasSubstr("frames: 1 duplicate"), ContainsRegex("dropped: 2[2-5].. Hz arrive of 30.0 Hz"),
+                                HasSubstr("IMU: 1 samples duplicate"), HasSubstr("IMU: it is slow, at 25 Hz")));
+}
+
+TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
+  const auto advice = [](const std::function<void(Scene&)>& spoil) {
+    Scene scene = lively();
+    scene.seconds = 5;
+    spoil(scene);
+    const Rig rig(scene);
+    EXPECT_EQ(rig.said(), "");
+    return rig.said(Verdict::kAdvice);
+  };
+  EXPECT_THAT(advice([](Scene& s) { s.contrast = 0.003; }), HasSubstr("too little texture"));
+  EXPECT_THAT(advice([](Scene& s) { s.shutter = 0.033, s.period = 4; }), HasSubstr("motion blur"));
+  EXPECT_THAT(advice([](Scene& s) { s.exposure_step = 3; }), HasSubstr("saturation"));
+  EXPECT_THAT(advice([](Scene& s) { s.vibration = 10, s.largest_force = 17; }), AllOf(HasSubstr("vibration of"), HasSubstr("clipping in")));
+  EXPECT_THAT(advice([](Scene& s) { s.rest = 9; }), HasSubstr("too little for scale"));
+}
+
+TEST(Check, SaysWhenTheMotionWasTooSlightToTell) {
+  const Rig rig = Rig(test::quick_scene("rest", 4)).turned(90, {0, 0, 1});
+  EXPECT_EQ(rig.said(), "");
+  EXPECT_THAT(rig.said(Verdict::kUnknown), HasSubstr("rotation: the motion was too slight"));
+}
+
+TEST(Watch, WarnsOfAWrongUnitOrRotationAndEndsTracking) {
+  const Rig rig;
+  const auto warns = [](const std::string& words) { return testing::Pair(HasSubstr(words), 0); };
+  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).watched(), warns("deg/s"));
+  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).watched(), warns("in g"));
+  EXPECT_THAT(rig.with_imu(times(1), times(-1)).watched(), warns("negated"));
+  for (const double degrees : {5, 90, 180}) EXPECT_THAT(rig.turned(degrees, {0, 1, 1}).watched(), warns("rotation is off"));
+}
+
+}  // namespace
+}  // namespace nadir::pipeline
