@@ -29,6 +29,7 @@ add_library(nadir_pipeline STATIC
   rig/blind_tracker.cpp
   rig/force_fit.cpp
   rig/image_quality.cpp
+  rig/imu_findings.cpp
   rig/motion_findings.cpp
   rig/rig_survey.cpp
   rig/rig_watch.cpp

@@ -11,7 +11,7 @@ namespace {
 constexpr double kHalfSpan = 0.4;
 constexpr double kStride = 0.2;
 constexpr double kBlock = 4;  // over which the images' attitude does not drift, and so gravity stays put
-constexpr int kFewestSpans = 8;
+constexpr int kFewestSpans = 12;
 
 /// Seen, then felt for each of the nine elements of a map of the accelerometer's axes.
 using Signals = Matrix<3, 10>;
@@ -117,7 +117,12 @@ std::optional<ForceFit> fit_force(const RigLog& log, const Matrix3& imu_from_cam
 
   const Matrix3 best = std::ranges::max(signed_permutations(), {},
                                         [&](const Matrix3& map) { return scatter.correlation(map); });
-  return ForceFit{best, scatter.correlation(best), scatter.correlation(Matrix3::Identity()),
+  Matrix3 agreed = best;
+  for (const Matrix3& map : signed_permutations()) {
+    if (1 - scatter.correlation(map) < 2 * (1 - scatter.correlation(best)) + 0.02)
+      agreed = (agreed.array() == map.array()).select(agreed, 0);
+  }
+  return ForceFit{agreed, scatter.correlation(best), scatter.correlation(Matrix3::Identity()),
                   std::sqrt(scatter.felt(Matrix3::Identity()) / scatter.spans)};
 }
 

@@ -4,17 +4,21 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <span>
 
 #include "pipeline/recording/calibration_parts.hpp"
-#include "pipeline/rig/force_fit.hpp"
+#include "pipeline/rig/imu_findings.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
 constexpr double kDegrees = 180 / std::numbers::pi;
+
+/// What a rad/s reads as, when it is right and in the usual mistakes.
+constexpr std::array kRateUnits{1.0, kDegrees, 1 / kDegrees, 1000.0};
 
 // A fault must be beyond both its tolerance and this many sigmas.
 constexpr double kSigmas = 4;
@@ -28,62 +32,6 @@ constexpr std::string_view kTurnMore =
     "record 20 s or more of brisk rolling, pitching and yawing over textured ground";
 
 double angle_of(const Matrix3& rotation) { return vector_from_rotation(Quaternion(rotation)).norm(); }
-
-bool is_near(double value, double expected) { return std::abs(std::log(value / expected)) < kGainTolerance; }
-
-/// Such as "x is y, y is x and z is -z".
-std::string axes_in_words(const Matrix3& read_from_true) {
-  std::vector<std::string> parts;
-  for (int row = 0; row < 3; ++row) {
-    Eigen::Index column = 0;
-    read_from_true.row(row).cwiseAbs().maxCoeff(&column);
-    const bool is_negated = read_from_true(row, column) < 0;
-    if (column != row || is_negated)
-      parts.push_back(fmt::format("{} holds {}{}", "xyz"[row], is_negated ? "-" : "", "xyz"[column]));
-  }
-  return fmt::format("{}", fmt::join(parts, ", "));
-}
-
-Finding axes_fault(std::string_view sensor, const Matrix3& read_from_true) {
-  if (read_from_true.isApprox(-Matrix3::Identity()))
-    return {Verdict::kFault, sensor, "it is negated; multiply it by -1", 1};
-  return {
-      Verdict::kFault, sensor,
-      fmt::format("its axes are {}: {}; put them right in the file or the driver",
-                  read_from_true.isDiagonal() ? "partly negated" : "swapped", axes_in_words(read_from_true)),
-      1};
-}
-
-/// Medians, and of a quarter second's mean for the force, so that vibration does not count.
-std::pair<double, double> usual_rate_and_force(const std::vector<ImuMark>& imu) {
-  std::vector<double> rates;
-  std::vector<double> forces;
-  for (auto first = imu.begin(); first != imu.end();) {
-    const auto end =
-        std::find_if(first, imu.end(), [&](const ImuMark& mark) { return mark.time > first->time + 0.25; });
-    ImuMark sum;
-    for (auto mark = first; mark != end; ++mark) sum = {0, sum.rate + mark->rate, sum.force + mark->force};
-    rates.push_back(sum.rate.norm() / static_cast<double>(end - first));
-    forces.push_back(sum.force.norm() / static_cast<double>(end - first));
-    first = end;
-  }
-  std::ranges::sort(rates);
-  std::ranges::sort(forces);
-  return {rates[rates.size() / 2], forces[forces.size() / 2]};
-}
-
-std::optional<Finding> force_unit_fault(double force, double rate) {
-  if (force > 0.7 * kGravity && force < 2.2 * kGravity) return std::nullopt;
-  std::string cause =
-      fmt::format("it must include gravity, in m/s^2; the factor would be {:.3g}", kGravity / force);
-  if (force < 0.5) cause = "it must include gravity, which a \"linear acceleration\" has had taken out";
-  if (is_near(force, 1)) cause = "it is in g; multiply it by 9.81 for m/s^2";
-  if (is_near(force, 1000)) cause = "it is in mg; multiply it by 0.00981 for m/s^2";
-  if (force < kGravity / 2 && std::abs(rate / kGravity - 1) < 0.1)
-    cause = "its columns are swapped with the gyroscope's, which come first";
-  return Finding{Verdict::kFault, "accelerometer",
-                 fmt::format("it reads {:.3g} on average, not 9.81: {}", force, cause), 1};
-}
 
 Finding gain_finding(const RotationFit& fit) {
   const double error = std::abs(std::log(fit.gain));
@@ -107,9 +55,7 @@ Finding rotation_finding(const RotationFit& fit, Mount& mount) {
   const Vector3 error = vector_from_rotation(Quaternion(Matrix3(stated.transpose() * fitted)));
   const double angle = error.norm();
   const double sigma = std::sqrt(fit.rotation_covariance.trace());
-  // One axis may be far less sure than the others, so a gross error about those counts even then.
-  const double length = std::sqrt(error.dot(fit.rotation_covariance.inverse() * error));
-  if (angle < kRotationTolerance || length < (angle > 3 * sigma ? kSigmas : 4 * kSigmas)) {
+  if (angle < std::max(kRotationTolerance, kSigmas * sigma)) {
     if (sigma > kRotationTolerance)
       return {Verdict::kUnknown, "rotation",
               fmt::format("the motion was too slight to tell it to better than {:.0f} degrees; {}",
@@ -165,25 +111,35 @@ Finding offset_finding(const RotationFit& fit, Time imu_origin, Timing& timing) 
                       text, seconds)};
 }
 
-void add_force_findings(const ForceFit& fit, Findings& findings) {
-  constexpr double kClear = 0.85;
-  constexpr double kLeastAcceleration = 0.05;  // m/s^2
-  if (fit.best_correlation > kClear && 1 - fit.correlation > 3 * (1 - fit.best_correlation) + 0.1) {
-    const bool is_negated = 1 + fit.correlation < 2 * (1 - fit.best_correlation) + 0.02;
-    findings.push_back(axes_fault("accelerometer", is_negated ? Matrix3(-Matrix3::Identity())
-                                                              : Matrix3(fit.true_from_read.transpose())));
-  } else if (fit.correlation > 0.5) {
-    findings.push_back({Verdict::kSound, "accelerometer",
-                        "it reads gravity, and its accelerations are those in the images"});
-  } else {
-    findings.push_back({Verdict::kUnknown, "accelerometer",
-                        "it reads gravity, but the motion was too slight to tell its axes and sign"});
-  }
-  if (fit.acceleration < kLeastAcceleration)
+/// Stripes, legs, a rolling shutter or a wrong lens can make the images' turns fit nearly anything. A fit is
+/// believed if it is very sure, or fairly sure with the gain of some unit.
+bool is_trusted(const RotationFit& fit) {
+  const double sigma = std::sqrt(fit.rotation_covariance.trace()) * kDegrees;
+  const bool has_unit =
+      std::ranges::any_of(kRateUnits, [&](double unit) { return std::abs(std::log(fit.gain / unit)) < 0.1; });
+  return fit.unexplained < kLargestUnexplained && (sigma < 2 || (sigma < 8 && has_unit));
+}
+
+/// `rate` is the gyroscope's usual reading.
+void add_doubts(const std::optional<RotationFit>& fit, double rate, Findings& findings) {
+  constexpr double kFastestUsualRate = 8;  // rad/s
+  if (rate > kFastestUsualRate ||
+      (fit && fit->unexplained < kLargestUnexplained && is_near(fit->gain, kDegrees)))
+    findings.push_back(
+        {Verdict::kFault, "gyroscope",
+         fmt::format("it reads {:.3g} on average, as if in deg/s; divide it by 57.3 for rad/s", rate), 1});
+  const bool is_brisk = fit && rate > 0.2 && (fit->unexplained > 0.05 || std::abs(std::log(fit->gain)) > 0.1);
+  findings.push_back(
+      {Verdict::kUnknown, "rotation",
+       is_brisk
+           ? "the turns in the images fit the gyroscope's poorly. The lens's focal length or distortion is "
+             "likely wrong; else the view is narrow or poor, or camera and IMU move apart"
+           : fmt::format(
+                 "the motion was too slight, or the images too poor, to compare them with the gyroscope; {}",
+                 kTurnMore)});
+  if (rate > 0 && rate < 0.1)
     findings.push_back({Verdict::kAdvice, "motion",
-                        fmt::format("too little for scale: the acceleration varies by {:.2f} m/s^2; speed up "
-                                    "and slow down, or add a rangefinder",
-                                    fit.acceleration)});
+                        "there may be too little for scale; speed up and slow down, or add a rangefinder"});
 }
 
 }  // namespace
@@ -199,20 +155,8 @@ MotionFindings compare_motion(const RigLog& log, Time imu_origin, const Calibrat
 
   const double expected = calibration.timing.offset.value_or(0) - to_seconds(imu_origin);
   const std::optional<RotationFit> fit = fit_rotation(log, expected, search);
-  if (!fit || fit->unexplained > kLargestUnexplained) {
-    constexpr double kFastestUsualRate = 8;  // rad/s
-    if (rate > kFastestUsualRate && !unit_fault)
-      findings.push_back(
-          {Verdict::kFault, "gyroscope",
-           fmt::format("it reads {:.3g} on average, as if in deg/s; divide it by 57.3 for rad/s", rate), 1});
-    findings.push_back(
-        {Verdict::kUnknown, "rotation",
-         fmt::format(
-             "the motion was too slight, or the images too poor, to compare them with the gyroscope; {}",
-             kTurnMore)});
-    if (rate < 0.1)
-      findings.push_back({Verdict::kAdvice, "motion",
-                          "there may be too little for scale; speed up and slow down, or add a rangefinder"});
+  if (!fit || !is_trusted(*fit)) {
+    add_doubts(fit, unit_fault ? 0 : rate, findings);
     return result;
   }
   findings.push_back(gain_finding(*fit));

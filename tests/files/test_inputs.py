@@ -5,6 +5,7 @@ import shutil
 import cv2
 import numpy as np
 import pytest
+import yaml
 
 
 @pytest.fixture
@@ -78,7 +79,18 @@ def test_a_table_in_other_units_names_and_order_gives_the_same(nadir, recording,
 
 
 def test_words_and_check_make_a_calibration(nadir, recording, tmp_path):
-    words = [recording / "mav0/cam0/data", "--imu", recording / "mav0/imu0/data.csv", "--fov", "76"]
+    lens = yaml.safe_load((recording / "mav0/cam0/sensor.yaml").read_text())
+    fu, fv, cu, cv = lens["intrinsics"]
+    real = np.array([[fu, 0, cu], [0, fv, cv], [0, 0, 1]])
+    ideal = np.array([[228.5, 0, 159.5], [0, 228.5, 119.5], [0, 0, 1]])  # 70 degrees across
+    (tmp_path / "ideal").mkdir()
+    for image in images(recording):
+        pixels = cv2.undistort(
+            cv2.imread(str(image)), real, np.array(lens["distortion_coefficients"]), None, ideal
+        )
+        cv2.imwrite(str(tmp_path / "ideal" / image.name), pixels)
+
+    words = ["ideal", "--imu", recording / "mav0/imu0/data.csv", "--fov", "70"]
     assert "no camera-to-IMU transform" in nadir("run", *words, status=2).stderr
     flown = nadir("run", *words, "--mount", "down")
     assert "forward, left and up" in flown.stderr
@@ -90,7 +102,7 @@ def test_words_and_check_make_a_calibration(nadir, recording, tmp_path):
     assert "FAULT" not in nadir("check", *words[:3], "--calib", "rig.yaml").stdout
     rows = nadir("run", *words[:3], "--calib", "rig.yaml").stdout
     assert ",tracking," in rows.splitlines()[-1]
-    assert velocity_gap(rows, recording) < 0.4
+    assert velocity_gap(rows, recording) < 0.15
     assert (
         "part of the recording"
         in nadir("check", *words[:3], "--calib", "rig.yaml", "--write", "rig.yaml", status=2).stderr

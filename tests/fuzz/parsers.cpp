@@ -29,17 +29,25 @@ void parse_as_everything(std::span<const std::uint8_t> bytes, const std::filesys
   std::ofstream(file, std::ios::binary) << std::string(bytes.begin(), bytes.end());
   attempt([&] {
     Time last{};
-    for (pipeline::ImuTable table(file, false); const std::optional<ImuSample> sample = table.next(); last = sample->stamp)
-      require(sample->stamp >= last && sample->rate.allFinite() && sample->specific_force.allFinite(), "samples are finite and in order");
+    pipeline::ImuTable table(file, false);
+    while (const std::optional<ImuSample> sample = table.next()) {
+      require(sample->stamp >= last && sample->rate.allFinite() && sample->specific_force.allFinite(),
+              "samples are finite and in order");
+      last = sample->stamp;
+    }
   });
-  attempt([&] { require(!pipeline::listed_images("images", file, true).stamps.empty(), "a list has frames"); });
+  attempt(
+      [&] { require(!pipeline::listed_images("images", file, true).stamps.empty(), "a list has frames"); });
   attempt([&] {
     const Calibration calibration = pipeline::read_calibration({{file}});
-    require(calibration.camera.project({0.1, 0.1}).allFinite() && calibration.mount.body_from_camera.coeffs().allFinite(), "a calibration is finite");
+    require(calibration.camera.project({0.1, 0.1}).allFinite() &&
+                calibration.mount.body_from_camera.coeffs().allFinite(),
+            "a calibration is finite");
   });
   attempt([&] {
     const GreyImage image = pipeline::decode_image(bytes);
-    require(std::ssize(image.pixels) == std::ptrdiff_t{image.width} * image.height, "an image has its pixels");
+    require(std::ssize(image.pixels) == std::ptrdiff_t{image.width} * image.height,
+            "an image has its pixels");
   });
 }
 

@@ -51,7 +51,7 @@ TEST_F(Program, DemoPrintsTheSummaryWithErrors) {
       testing::ContainsRegex(
           "frames +90 in 3.0 s\nstatus +initializing .*time per frame.*back end +cpu .*velocity +0.0"));
   EXPECT_EQ(read("err"), "");
- EXPECT_THAT(read("nadir-demo.html"), HasSubstr("Nadir flight report"));
+  EXPECT_THAT(read("nadir-demo.html"), HasSubstr("Nadir flight report"));
 }
 
 TEST_F(Program, RunRepeatsAndUsesNeitherTheTruthNorLaterData) {

@@ -17,8 +17,10 @@ constexpr auto kKalibrLens = R"(  camera_model: pinhole
   distortion_coeffs: [-0.2, 0.05, 0.001, 0.002]
   resolution: [640, 480]
 )";
-constexpr auto kCamFromImu = "cam0:\n  T_cam_imu:\n  - [0, 1, 0, -0.2]\n  - [-1, 0, 0, 0.1]\n  - [0, 0, 1, -0.3]\n  - [0, 0, 0, 1]\n";
-constexpr auto kImuFromCam = "%YAML:1.0\ncam0:\n  T_imu_cam: [[0, -1, 0, 0.1], [1, 0, 0, 0.2], [0, 0, 1, 0.3], [0, 0, 0, 1]]\n";
+constexpr auto kCamFromImu =
+    "cam0:\n  T_cam_imu:\n  - [0, 1, 0, -0.2]\n  - [-1, 0, 0, 0.1]\n  - [0, 0, 1, -0.3]\n  - [0, 0, 0, 1]\n";
+constexpr auto kImuFromCam =
+    "%YAML:1.0\ncam0:\n  T_imu_cam: [[0, -1, 0, 0.1], [1, 0, 0, 0.2], [0, 0, 1, 0.3], [0, 0, 0, 1]]\n";
 constexpr auto kNoise = R"(  gyroscope_noise_density: 0.001
   gyroscope_random_walk: 1.0e-5
   accelerometer_noise_density: 0.01
@@ -59,7 +61,8 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
 Calibration read(const std::vector<std::string>& texts) {
   test::Scratch scratch;
   CalibrationRequest request;
-  for (const std::string& text : texts) request.files.push_back(scratch.write(std::to_string(request.files.size()) + ".yaml", text));
+  for (const std::string& text : texts)
+    request.files.push_back(scratch.write(std::to_string(request.files.size()) + ".yaml", text));
   return read_calibration(request);
 }
 
@@ -68,14 +71,22 @@ std::string fault(const std::vector<std::string>& texts) {
 }
 
 TEST(CalibrationFiles, AllFormatsGiveTheSameRig) {
-  const Camera lens{640, 480, {400, 401}, {320, 240}, LensModel::kRadialTangential, {-0.2, 0.05, 0.001, 0.002, 0}};
+  const Camera lens{
+      640, 480, {400, 401}, {320, 240}, LensModel::kRadialTangential, {-0.2, 0.05, 0.001, 0.002, 0}};
   const Calibration first = read({kalibr()});
   for (const std::vector<std::string>& texts : std::vector<std::vector<std::string>>{
-           {kalibr()}, {std::string(kImuFromCam) + kKalibrLens}, {kVins}, {kRos, kImuFromCam}, {kNoise, kRos, kalibr()},
-           {camera_yaml(first, 30)}, {kalibr_yaml(first)}, {"\xEF\xBB\xBF" + replaced(kalibr(), "T_cam_imu:\n", "t_CAM_imu:\r\n")}}) {
+           {kalibr()},
+           {std::string(kImuFromCam) + kKalibrLens},
+           {kVins},
+           {kRos, kImuFromCam},
+           {kNoise, kRos, kalibr()},
+           {camera_yaml(first, 30)},
+           {kalibr_yaml(first)},
+           {"\xEF\xBB\xBF" + replaced(kalibr(), "T_cam_imu:\n", "t_CAM_imu:\r\n")}}) {
     const Calibration calibration = read(texts);
     EXPECT_EQ(calibration.camera.project({0.5, -0.3}), lens.project({0.5, -0.3})) << texts[0];
-    EXPECT_TRUE((calibration.mount.body_from_camera * Vector3::UnitX()).isApprox(Vector3::UnitY())) << texts[0];
+    EXPECT_TRUE((calibration.mount.body_from_camera * Vector3::UnitX()).isApprox(Vector3::UnitY()))
+        << texts[0];
     EXPECT_TRUE(calibration.mount.camera_in_body.isApprox(Vector3(0.1, 0.2, 0.3))) << texts[0];
   }
 }
@@ -95,21 +106,26 @@ TEST(CalibrationFiles, GiveNoiseAndTiming) {
 TEST(CalibrationFiles, NameWhatIsMissingUnsupportedOrImpossible) {
   EXPECT_THAT(fault({kRos}), HasSubstr("has no camera-to-IMU transform"));
   EXPECT_THAT(fault({kImuFromCam, kNoise}), HasSubstr("has no lens"));
-  EXPECT_THAT(fault({replaced(kVins, "extrinsic: 1", "extrinsic: 2")}), HasSubstr("no camera-to-IMU transform"));
+  EXPECT_THAT(fault({replaced(kVins, "extrinsic: 1", "extrinsic: 2")}),
+              HasSubstr("no camera-to-IMU transform"));
   EXPECT_THAT(fault({"name: x\n"}), HasSubstr("0.yaml: expected a calibration of Kalibr"));
   EXPECT_THAT(fault({kalibr(), replaced(kRos, "401", "411")}), HasSubstr("1.yaml: the lens differs"));
   EXPECT_THAT(fault({replaced(kalibr(), "pinhole", "ds")}), HasSubstr("found 'ds'"));
   EXPECT_THAT(fault({replaced(kVins, "PINHOLE", "MEI")}), HasSubstr("found 'MEI'"));
   EXPECT_THAT(fault({replaced(kalibr(), "-0.2, 0.05", "-9, 0.05")}), HasSubstr("fold the image"));
-  EXPECT_THAT(fault({replaced(kalibr(), "-0.3]", "-300]")}), HasSubstr("from IMU to camera in metres is 300"));
-  EXPECT_THAT(fault({replaced(kalibr(), "-0.2]\n  - [-1,", "-0.2, -1]\n  - [")}), HasSubstr("16 numbers for T_cam_imu"));
-  EXPECT_THAT(fault({kalibr(), replaced(kNoise, "0.001", "0.15")}), HasSubstr("gyroscope_noise_density is 0.15"));
+  EXPECT_THAT(fault({replaced(kalibr(), "-0.3]", "-300]")}),
+              HasSubstr("from IMU to camera in metres is 300"));
+  EXPECT_THAT(fault({replaced(kalibr(), "-0.2]\n  - [-1,", "-0.2, -1]\n  - [")}),
+              HasSubstr("16 numbers for T_cam_imu"));
+  EXPECT_THAT(fault({kalibr(), replaced(kNoise, "0.001", "0.15")}),
+              HasSubstr("gyroscope_noise_density is 0.15"));
   EXPECT_THAT(fault({kalibr() + "---\n" + kalibr()}), HasSubstr("a second begins"));
   EXPECT_THAT(fault({"a: " + std::string(40, '[') + std::string(40, ']')}), HasSubstr("at most 32 levels"));
 }
 
 TEST(CalibrationFiles, WordsStandInForThem) {
-  const CalibrationContext context{{}, [] { return Eigen::Vector2i(640, 480); }, [] { return Quaternion::Identity(); }};
+  const CalibrationContext context{
+      {}, [] { return Eigen::Vector2i(640, 480); }, [] { return Quaternion::Identity(); }};
   const Calibration down = read_calibration({{}, 90, Mounting::kDown}, context);
   EXPECT_TRUE(down.camera.project({1, 0}).isApprox(Vector2(639.5, 239.5)));
   // The airframe's axes are forward, right and down, and the image's top is -y.

@@ -13,7 +13,8 @@ constexpr auto kColumns = std::to_array<std::string_view>({"timestamp", "w_x", "
 Rows read(std::string_view text) {
   test::Scratch scratch;
   Rows rows;
-  for (CsvReader reader(scratch.write("data.csv", text), CsvReader::Table{kColumns, kSlowestImu}); reader.next();) {
+  for (CsvReader reader(scratch.write("data.csv", text), CsvReader::Table{kColumns, kSlowestImu});
+       reader.next();) {
     rows.emplace_back(reader.stamp().count(), reader.number(1, 100), reader.number(2, 100));
   }
   return rows;
@@ -44,9 +45,10 @@ TEST(Csv, ReadsFilesAsPeopleSaveThem) {
 
 TEST(Csv, FindsTheUnitOfTheStampsFromTheirRate) {
   const Rows expected{{1403636585763500000, 1, 2}, {1403636585768500000, 3, 4}};
-  for (const char* text : {"1403636585.7635,1,2\n1403636585.7685,3,4", "1403636585763,5;1;2\n1403636585768,5;3;4",
-                           "time_us,gx,gy\n1403636585763500,1,2\n1403636585768500,3,4",
-                           "#timestamp [ns],a,b\n1.4036365857635e9,1,2\n1.403636585768500000E+09,3,4"}) {
+  for (const char* text :
+       {"1403636585.7635,1,2\n1403636585.7685,3,4", "1403636585763,5;1;2\n1403636585768,5;3;4",
+        "time_us,gx,gy\n1403636585763500,1,2\n1403636585768500,3,4",
+        "#timestamp [ns],a,b\n1.4036365857635e9,1,2\n1.403636585768500000E+09,3,4"}) {
     EXPECT_EQ(read(text), expected) << text;
   }
   // At 2 Hz, which only the heading can tell from 2 kHz.
@@ -54,7 +56,8 @@ TEST(Csv, FindsTheUnitOfTheStampsFromTheirRate) {
 }
 
 RC_GTEST_PROP(Csv, AStampWrittenInAnyUnitReadsBackToTheNanosecond, ()) {
-  const auto stamp = *rc::gen::resize(100, rc::gen::inRange<std::int64_t>(1'000'000'000, 4'000'000'000'000'000'000));
+  const auto stamp =
+      *rc::gen::resize(100, rc::gen::inRange<std::int64_t>(1'000'000'000, 4'000'000'000'000'000'000));
   for (const int power : {0, 3, 6, 9}) {
     std::string text = std::to_string(stamp);
     text.insert(text.size() - power, ".");

@@ -126,7 +126,7 @@ TEST_F(SavedFlight, NamesTheFaultInATable) {
   EXPECT_THAT(fault_after("truth.csv", "\n17", "\nx"), HasSubstr("truth.csv:2: expected a stamp"));
   write(kImuCsv, "1000000000,0,0,0,0,0,9\n1005000000,0,0,0,0,0,9\n");
   EXPECT_THAT(fault(), HasSubstr("expected stamps on the clock of the frames"));
-  
+
   std::filesystem::remove(path() / kImuCsv);
   EXPECT_THAT(fault(), HasSubstr("imu0/data.csv: No such file"));
 }

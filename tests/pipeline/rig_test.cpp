@@ -38,12 +38,14 @@ struct Rig {
     Simulator simulator(scene);
     calibration = simulator.calibration();
     while (const std::optional<ImuSample> sample = simulator.next_imu()) imu.push_back(*sample);
-    for (std::size_t i = 0; i < simulator.frame_count(); ++i) frames.emplace_back(simulator.stamp(i), simulator.image(i));
+    for (std::size_t i = 0; i < simulator.frame_count(); ++i)
+      frames.emplace_back(simulator.stamp(i), simulator.image(i));
   }
 
   [[nodiscard]] Rig with_imu(const Matrix3& gyroscope, const Matrix3& accelerometer) const {
     Rig rig = *this;
-    for (ImuSample& sample : rig.imu) sample = {sample.stamp, gyroscope * sample.rate, accelerometer * sample.specific_force};
+    for (ImuSample& sample : rig.imu)
+      sample = {sample.stamp, gyroscope * sample.rate, accelerometer * sample.specific_force};
     return rig;
   }
   [[nodiscard]] Rig turned(double degrees, const Vector3& axis) const {
@@ -83,7 +85,8 @@ struct Rig {
     for (std::size_t i = 0; i < frames.size(); ++i) {
       const Estimate estimate = watch.censor(estimator.add_frame(frames[i].first, frames[i].second.view()));
       outcome.second += 2 * i >= frames.size() && estimate.status == Status::kTracking ? 1 : 0;
-      for (const std::string& warning : watch.add_frame(estimate, frames[i].second.view())) outcome.first += warning;
+      for (const std::string& warning : watch.add_frame(estimate, frames[i].second.view()))
+        outcome.first += warning;
     }
     return outcome;
   }
@@ -100,38 +103,49 @@ TEST(Check, FindsNothingOnASoundRig) {
 
 TEST(Check, NamesWrongUnitsSignsAndAxes) {
   const Rig rig;
-  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).said(), ContainsRegex("^gyroscope: it reads 5[678].* deg/s; divide it by 57.3[^\n]*\n$"));
-  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).said(), ContainsRegex("^accelerometer: .* in g; multiply it by 9.81[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).said(),
+              ContainsRegex("^gyroscope: it reads 5[678].* deg/s; divide it by 57.3[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).said(),
+              ContainsRegex("^accelerometer: .* in g; multiply it by 9.81[^\n]*\n$"));
   EXPECT_EQ(rig.with_imu(times(1), times(-1)).said(), "accelerometer: it is negated; multiply it by -1\n");
   EXPECT_EQ(rig.with_imu(times(-1), times(1)).said(), "gyroscope: it is negated; multiply it by -1\n");
-  EXPECT_THAT(rig.with_imu(swap_x_and_y(), times(1)).said(), ContainsRegex("^gyroscope: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
-  EXPECT_THAT(rig.with_imu(times(1), swap_x_and_y()).said(), ContainsRegex("^accelerometer: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(swap_x_and_y(), times(1)).said(),
+              ContainsRegex("^gyroscope: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
+  EXPECT_THAT(rig.with_imu(times(1), Matrix3{{0, 0, 1}, {0, 1, 0}, {1, 0, 0}}).said(),
+              ContainsRegex("^accelerometer: its axes are swapped: x holds z[^\n]*\n$"));
   const Matrix3 cycle{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}};
-  EXPECT_THAT(rig.with_imu(cycle, cycle).said(), HasSubstr("axes are swapped (x holds y, y holds z, z holds x)"));
-  EXPECT_THAT(rig.with_imu(times(1), cycle).said(), HasSubstr("axes are swapped: x holds y, y holds z, z holds x"));
+  EXPECT_THAT(rig.with_imu(cycle, cycle).said(),
+              HasSubstr("axes are swapped (x holds y, y holds z, z holds x)"));
+  EXPECT_THAT(rig.with_imu(times(1), cycle).said(), HasSubstr("axes are swapped: y holds z;"));
 }
 
 TEST(Check, MeasuresAndMendsAWrongRotation) {
   const Rig rig;
-  const std::vector<std::pair<double, std::string>> cases{{5, "(4.[5-9]|5.[0-5])"}, {90, "(89|90)\\.."}, {180, "1(79|80)\\.."}};
+  const std::vector<std::pair<double, std::string>> cases{
+      {5, "(4.[5-9]|5.[0-5])"}, {90, "(89|90)\\.."}, {180, "1(79|80)\\.."}};
   for (const auto& [degrees, pattern] : cases) {
     for (const Vector3& axis : {Vector3(0, 0, 1), Vector3(1, 0.3, 0)}) {
       const Rig wrong = rig.turned(degrees, axis);
       EXPECT_THAT(wrong.said(), ContainsRegex("^rotation: .* is off by " + pattern + " degrees[^\n]*\n$"));
-      EXPECT_LT(wrong.survey().corrected.mount.body_from_camera.angularDistance(rig.calibration.mount.body_from_camera), kDegree);
+      EXPECT_LT(wrong.survey().corrected.mount.body_from_camera.angularDistance(
+                    rig.calibration.mount.body_from_camera),
+                kDegree);
     }
   }
   EXPECT_THAT(rig.turned(90, {0, 0, 1}).said(), Not(HasSubstr("inverted")));
   Rig inverted = rig;
   inverted.calibration.mount = mount_of(pose_of(rig.calibration.mount).inverse());
   EXPECT_THAT(inverted.said(), HasSubstr("it is inverted"));
-  EXPECT_TRUE(inverted.survey().corrected.mount.camera_in_body.isApprox(rig.calibration.mount.camera_in_body));
+  EXPECT_TRUE(
+      inverted.survey().corrected.mount.camera_in_body.isApprox(rig.calibration.mount.camera_in_body));
 }
 
 TEST(Check, MeasuresAnOffsetOfAnySize) {
   const Rig rig;
-  EXPECT_THAT(rig.late_by(40ms).said(), ContainsRegex("^time: the time offset is -(3[89]|4[012]) ms[^\n]*\n$"));
-  EXPECT_THAT(rig.late_by(-2s).said(), ContainsRegex("^time: the time offset is (199[89]|200[012]) ms.*--shift [^\n]*\n$"));
+  EXPECT_THAT(rig.late_by(40ms).said(),
+              ContainsRegex("^time: the time offset is -(3[89]|4[012]) ms[^\n]*\n$"));
+  EXPECT_THAT(rig.late_by(-2s).said(),
+              ContainsRegex("^time: the time offset is (199[89]|200[012]) ms.*--shift [^\n]*\n$"));
   EXPECT_THAT(rig.late_by(29s).said(), ContainsRegex("offset is -(2899[89]|2900[012]) ms.*foreign clock"));
   Rig calibrated = rig.late_by(40ms);
   calibrated.calibration.timing = calibrated.survey().corrected.timing;
@@ -148,8 +162,9 @@ TEST(Check, NamesJitterDuplicatesDropsAndASlowImu) {
   Rig rig(scene);
   rig.frames[50].first = rig.frames[49].first;
   rig.imu[50].stamp = rig.imu[49].stamp;
-  EXPECT_THAT(rig.said(), AllOf(HasSubstr("frames: 1 duplicate"), ContainsRegex("dropped: 2[2-5].. Hz arrive of 30.0 Hz"),
-                                HasSubstr("IMU: 1 samples duplicate"), HasSubstr("IMU: it is slow, at 25 Hz")));
+  EXPECT_THAT(rig.said(),
+              AllOf(HasSubstr("frames: 1 duplicate"), ContainsRegex("dropped: 2[2-5].. Hz arrive of 30.0 Hz"),
+                    HasSubstr("IMU: 1 samples duplicate"), HasSubstr("IMU: it is slow, at 25 Hz")));
 }
 
 TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
@@ -164,8 +179,15 @@ TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
   EXPECT_THAT(advice([](Scene& s) { s.contrast = 0.003; }), HasSubstr("too little texture"));
   EXPECT_THAT(advice([](Scene& s) { s.shutter = 0.033, s.period = 4; }), HasSubstr("motion blur"));
   EXPECT_THAT(advice([](Scene& s) { s.exposure_step = 3; }), HasSubstr("saturation"));
-  EXPECT_THAT(advice([](Scene& s) { s.vibration = 10, s.largest_force = 17; }), AllOf(HasSubstr("vibration of"), HasSubstr("clipping in")));
+  EXPECT_THAT(advice([](Scene& s) { s.vibration = 10, s.largest_force = 17; }),
+              AllOf(HasSubstr("vibration of"), HasSubstr("clipping in")));
   EXPECT_THAT(advice([](Scene& s) { s.rest = 9; }), HasSubstr("too little for scale"));
+}
+
+TEST(Check, SuspectsTheLensWhenBriskTurnsDoNotMatch) {
+  Rig rig(test::quick_scene("eight", 8));
+  rig.calibration.camera.distortion = {};
+  EXPECT_THAT(rig.said(Verdict::kUnknown), HasSubstr("distortion is likely wrong"));
 }
 
 TEST(Check, SaysWhenTheMotionWasTooSlightToTell) {
@@ -180,7 +202,8 @@ TEST(Watch, WarnsOfAWrongUnitOrRotationAndEndsTracking) {
   EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).watched(), warns("deg/s"));
   EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).watched(), warns("in g"));
   EXPECT_THAT(rig.with_imu(times(1), times(-1)).watched(), warns("negated"));
-  for (const double degrees : {5, 90, 180}) EXPECT_THAT(rig.turned(degrees, {0, 1, 1}).watched(), warns("rotation is off"));
+  for (const double degrees : {5, 90, 180})
+    EXPECT_THAT(rig.turned(degrees, {0, 1, 1}).watched(), warns("rotation is off"));
 }
 
 }  // namespace

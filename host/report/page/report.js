@@ -66,7 +66,8 @@
   };
 
   const drawTrack = () => {
-    const flat = (/** @type {Figure[] | undefined} */ p) => (p && p[0] !== null && p[1] !== null ? [[p[0], -p[1]]] : []);
+    const flat = (/** @type {Figure[] | undefined} */ p) =>
+      p && p[0] !== null && p[1] !== null ? [[p[0], -p[1]]] : [];
     const estimate = rows.flatMap((row) => flat(row.position));
     const truth = rows.flatMap((row) => flat(row.truth?.position));
     const all = [...estimate, ...truth];
@@ -74,7 +75,8 @@
     const [left, top] = [0, 1].map((axis) => Math.min(...all.map((p) => p[axis])));
     const [width, height] = [left, top].map((least, axis) => Math.max(...all.map((p) => p[axis])) - least);
     const margin = 0.03 * Math.max(width, height, 0.1);
-    byId("track").setAttribute("viewBox", `${left - margin} ${top - margin} ${width + 2 * margin} ${height + 2 * margin}`);
+    const box = [left - margin, top - margin, width + 2 * margin, height + 2 * margin];
+    byId("track").setAttribute("viewBox", box.join(" "));
     addShape(byId("track"), "polyline", {points: truth.join(" "), stroke: BLACK});
     addShape(byId("track"), "polyline", {points: estimate.join(" "), stroke: BLUE});
     byId("extent").textContent =
@@ -110,7 +112,9 @@
   plot("Each observer's speed, m/s", observers("speed"));
   plot("Each observer's distance, m", observers("distance"));
   plot("Time in the estimator, ms a frame", [{name: "time", colour: BLUE, read: (row) => [1e3 * row.cost, 0]}]);
-  plot("Time offset, ms", [{name: "offset", colour: BLUE, read: (row) => [row.time_offset && 1e3 * row.time_offset, 0]}]);
+  plot("Time offset, ms", [
+    {name: "offset", colour: BLUE, read: (row) => [row.time_offset && 1e3 * row.time_offset, 0]},
+  ]);
   for (const draw of drawings) draw();
   drawTrack();
 
