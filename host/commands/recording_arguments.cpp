@@ -5,13 +5,18 @@
 #include <cmath>
 #include <set>
 
+#include "host/service/airframe.hpp"
 #include "pipeline/live/video_file.hpp"
 
 namespace nadir::host {
 
 pipeline::CalibrationRequest calibration_request(const Config& config) {
   const ServiceSettings& settings = config.service;
-  return {{settings.calib.begin(), settings.calib.end()}, settings.field_of_view, settings.mounting};
+  return {
+      {settings.calib.begin(), settings.calib.end()},
+      settings.field_of_view,
+      settings.mounting,
+      settings.calibration_axes == CalibrationAxes::kMavros ? std::optional(upside_down()) : std::nullopt};
 }
 
 pipeline::RecordingOptions RecordingArguments::options(const Config& config) const {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/commands/commands.hpp"
-#include "host/service/airframe.hpp"
+
 #include "pipeline/recording/image_file.hpp"
 
 namespace nadir::host {
@@ -21,14 +21,11 @@ void serve(const Config& config) {
     throw InputError(
         "rangefinder and distance_sensor cannot both be on: the autopilot would send our own distance back");
 
-  // The service turns a calibration made through MAVROS, so a mounting in words is given in those axes too.
-  const Quaternion stated_from_imu =
-      settings.calibration_axes == CalibrationAxes::kMavros ? upside_down() : Quaternion::Identity();
   Calibration calibration = pipeline::read_calibration(
       calibration_request(config),
       {{},
        [&] { return Eigen::Vector2i(settings.frame_width, settings.frame_height); },
-       [&] { return stated_from_imu * settings.airframe_from_imu.conjugate(); }});
+       [&] { return settings.airframe_from_imu.conjugate(); }});
   if (!settings.mask.empty()) calibration.mask = pipeline::read_image(settings.mask);
   serve(config, calibration);
 }

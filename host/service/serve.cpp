@@ -6,7 +6,7 @@
 
 #include "host/console.hpp"
 #include "host/mavlink/hub.hpp"
-#include "host/service/airframe.hpp"
+
 #include "host/service/status_news.hpp"
 #include "host/service/systemd.hpp"
 #include "host/web/server.hpp"
@@ -60,14 +60,6 @@ void print_events(Telemetry& telemetry, const std::stop_token& stop) {
   if (is_interrupted()) inform("stopped");
 }
 
-Calibration in_axes_of_samples(Calibration calibration, CalibrationAxes axes) {
-  if (axes == CalibrationAxes::kMavros) {
-    calibration.mount = {upside_down() * calibration.mount.body_from_camera,
-                         upside_down() * calibration.mount.camera_in_body};
-  }
-  return calibration;
-}
-
 /// Tells the log of the status and systemd of the threads' pulses.
 void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length) {
   constexpr Time kSensorsAreDue = 10s;
@@ -117,7 +109,7 @@ void serve(const Config& config, const Calibration& calibration, Time length) {
   const auto recorder =
       settings.record.empty() ? nullptr : std::make_unique<pipeline::Recorder>(settings.record, telemetry);
   const pipeline::LiveEstimator estimator(
-      in_axes_of_samples(calibration, settings.calibration_axes), config.estimator,
+      calibration, config.estimator,
       {&telemetry, &inbox, &outlook, settings.web.empty() ? nullptr : &display, recorder.get()});
   std::optional<web::Server> page;
   if (!settings.web.empty())

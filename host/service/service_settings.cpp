@@ -33,6 +33,10 @@ void for_each_calibration_setting(Owner& settings, const Visitor& visit) {
         settings.field_of_view);
   visit({"mount", "Where the camera looks. The image's top is towards the nose, or up.", kMountings},
         settings.mounting);
+  visit(
+      {"calibration_axes",
+       "The calibration's IMU axes: as the samples arrive, or forward-left-up as MAVROS turns them.", kAxes},
+      settings.calibration_axes);
   visit({"mask", "An image that is black where something is fixed in the frames."}, settings.mask);
 }
 
@@ -50,10 +54,6 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
         settings.mavlink);
   visit({"web", "Where the ground station's page is served: PORT, on loopback, or HOST:PORT."}, settings.web);
   visit({"record", "A folder to record to."}, settings.record);
-  visit(
-      {"calibration_axes",
-       "The calibration's IMU axes: as the samples arrive, or forward-left-up as MAVROS turns them.", kAxes},
-      settings.calibration_axes);
   visit({"imu_rotation", "Degrees. The IMU's attitude in the forward-right-down airframe."},
         settings.airframe_from_imu);
   visit({"imu_rate", "Hz. What is asked of the autopilot or the IIO device.", {}, 50, 1000},

@@ -61,6 +61,8 @@ Quaternion airframe_from_camera(Mounting mounting) {
 
 Calibration read_calibration(const CalibrationRequest& request, const CalibrationContext& context) {
   CalibrationParts parts = combine(request.files);
+  if (parts.body_from_camera && request.imu_from_stated)
+    parts.body_from_camera = *request.imu_from_stated * *parts.body_from_camera;
   if (request.field_of_view > 0) parts.camera = ideal_camera(request.field_of_view, context.frame_size());
   if (request.mounting != Mounting::kUnknown)
     parts.body_from_camera = pose_of({context.imu_from_airframe() * airframe_from_camera(request.mounting)});

@@ -18,6 +18,7 @@ struct CalibrationRequest {
   std::vector<std::filesystem::path> files;
   int field_of_view = 0;  ///< degrees across the image's width; 0 if not given
   Mounting mounting = Mounting::kUnknown;
+  std::optional<Quaternion> imu_from_stated;  ///< if the files' IMU axes are not the samples'
 };
 
 /// What else is known, and used only when the request leaves a need for it.

@@ -97,7 +97,7 @@ StampUnit unit_of_stamps(std::span<const std::string> first, std::optional<Stamp
     return rate && *rate >= least && *rate < most;
   };
   // People convert the stamps and keep the heading.
-  if (stated && gives(*stated, slowest / 15, 1000 * slowest)) return *stated;
+  if (stated && gives(*stated, slowest / 15, 4000 * slowest)) return *stated;
   for (const StampUnit unit : kUnits) {
     if (gives(unit, slowest, 1000 * slowest)) return unit;
   }

@@ -51,7 +51,9 @@ std::string quoted_excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 40;
   std::string excerpt(text.substr(0, kLongest));
   std::ranges::replace_if(excerpt, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return fmt::format("'{}{}'", excerpt, text.size() > kLongest ? "..." : "");
+  const bool is_ascii = std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
+  return fmt::format("'{}{}'{}", excerpt, text.size() > kLongest ? "..." : "",
+                     is_ascii ? "" : ", where ? is not ASCII");
 }
 
 TextFile::TextFile(std::filesystem::path path) : path_(std::move(path)), file_(open_input(path_)) {

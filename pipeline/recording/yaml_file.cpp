@@ -28,6 +28,16 @@ std::string read_text(const std::filesystem::path& path) {
   return text;
 }
 
+/// For what an editor hides and the parser's own message does not name.
+std::string hidden_fault(std::string_view text) {
+  const auto on_line = [&](std::size_t place) { return 1 + std::ranges::count(text.substr(0, place), '\n'); };
+  if (const std::size_t tab = text.starts_with('\t') ? 0 : text.find("\n\t"); tab != std::string_view::npos)
+    return fmt::format("; line {} is indented with a tab, and YAML needs spaces", on_line(tab + 1));
+  if (const std::size_t space = text.find("\u00A0"); space != std::string_view::npos)
+    return fmt::format("; line {} has a no-break space, as when it was pasted from a page", on_line(space));
+  return {};
+}
+
 /// Refuses deep nesting as the parser meets it, and a second document, which would be ignored.
 class Limits final : public YAML::EventHandler {
  public:
@@ -63,8 +73,8 @@ class Limits final : public YAML::EventHandler {
 }  // namespace
 
 YamlFile::YamlFile(std::filesystem::path path) : path_(std::move(path)) {
+  const std::string text = read_text(path_);
   try {
-    const std::string text = read_text(path_);
     std::istringstream stream(text);
     YAML::Parser parser(stream);
     Limits limits;
@@ -72,7 +82,7 @@ YamlFile::YamlFile(std::filesystem::path path) : path_(std::move(path)) {
     for (int i = 0; i < 3 && parser.HandleNextDocument(limits);) ++i;
     root_ = YAML::Load(text);
   } catch (const YAML::Exception& fault) {
-    throw error_at(fault.mark, "expected YAML: " + fault.msg);
+    throw error_at(fault.mark, "expected YAML: " + fault.msg + hidden_fault(text));
   }
   check_keys();
 }

@@ -14,6 +14,7 @@ constexpr double kSpan = 0.2;  // long against the images' noise, short against 
 constexpr double kStride = 0.1;
 constexpr double kNearOffset = 0.32;
 constexpr double kCoarseStep = 0.04;
+constexpr double kWidestSearch = 3600;
 constexpr double kErrorsLast = 1;  // the images' errors are taken to be independent only this far apart
 
 constexpr std::size_t kFewestTurns = 18;
@@ -116,7 +117,8 @@ Solution solve(std::span<Turn> turns, const std::vector<ImuMark>& imu, double of
 Solution best_between(std::span<Turn> turns, const std::vector<ImuMark>& imu, double first, double last,
                       double step) {
   Solution best{{.offset = (first + last) / 2}};
-  for (int i = 0; first + i * step <= last; ++i) {
+  // One stray stamp can put years between the two.
+  for (int i = 0; i * step <= std::min(last - first, kWidestSearch); ++i) {
     if (Solution next = solve(turns, imu, first + i * step); next.fit.unexplained < best.fit.unexplained)
       best = next;
   }

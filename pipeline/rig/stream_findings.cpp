@@ -72,7 +72,7 @@ Findings imu_faults(const std::vector<ImuMark>& imu, int duplicates) {
   if (duplicates > 0)
     add(fmt::format("{} samples duplicate the stamp before them; stamp each one, with enough digits",
                     duplicates));
-  if (rate < kSlowestImu) {
+  if (rate < kSlowestImu && cadence.longest_gap < 1) {
     add(
         fmt::format("it is slow, at {:.0f} Hz; expected 100 Hz or more. Raise the stream's rate, and the "
                     "link's baud rate",

@@ -119,6 +119,8 @@ TEST(CalibrationFiles, NameWhatIsMissingUnsupportedOrImpossible) {
               HasSubstr("16 numbers for T_cam_imu"));
   EXPECT_THAT(fault({kalibr(), replaced(kNoise, "0.001", "0.15")}),
               HasSubstr("gyroscope_noise_density is 0.15"));
+  EXPECT_THAT(fault({replaced(kalibr(), "  camera_model", "\tcamera_model")}),
+              HasSubstr("line 7 is indented with a tab"));
   EXPECT_THAT(fault({kalibr() + "---\n" + kalibr()}), HasSubstr("a second begins"));
   EXPECT_THAT(fault({"a: " + std::string(40, '[') + std::string(40, ']')}), HasSubstr("at most 32 levels"));
 }

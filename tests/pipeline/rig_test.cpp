@@ -152,6 +152,12 @@ TEST(Check, MeasuresAnOffsetOfAnySize) {
   EXPECT_EQ(calibrated.said(), "");
 }
 
+TEST(Check, AStrayStampAtZeroIsAGapAndNoEndlessSearch) {
+  Rig rig;
+  rig.imu.front().stamp = {};
+  EXPECT_THAT(rig.said(), ContainsRegex("^IMU: samples are dropped.* gaps up to 17[0-9]{11} ms[^\n]*\n$"));
+}
+
 TEST(Check, NamesJitterDuplicatesDropsAndASlowImu) {
   Scene scene = lively();
   scene.stamp_jitter = 0.004;
