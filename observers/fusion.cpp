@@ -185,7 +185,8 @@ bool Fusion::judge(const Testimony& testimony) {
 
 bool Fusion::is_exhausted(const Filter& filter) const {
   const double sigma = filter.scale_sigma();
-  if (!(sigma > 0 && sigma < kLostScaleSigma) || !is_sound(filter)) return true;
+  const bool knows_scale = sigma > 0 && sigma < kLostScaleSigma;
+  if (!knows_scale || !is_sound(filter)) return true;
   if (stamp_ - corrected_ < kCoastingAfter) return false;
   const auto velocity = body_velocity(filter.state(), filter.lead());
   const double limit = kLargestCoastingSigma + kLargestCoastingShare * velocity.value.norm();
@@ -205,8 +206,8 @@ bool Fusion::start_candidate() {
 void Fusion::hear_candidate(const Filter& filter, double start_doubt) {
   const std::optional<MetricGuess>& guess = start_up().rough_guess();
   const double sigma = filter.scale_sigma();
-  if (!(sigma > 0 && sigma < 2 * kLostScaleSigma) || monitor_.is_convicted() ||
-      stamp_ - corrected_ > kCoastingAfter) {
+  const bool may_learn = sigma > 0 && sigma < 2 * kLostScaleSigma;
+  if (!may_learn || monitor_.is_convicted() || stamp_ - corrected_ > kCoastingAfter) {
     monitor_ = {};
     lose_filter();
     return;

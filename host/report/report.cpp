@@ -75,7 +75,7 @@ void Report::write(const std::string& summary) {
                            R"(,"findings":)" + line(findings) + R"(,"rows":[)" + rows_ + R"(],"pictures":[)" +
                            pictures_ + "]}";
   file_.write(web::asset("report.html"));
-  file_.write("<script id=\"data\" type=\"application/json\">" + without_tags(data) + "</script>\n");
+  file_.write(R"(<script id="data" type="application/json">)" + without_tags(data) + "</script>\n");
   for (const std::string_view script : {"dygraph.min.js", "report.js"})
     file_.write("<script>" + std::string(web::asset(script)) + "\n</script>\n");
   file_.close();

@@ -42,8 +42,7 @@ HWY_INLINE hn::Vec<Tag> to_floats(Tag tag, hn::Vec<hn::Rebind<Pixel, Tag>> pixel
 // A pair is a pixel and its right neighbour in one 32-bit lane.
 
 HWY_INLINE const std::int32_t* as_pairs(const Pixel* pixels) {
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): Highway's loads copy bytes, whatever the
-  // type.
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): gathers copy bytes, whatever the type.
   return reinterpret_cast<const std::int32_t*>(pixels);
 }
 

@@ -29,7 +29,7 @@ Eigen::Isometry3d read_pose(const YamlFile& file, const std::string& key) {
 
 std::optional<Eigen::Isometry3d> read_body_from_camera(const YamlFile& file) {
   if (file.has("T_cam_imu")) {
-    const Eigen::Isometry3d pose = read_pose(file, "T_cam_imu").inverse();
+    Eigen::Isometry3d pose = read_pose(file, "T_cam_imu").inverse();
     if (file.has("T_imu_cam") && !pose.isApprox(read_pose(file, "T_imu_cam"), 0.01))
       throw file.error("T_imu_cam", "expected T_imu_cam to be the inverse of T_cam_imu, or only one of them");
     return pose;

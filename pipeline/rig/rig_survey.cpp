@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "pipeline/rig/blind_tracker.hpp"
 
@@ -56,7 +57,10 @@ MotionFindings RigSurvey::conclude() const {
   }
   std::ranges::copy(examine_streams(log_, duplicates_, calibration_.imu), std::back_inserter(findings));
   std::ranges::copy(quality_.findings(), std::back_inserter(findings));
-  std::ranges::stable_sort(findings, std::greater(), &Finding::verdict);
+  const Findings unsorted = std::exchange(findings, {});
+  for (const Verdict verdict : {Verdict::kFault, Verdict::kAdvice, Verdict::kUnknown, Verdict::kSound})
+    std::ranges::copy_if(unsorted, std::back_inserter(findings),
+                         [&](const Finding& one) { return one.verdict == verdict; });
   return result;
 }
 

@@ -35,7 +35,8 @@
     }
   };
 
-  /** Sections come first, so that each plot is drawn at its final width. @type {(() => void)[]} */
+  // Sections come first, so that each plot is drawn at its final width.
+  /** @type {(() => void)[]} */
   const drawings = [];
 
   /** @param {string} title @param {ReportLine[]} all */
