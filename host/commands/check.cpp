@@ -71,6 +71,11 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   if (file) {
     file->write(pipeline::kalibr_yaml(corrected));
     file->commit();
+    const auto is_untold = [](const Finding& one) {
+      return one.subject == "rotation" && one.verdict == Verdict::kUnknown;
+    };
+    if (std::ranges::any_of(findings, is_untold))
+      warn("the rotation could not be fitted, so the file has it as it was given");
     inform(fmt::format("wrote {}; give it to --calib in place of the camera's file", corrected_file));
   }
   return std::ranges::count(findings, Verdict::kFault, &Finding::verdict) == 0;

@@ -103,9 +103,14 @@ def encoded(image: Any) -> tuple[str, bytes]:
     return "jpg" if data[0] == 0xFF else "png", data
 
 
-def camera_yaml(info: Any) -> str:
+def camera_yaml(info: Any, is_rectified: bool) -> str:
     """In the form of ROS's own calibration files; empty for a camera that was never calibrated."""
     matrix, distortion = (info.k, info.d) if hasattr(info, "k") else (info.K, info.D)
+    if is_rectified:
+        matrix, distortion = (
+            (info.p if hasattr(info, "p") else info.P).reshape(3, 4)[:, :3].ravel(),
+            np.zeros(4),
+        )
     model = "".join(c for c in info.distortion_model if c.isalnum() or c == "_")
     text = (
         f"image_width: {info.width}\nimage_height: {info.height}\ncamera_matrix: {matrix.tolist()}\n"
@@ -135,7 +140,7 @@ def convert(reader: Any, camera: str, imu: str, mav0: Path) -> None:
     for connection, arrival, raw in reader.messages(connections=connections):
         message = reader.deserialize(raw, connection.msgtype)
         if connection.msgtype == CAMERA_INFO:
-            lens = lens or camera_yaml(message)
+            lens = lens or camera_yaml(message, "rect" in camera.rpartition("image")[2])
             continue
         stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
         unstamped += stamp == 0
@@ -144,6 +149,8 @@ def convert(reader: Any, camera: str, imu: str, mav0: Path) -> None:
             samples.append((stamp or arrival, ",".join(f"{v.x},{v.y},{v.z}" for v in vectors)))
         else:
             extension, data = encoded(message)
+            if not frames and getattr(message, "encoding", "") == "mono16" and grey_of(message).max() < 16:
+                say("warning: only mono16's upper 8 bits are kept, and the first image hardly uses them")
             frames.append((stamp or arrival, f"{len(frames):06}.{extension}"))
             (mav0 / "cam0/data" / frames[-1][1]).write_bytes(data)
     write_table(mav0 / "cam0/data.csv", "#timestamp [ns],filename", frames)

@@ -20,7 +20,7 @@ template <int Side>
 KeySums sum_key(ImageView key, Window window) {
   using Tag = hn::CappedTag<float, Side>;
   const hn::Rebind<Pixel, Tag> pixels;
-  std::array<hn::Vec<Tag>, std::tuple_size_v<KeySums>> s{};
+  auto s = zeros(Tag(), std::make_index_sequence<std::tuple_size_v<KeySums>>());
   for (int u = 0; u < Side; u += WarpedStrip<Side>::kWidth) {
     walk_sobel<Side>(pixels, key, window.x + u, window.y, [&](int, auto gx, auto gy, auto centre) HWY_ATTR {
       const auto x = to_floats(Tag(), gx);
@@ -42,7 +42,7 @@ MatchSums sum_match(ImageView key, Window window, ImageView frame, const Warp& f
   using Strip = WarpedStrip<Side>;
   using Tag = typename Strip::Tag;
   const hn::Rebind<Pixel, Tag> pixels;
-  std::array<hn::Vec<Tag>, std::tuple_size_v<MatchSums>> s{};
+  auto s = zeros(Tag(), std::make_index_sequence<std::tuple_size_v<MatchSums>>());
   for (int u = 0; u < Side; u += Strip::kWidth) {
     const Strip seen(frame, frame_from_window, static_cast<float>(u), 0);
     walk_sobel<Side>(pixels, key, window.x + u, window.y, [&](int v, auto gx, auto gy, auto centre) HWY_ATTR {

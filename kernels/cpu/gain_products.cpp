@@ -93,7 +93,7 @@ PowerSums weight_by_x(const Layout& layout, const float* column_sums) {
   const float first_x = static_cast<float>(layout.grid.left) - layout.pinhole.centre.x;
   PowerSums result{};
   for (std::ptrdiff_t sum = 0; sum < kColumnSums; ++sum) {
-    std::array<Floats, kPowers> powers{};
+    auto powers = zeros(FloatTag(), std::make_index_sequence<kPowers>());
     for (int u = 0; u < layout.grid.columns * kTileSide; u += kLanes) {
       const Floats x = hn::Mul(hn::Add(hn::Iota(FloatTag(), 0), splat(first_x + static_cast<float>(u))),
                                splat(1 / layout.pinhole.focal));

@@ -9,6 +9,9 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include <array>
+#include <utility>
+
 #include "kernels/layout.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,6 +31,12 @@ inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(FloatTag()));
 inline constexpr int kPrefetchAhead = 64;
 
 HWY_INLINE Floats splat(float value) { return hn::Set(FloatTag(), value); }
+
+/// Empty braces would leave NEON's vectors uninitialised.
+template <typename Tag, std::size_t... I>
+HWY_INLINE std::array<hn::Vec<Tag>, sizeof...(I)> zeros(Tag tag, std::index_sequence<I...> /*each*/) {
+  return {(static_cast<void>(I), hn::Zero(tag))...};
+}
 
 template <typename V>
 HWY_INLINE float total(V lanes) {

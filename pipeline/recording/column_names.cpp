@@ -10,12 +10,13 @@
 namespace nadir::pipeline {
 namespace {
 
-constexpr auto kStamps = std::to_array<std::string_view>({"t", "time", "stamp", "timestamp", "timestamps"});
-constexpr auto kFiles = std::to_array<std::string_view>({"file", "image", "imagename", "name"});
+constexpr auto kStamps = std::to_array<std::string_view>(
+    {"t", "time", "stamp", "timestamp", "timestamps", "timeus", "timems", "timens"});
+constexpr auto kFiles = std::to_array<std::string_view>({"file", "image", "imagename", "path", "name"});
 constexpr auto kRates = std::to_array<std::string_view>(
     {"w", "g", "gyr", "gyro", "gyroscope", "omega", "angvel", "angularvelocity"});
-constexpr auto kForces =
-    std::to_array<std::string_view>({"a", "acc", "accel", "accelerometer", "linacc", "linearacceleration"});
+constexpr auto kForces = std::to_array<std::string_view>(
+    {"a", "acc", "accel", "acceleration", "accelerometer", "linacc", "linearacceleration"});
 
 std::string letters_and_digits(std::string_view text) {
   std::string name = lower_case(text);

@@ -71,10 +71,13 @@ bool CsvReader::next_fields() {
     if (trimmed(*line, " \t,;\"").empty()) continue;
     if (row_size_ == 0 ? is_heading(*line) : is_comment(*line)) continue;
     split(*line);
+    // What has as many fields as the rows was meant as their header, and not as a title.
+    if (row_size_ == 0 && header_size_ == 0 && unknown_header_ && unknown_header_->first == fields_.size())
+      throw InputError(unknown_header_->second);
     const std::size_t needed = std::ranges::max(places_) + 1;
     if (fields_.size() < needed) {
-      throw error(fmt::format("expected {} fields ({}), found {}", needed, fmt::join(columns_, ", "),
-                              fields_.size()));
+      throw error(fmt::format("expected {} fields ({}) between commas, tabs or semicolons, found {}", needed,
+                              fmt::join(columns_, ", "), fields_.size()));
     }
     // A decimal comma in a comma-separated row would shift every later column.
     if (const std::size_t most = row_size_ > 0 ? row_size_ : header_size_;
@@ -98,9 +101,18 @@ bool CsvReader::is_heading(std::string_view line) {
     return parse(std::string_view(field).substr(0, field.find(',')), value);
   };
 
-  if (!is_comment(line) && (header_size_ > 0 || std::ranges::any_of(fields_, is_number))) return false;
-  if (++headings_ > kMostHeadings && !is_comment(line)) return false;
+  if (!is_comment(line)) {
+    const bool has_number = std::ranges::any_of(fields_, is_number);
+    const bool is_title =
+        header_size_ == 0 && (!has_number || (fields_.size() < columns_.size() && !is_number(fields_[0])));
+    const bool is_units = header_size_ > 2 && !has_number;
+    if ((!is_title && !is_units) || ++headings_ > kMostHeadings) return false;
+  }
+  if (header_size_ == 0) read_header();
+  return true;
+}
 
+void CsvReader::read_header() {
   std::vector<std::size_t> places;
   for (const std::string_view column : columns_) {
     places.push_back(std::ranges::find(fields_, canonical_column(column), canonical_column) -
@@ -111,14 +123,15 @@ bool CsvReader::is_heading(std::string_view line) {
     places_ = places;
     header_size_ = fields_.size();
   }
-  if (fields_.size() >= columns_.size())
-    stated_unit_ = unit_in_heading(fields_[places_[0] < fields_.size() ? places_[0] : 0]);
-  // Other names are taken by position, unless a known one shows that the order is not the usual one.
-  for (std::size_t i = 0; missing != places.end() && i < places.size() && fields_.size() > 1; ++i) {
-    if (places[i] == i || places[i] == fields_.size()) continue;
-    throw error(fmt::format("expected a column named {}", columns_[missing - places.begin()]));
-  }
-  return true;
+  if (fields_.size() >= columns_.size()) stated_unit_ = unit_in_heading(fields_[places_[0]]);
+  // Other names are taken by position, unless there are more of them or a known one is out of its place.
+  bool is_usual = fields_.size() <= columns_.size();
+  for (std::size_t i = 0; i < places.size(); ++i)
+    is_usual = is_usual && (places[i] == i || places[i] == fields_.size());
+  if (missing != places.end() && !is_usual)
+    unknown_header_ = {fields_.size(),
+                       error(fmt::format("expected a column named {}, or just {} in that order",
+                                         columns_[missing - places.begin()], fmt::join(columns_, ", ")))};
 }
 
 void CsvReader::split(std::string_view line) {

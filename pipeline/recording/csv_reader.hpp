@@ -42,6 +42,7 @@ class CsvReader {
   [[nodiscard]] std::string with_point(std::size_t column) const;
   void split(std::string_view line);
   bool is_heading(std::string_view line);
+  void read_header();
   void read_stamp();
 
   TextFile file_;
@@ -54,8 +55,9 @@ class CsvReader {
   StampUnit unit_ = StampUnit::kNanoseconds;
 
   int headings_ = 0;
-  std::size_t header_size_ = 0;  // 0 without a header of known names
-  std::size_t row_size_ = 0;     // 0 before the first row
+  std::optional<std::pair<std::size_t, InputError>> unknown_header_;  // its fields, and what is wrong with it
+  std::size_t header_size_ = 0;                                       // 0 without a header of known names
+  std::size_t row_size_ = 0;                                          // 0 before the first row
   Time stamp_{};
 };
 

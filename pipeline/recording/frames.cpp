@@ -67,10 +67,13 @@ std::vector<Time> stamps_in_names(const fs::path& folder, std::vector<std::strin
     if (const std::optional<Time> stamp = parse_stamp(stems[i], unit)) stamped.emplace_back(*stamp, files[i]);
   }
   std::ranges::sort(stamped);
-  // Numbered frames would pass for whole seconds, or for a few milliseconds.
-  const bool is_count = (unit == StampUnit::kSeconds && stems.back().find('.') == std::string::npos) ||
-                        (stamped.size() > 1 && stamped.back().first - stamped.front().first <
-                                                   std::chrono::milliseconds(2) * (std::ssize(stamped) - 1));
+  // Numbered frames would pass for whole seconds or milliseconds.
+  constexpr Time kLargestCount(1'000'000);
+  const bool is_count =
+      (stems.back().find('.') == std::string::npos &&
+       (unit == StampUnit::kSeconds || parse_stamp(stems.back(), StampUnit::kNanoseconds) < kLargestCount)) ||
+      (stamped.size() > 1 && stamped.back().first - stamped.front().first <
+                                 std::chrono::milliseconds(2) * (std::ssize(stamped) - 1));
   if (stamped.size() < files.size() || is_count) {
     throw InputError(fmt::format(
         "{}: the images' names are no stamps; expected --stamps FILE.csv or --fps RATE", folder.string()));

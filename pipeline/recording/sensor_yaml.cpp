@@ -53,7 +53,14 @@ std::string kalibr_yaml(const Calibration& calibration) {
   std::string text = "cam0:\n  T_cam_imu:\n";
   for (std::size_t row = 0; row < 4; ++row)
     text += fmt::format("  - [{:.9f}]\n", fmt::join(std::span(camera_from_imu.data() + 4 * row, 4), ", "));
-  return text + lens_yaml(calibration, "  ", "radtan", "distortion_coeffs");
+  text += lens_yaml(calibration, "  ", "radtan", "distortion_coeffs");
+  // The default would disagree with an IMU's file that is given beside this one.
+  const ImuNoise& noise = calibration.imu;
+  if (noise.gyroscope == ImuNoise().gyroscope && noise.accelerometer == ImuNoise().accelerometer) return text;
+  return text + fmt::format(
+                    "imu0:\n  gyroscope_noise_density: {}\n  gyroscope_random_walk: {}\n"
+                    "  accelerometer_noise_density: {}\n  accelerometer_random_walk: {}\n",
+                    noise.gyroscope, noise.gyroscope_walk, noise.accelerometer, noise.accelerometer_walk);
 }
 
 }  // namespace nadir::pipeline

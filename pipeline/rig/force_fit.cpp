@@ -69,6 +69,7 @@ std::optional<Signals> signals_around(const RigLog& log, std::size_t middle, con
 struct Scatter {
   Matrix<10> sums = Matrix<10>::Zero();
   int spans = 0;
+  double gravities = 0;  // summed over the spans
 
   void add_block(const std::vector<Signals>& block) {
     if (block.size() < 3) return;
@@ -76,6 +77,7 @@ struct Scatter {
     for (const Signals& signals : block) mean += signals / static_cast<double>(block.size());
     for (const Signals& signals : block) sums += (signals - mean).transpose().lazyProduct(signals - mean);
     spans += static_cast<int>(block.size());
+    gravities += (mean.col(1) + mean.col(5) + mean.col(9)).norm() * static_cast<double>(block.size());
   }
   [[nodiscard]] double felt(const Matrix3& map) const {
     const Vector<9> elements(map.data());
@@ -122,7 +124,11 @@ std::optional<ForceFit> fit_force(const RigLog& log, const Matrix3& imu_from_cam
     if (1 - scatter.correlation(map) < 2 * (1 - scatter.correlation(best)) + 0.02)
       agreed = (agreed.array() == map.array()).select(agreed, 0);
   }
-  return ForceFit{agreed, scatter.correlation(best), scatter.correlation(Matrix3::Identity()),
+  return ForceFit{agreed,
+                  scatter.correlation(best),
+                  scatter.correlation(Matrix3::Identity()),
+                  scatter.gravities / scatter.spans,
+                  scatter.spans * kStride,
                   std::sqrt(scatter.felt(Matrix3::Identity()) / scatter.spans)};
 }
 

@@ -14,7 +14,9 @@ struct ForceFit {
   Matrix3 true_from_read = Matrix3::Identity();
   // Between seen and felt.
   double best_correlation = 0;
-  double correlation = 0;   ///< with the axes as they are
+  double correlation = 0;  ///< with the axes as they are
+  double gravity = 0;      ///< the size of the mean force in fixed axes
+  double seconds = 0;
   double acceleration = 0;  ///< RMS about the mean, in the accelerometer's unit
 };
 

@@ -68,6 +68,12 @@ void add_force_findings(const ForceFit& fit, Findings& findings) {
     const bool is_negated = 1 + fit.correlation < 2 * (1 - fit.best_correlation) + 0.02;
     findings.push_back(axes_fault("accelerometer", is_negated ? Matrix3(-Matrix3::Identity())
                                                               : Matrix3(fit.true_from_read.transpose())));
+  } else if (std::abs(fit.gravity / kGravity - 1) >
+             0.05 + 0.4 / fit.seconds) {  // a change of speed adds to it
+    findings.push_back(
+        {Verdict::kFault, "accelerometer",
+         fmt::format("it reads gravity as {:.2f}, not 9.81; check its range, or multiply it by {:.2f}",
+                     fit.gravity, kGravity / fit.gravity)});
   } else if (fit.correlation > 0.5) {
     findings.push_back({Verdict::kSound, "accelerometer",
                         "it reads gravity, and its accelerations are those in the images"});

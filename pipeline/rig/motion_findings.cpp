@@ -23,7 +23,7 @@ constexpr std::array kRateUnits{1.0, kDegrees, 1 / kDegrees, 1000.0};
 // A fault must be beyond both its tolerance and this many sigmas.
 constexpr double kSigmas = 4;
 constexpr double kRotationTolerance = 3 / kDegrees;
-constexpr double kGainTolerance = 0.3;        // of its logarithm
+constexpr double kGainTolerance = 0.1;        // of its logarithm
 constexpr double kOffsetTolerance = 0.015;    // s
 constexpr double kLargestUnexplained = 0.25;  // for the two sensors to be said to show the same motion
 constexpr double kLargestFollowedOffset = 0.15;
@@ -36,14 +36,16 @@ double angle_of(const Matrix3& rotation) { return vector_from_rotation(Quaternio
 Finding gain_finding(const RotationFit& fit) {
   const double error = std::abs(std::log(fit.gain));
   if (error < std::max(kGainTolerance, kSigmas * fit.gain_sigma))
-    return {Verdict::kSound, "gyroscope", "its turns are those in the images"};
+    return {Verdict::kSound, "gyroscope",
+            fmt::format("its turns are {:.2f} times those in the images", fit.gain)};
   std::string cause = "check its range and the focal length";
   if (is_near(fit.gain, kDegrees)) cause = "it is in deg/s; divide it by 57.3 for rad/s";
   if (is_near(fit.gain, 1 / kDegrees))
     cause = "it was converted from deg/s once too often; multiply it by 57.3";
   if (is_near(fit.gain, 1000)) cause = "it is in mrad/s; divide it by 1000";
   return {Verdict::kFault, "gyroscope",
-          fmt::format("it reads {:.3g} times the turns in the images: {}", fit.gain, cause), 1};
+          fmt::format("it reads {:.3g} times the turns in the images: {}", fit.gain, cause),
+          error < 0.3 ? error : 1};
 }
 
 Finding rotation_finding(const RotationFit& fit, Mount& mount) {
@@ -56,10 +58,10 @@ Finding rotation_finding(const RotationFit& fit, Mount& mount) {
   const double angle = error.norm();
   const double sigma = std::sqrt(fit.rotation_covariance.trace());
   if (angle < std::max(kRotationTolerance, kSigmas * sigma)) {
-    if (sigma > kRotationTolerance)
+    if (std::max(angle, sigma) > kRotationTolerance)
       return {Verdict::kUnknown, "rotation",
               fmt::format("the motion was too slight to tell it to better than {:.0f} degrees; {}",
-                          2 * sigma * kDegrees, kTurnMore)};
+                          std::max(angle, 2 * sigma) * kDegrees, kTurnMore)};
     return {Verdict::kSound, "rotation",
             fmt::format("within {:.1f} degrees of the fitted one, whose sigma is {:.1f}", angle * kDegrees,
                         sigma * kDegrees)};
@@ -87,28 +89,29 @@ Finding rotation_finding(const RotationFit& fit, Mount& mount) {
 }
 
 Finding offset_finding(const RotationFit& fit, Time imu_origin, Timing& timing) {
-  const Time offset = imu_origin + from_seconds(fit.offset);
-  const double seconds = to_seconds(offset);
-  if (std::abs(seconds - timing.offset.value_or(0)) <
-      std::max(kOffsetTolerance, kSigmas * fit.offset_sigma)) {
+  const double seconds = to_seconds(imu_origin + from_seconds(fit.offset));
+  const double error = seconds - timing.offset.value_or(0);
+  if (std::abs(error) < std::max(kOffsetTolerance, kSigmas * fit.offset_sigma)) {
     if (fit.offset_sigma > kOffsetTolerance)
       return {Verdict::kUnknown, "time",
               fmt::format("the motion was too slight to tell the clocks apart; {}", kTurnMore)};
     return {Verdict::kSound, "time",
             fmt::format("the frames are in step with the IMU, to {:.0f} ms",
-                        1e3 * (std::abs(seconds - timing.offset.value_or(0)) + fit.offset_sigma))};
+                        1e3 * (std::abs(error) + fit.offset_sigma))};
   }
-  const std::string text =
-      fmt::format("the time offset is {:.0f} ms: the frames are stamped that much too {}", 1e3 * seconds,
-                  seconds > 0 ? "early" : "late");
+  const std::string text = fmt::format(
+      "the time offset is {:.0f} ms{}", 1e3 * seconds,
+      timing.offset
+          ? fmt::format(", and the calibration says {:.0f} ms", 1e3 * *timing.offset)
+          : fmt::format(": the frames are stamped that much too {}", seconds > 0 ? "early" : "late"));
   if (std::abs(seconds) > kLargestFollowedOffset + kOffsetTolerance)
-    return {Verdict::kFault, "time",
-            fmt::format("{}, or on a foreign clock; add --shift {:.4f}", text, seconds)};
+    return {
+        Verdict::kFault, "time",
+        fmt::format("{}, as on a foreign clock; add --shift {:.4f} on top of any shift so far", text, error)};
   timing.offset = seconds;
   return {Verdict::kFault, "time",
-          fmt::format("{}. Nadir finds this by itself, but starts sooner with timeshift_cam_imu: {:.4f}, "
-                      "which --write FILE saves",
-                      text, seconds)};
+          fmt::format("{}. Nadir starts best with timeshift_cam_imu: {:.4f}, which --write FILE saves", text,
+                      seconds)};
 }
 
 /// Stripes, legs, a rolling shutter or a wrong lens can make the images' turns fit nearly anything. A fit is
@@ -128,12 +131,12 @@ void add_doubts(const std::optional<RotationFit>& fit, double rate, Findings& fi
     findings.push_back(
         {Verdict::kFault, "gyroscope",
          fmt::format("it reads {:.3g} on average, as if in deg/s; divide it by 57.3 for rad/s", rate), 1});
-  const bool is_brisk = fit && rate > 0.2 && (fit->unexplained > 0.05 || std::abs(std::log(fit->gain)) > 0.1);
+  const bool is_brisk = fit && rate > 0.1 && (fit->unexplained > 0.05 || std::abs(std::log(fit->gain)) > 0.1);
   findings.push_back(
       {Verdict::kUnknown, "rotation",
        is_brisk
-           ? "the turns in the images fit the gyroscope's poorly. The lens's focal length or distortion is "
-             "likely wrong; else the view is narrow or poor, or camera and IMU move apart"
+           ? "the turns in the images fit the gyroscope's poorly. The focal length or the distortion is "
+             "likely wrong; else the frame rate is, the view is narrow or poor, or camera and IMU move apart"
            : fmt::format(
                  "the motion was too slight, or the images too poor, to compare them with the gyroscope; {}",
                  kTurnMore)});
@@ -159,7 +162,7 @@ MotionFindings compare_motion(const RigLog& log, Time imu_origin, const Calibrat
     add_doubts(fit, unit_fault ? 0 : rate, findings);
     return result;
   }
-  findings.push_back(gain_finding(*fit));
+  if (!fit->is_mirrored()) findings.push_back(gain_finding(*fit));
   findings.push_back(rotation_finding(*fit, result.corrected.mount));
   findings.push_back(offset_finding(*fit, imu_origin, result.corrected.timing));
   const Matrix3 imu_from_camera = result.corrected.mount.body_from_camera.toRotationMatrix();

@@ -25,6 +25,9 @@ struct ImuMark {
 
 /// Both in the order of time, each from an origin of its own.
 struct RigLog {
+  static constexpr std::size_t kMostFrames = 18'000;
+  static constexpr std::size_t kMostSamples = 300'000;
+
   std::vector<CameraMark> camera;
   std::vector<ImuMark> imu;
 };

@@ -15,7 +15,8 @@ RigSurvey::RigSurvey(const Calibration& calibration)
 RigSurvey::~RigSurvey() = default;
 
 void RigSurvey::add_imu(const ImuSample& sample) {
-  if (log_.imu.size() >= kMostSamples || !sample.rate.allFinite() || !sample.specific_force.allFinite())
+  if (log_.imu.size() >= RigLog::kMostSamples || !sample.rate.allFinite() ||
+      !sample.specific_force.allFinite())
     return;
   if (!first_sample_) first_sample_ = sample.stamp;
   ImuMark mark{to_seconds(sample.stamp - *first_sample_), sample.rate, sample.specific_force};

@@ -25,7 +25,7 @@ class RigSurvey {
   // Past its limits it takes no more.
   void add_imu(const ImuSample& sample);
   void add_frame(Time stamp, GreyView frame);
-  [[nodiscard]] bool is_full() const { return log_.camera.size() >= kMostFrames; }
+  [[nodiscard]] bool is_full() const { return log_.camera.size() >= RigLog::kMostFrames; }
 
   /// Everything, with the worst first.
   [[nodiscard]] MotionFindings conclude() const;
@@ -35,9 +35,6 @@ class RigSurvey {
   Findings glance(Time horizon, Time memory);
 
  private:
-  static constexpr std::size_t kMostFrames = 18'000;
-  static constexpr std::size_t kMostSamples = 300'000;
-
   [[nodiscard]] Time imu_origin() const {
     return first_sample_.value_or(Time()) - first_frame_.value_or(Time());
   }

@@ -72,6 +72,12 @@ Findings imu_faults(const std::vector<ImuMark>& imu, int duplicates) {
   if (duplicates > 0)
     add(fmt::format("{} samples duplicate the stamp before them; stamp each one, with enough digits",
                     duplicates));
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool is_dead =
+        std::ranges::all_of(imu, [&](const ImuMark& mark) { return mark.rate[axis] == imu[0].rate[axis]; });
+    if (is_dead && imu.back().rate != imu.front().rate)
+      add(fmt::format("the gyroscope's {} never changes; check that column and the driver", "xyz"[axis]));
+  }
   if (rate < kSlowestImu && cadence.longest_gap < 1) {
     add(
         fmt::format("it is slow, at {:.0f} Hz; expected 100 Hz or more. Raise the stream's rate, and the "
@@ -133,6 +139,13 @@ Findings examine_streams(const RigLog& log, Duplicates duplicates, const ImuNois
   }
   Findings findings = frame_faults(Cadence(log.camera), duplicates.frames);
   std::ranges::copy(imu_faults(log.imu, duplicates.samples), std::back_inserter(findings));
+  const double imu_seconds = log.imu.back().time - log.imu.front().time;
+  const double camera_seconds = log.camera.back().time - log.camera.front().time;
+  if (log.imu.size() < RigLog::kMostSamples && imu_seconds < camera_seconds - 1)
+    findings.push_back(
+        {Verdict::kFault, "IMU",
+         fmt::format("its samples cover {:.1f} s of the frames' {:.1f} s; record it for as long", imu_seconds,
+                     camera_seconds)});
   add_imu_advice(log.imu, stated, findings);
   return findings;
 }

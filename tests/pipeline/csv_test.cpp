@@ -36,7 +36,7 @@ TEST(Csv, ReadsFilesAsPeopleSaveThem) {
   const Rows expected{{1403636585763555584, 0.5, -2}, {1403636585763555585, 1e-3, 4}};
   for (const std::string& text : std::vector<std::string>{
            clean, "\xEF\xBB\xBF" + clean, utf16(clean, false), utf16(clean, true),
-           "Flight log\n\n" + clean + ",,\n\n",
+           "Start,Time\n# columns: index, time\nFlight log,2024\n\n" + clean + ",,\n\n",
            "1403636585763555584, 0.5, -2\r\n1403636585763555585, +1e-3, 4",
            "t,a,b\r1403636585763555584,0.5,-2\r1403636585763555585,1e-3,4\r", european, tabs}) {
     EXPECT_EQ(read(text), expected) << text;
@@ -47,7 +47,7 @@ TEST(Csv, FindsTheUnitOfTheStampsFromTheirRate) {
   const Rows expected{{1403636585763500000, 1, 2}, {1403636585768500000, 3, 4}};
   for (const char* text :
        {"1403636585.7635,1,2\n1403636585.7685,3,4", "1403636585763,5;1;2\n1403636585768,5;3;4",
-        "time_us,gx,gy\n1403636585763500,1,2\n1403636585768500,3,4",
+        "time_us,gx,gy\nus,rad/s,rad/s\n1403636585763500,1,2\n1403636585768500,3,4",
         "#timestamp [ns],a,b\n1.4036365857635e9,1,2\n1.403636585768500000E+09,3,4"}) {
     EXPECT_EQ(read(text), expected) << text;
   }
@@ -79,6 +79,7 @@ TEST(Csv, NamesTheLineAndWhatWasExpected) {
       {"99999999999999999999,2,3\n", "a plain number"},
       {"1.40364E+18,2,3\n", "spreadsheet"},
       {"timestamp,w_y,other\n1,2,3\n", "data.csv:1: expected a column named w_x"},
+      {"timestamp,celsius,p,q\n1,2,3,4\n", "data.csv:1: expected a column named w_x"},
       {"timestamp,w_x,w_y\n1,0,5,0,25\n", "data.csv:2: expected 3 fields"},
       {std::string(70'000, '1'), "at most 65536 bytes"},
       {std::string{'1', '\0'}, "zero byte"}};

@@ -119,6 +119,17 @@ TEST(Check, NamesWrongUnitsSignsAndAxes) {
   EXPECT_THAT(rig.with_imu(times(1), cycle).said(), HasSubstr("axes are swapped: y holds z;"));
 }
 
+TEST(Check, NamesAWrongGainADeadAxisAndAnImuThatEndsEarly) {
+  Rig rig;
+  EXPECT_THAT(rig.with_imu(times(1.2), times(1)).said(),
+              ContainsRegex("gyroscope: it reads 1.(19|2|21) times"));
+  EXPECT_THAT(rig.with_imu(times(1), times(2)).said(),
+              ContainsRegex("accelerometer: it reads gravity as (19|20)"));
+  EXPECT_THAT(rig.with_imu(Vector3(1, 1, 0).asDiagonal(), times(1)).said(), HasSubstr("z never changes"));
+  rig.imu.resize(1200);
+  EXPECT_THAT(rig.said(), HasSubstr("cover 6.0 s of the frames' 10.0 s"));
+}
+
 TEST(Check, MeasuresAndMendsAWrongRotation) {
   const Rig rig;
   const std::vector<std::pair<double, std::string>> cases{
