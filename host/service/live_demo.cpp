@@ -122,7 +122,7 @@ void live_demo(const pipeline::Scene& scene, Config config) {
   settings.camera = fmt::format("udpsrc address=127.0.0.1 port={} caps=image/jpeg ! jpegdec", camera.port());
   settings.imu = fmt::format("udpout://127.0.0.1:{}", autopilot.port());
   settings.mavlink.push_back(settings.imu);
-  settings.calibration_axes = CalibrationAxes::kMavros;  // the simulator's body is forward-left-up
+
   if (settings.web.empty()) settings.web = "8080";
 
   const std::jthread frames(
@@ -131,7 +131,11 @@ void live_demo(const pipeline::Scene& scene, Config config) {
     const std::stop_callback on_stop(stop, [&] { io.stop(); });
     io.run();
   });
-  serve(config, simulator.calibration(), from_seconds(scene.seconds));
+  // The simulator's body is forward-left-up, and an autopilot's samples are not.
+  Calibration calibration = simulator.calibration();
+  calibration.mount = {upside_down() * calibration.mount.body_from_camera,
+                       upside_down() * calibration.mount.camera_in_body};
+  serve(config, calibration, from_seconds(scene.seconds));
 }
 
 }  // namespace nadir::host
