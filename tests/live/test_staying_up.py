@@ -16,7 +16,7 @@ TRACKING = 51
 def test_the_estimate_is_withdrawn_without_a_sensor_and_comes_back(fly, tmp_path):
     rig = fly(wire=Serial(tmp_path / "port"))
     _, first = rig.wait_for_odometry(quality=TRACKING)
-    time.sleep(1)
+    time.sleep(5)  # a young filter knows gravity too poorly to coast well
 
     killed = time.monotonic()
     rig.camera.is_on = False
