@@ -174,6 +174,11 @@ std::optional<RotationFit> fit_rotation(const RigLog& log, double expected, Offs
   Solution best =
       refined(turns, log.imu,
               best_between(turns, log.imu, expected - kNearOffset, expected + kNearOffset, kCoarseStep));
+  // On a steady circle an offset and a rotation look alike, and then the stamps are believed.
+  const Solution stated = solve(turns, log.imu, expected);
+  const bool keeps_offset =
+      search == OffsetSearch::kNear && best.fit.unexplained > kClearlyBetter * stated.fit.unexplained;
+  if (keeps_offset) best = stated;
   if (search == OffsetSearch::kAnywhere) {
     // The half minute with the most turning.
     const std::size_t count = std::min(turns.size(), kMostSearchedTurns);
@@ -190,7 +195,7 @@ std::optional<RotationFit> fit_rotation(const RigLog& log, double expected, Offs
   }
   for (int pass = 0; pass < 2 && best.fit.seen_rate > 0; ++pass) {
     weigh_down_outliers(turns, log.imu, best);
-    best = refined(turns, log.imu, best);
+    best = keeps_offset ? solve(turns, log.imu, expected) : refined(turns, log.imu, best);
   }
   if (best.fit.seen_rate == 0) return std::nullopt;
   add_sigmas(turns, log.imu, best);
