@@ -93,7 +93,9 @@ class Rig:
         self.camera = Camera(frames, self.start)
         source = f"udpsrc address=127.0.0.1 port={self.camera.port} caps=image/jpeg ! jpegdec"
         command = [program, "serve", "--camera", source, "--imu", wire.url, "--mavlink", wire.url, *arguments]
-        self.service = Service([*command, "--calib", *flight.write_calibration(folder)], folder, **options)
+        if "--fov" not in arguments:
+            command += ["--calib", *flight.write_calibration(folder)]
+        self.service = Service(command, folder, **options)
 
     def stop(self):
         self.service.stop()

@@ -1,4 +1,5 @@
 import resource
+import signal
 import subprocess
 import time
 
@@ -50,3 +51,20 @@ def test_a_full_disk_stops_the_recording_and_not_the_estimator(fly, program, tmp
     live = (tmp_path / "out/live.csv").read_text().splitlines()
     assert len(live) > 30
     assert replay(program, tmp_path / "out") == live
+
+
+def test_a_guessed_calibration_records_what_kalibr_takes(fly, tmp_path):
+    guess = ["--fov", "70", "--mount", "down", "--set", "frame_width=320", "--set", "frame_height=240"]
+    rig = fly("--record", tmp_path / "out", *guess)
+    wait_for(lambda: "the IMU arrives" in rig.service.log.read_text(), "the IMU")
+    time.sleep(1)
+    rig.service.process.send_signal(signal.SIGINT)
+    assert rig.service.process.wait() == 0
+
+    images = sorted((tmp_path / "out/mav0/cam0/data").glob("*.png"))
+    assert cv2.imread(str(images[-1]), cv2.IMREAD_UNCHANGED).shape == (240, 320)
+    imu = np.loadtxt(tmp_path / "out/mav0/imu0/data.csv", delimiter=",", skiprows=1)
+    assert imu.shape[1] == 7
+    # Kalibr reads an image's name as seconds and nine more digits, on the IMU's clock.
+    assert all(len(image.stem) > 9 for image in images)
+    assert sum(imu[0, 0] < int(image.stem) < imu[-1, 0] for image in images) > 10
