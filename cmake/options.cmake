@@ -16,6 +16,18 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_CXX_COMPILER_LAUNCHER "${NADIR_CCACHE}")
     set(CMAKE_CUDA_COMPILER_LAUNCHER "${NADIR_CCACHE}")
   endif()
+
+  # Alone, a file spends most of its time on Eigen's headers and on templates that its neighbours need too.
+  option(CMAKE_UNITY_BUILD "Compile several source files as one" ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "How many of them; 0 for a whole target")
+  # A compiler takes up to 2 GiB, and a Jetson has more cores than that leaves room for.
+  cmake_host_system_information(RESULT mebibytes QUERY TOTAL_PHYSICAL_MEMORY)
+  math(EXPR compilers "1 + ${mebibytes} / 2560")
+  set_property(GLOBAL APPEND PROPERTY JOB_POOLS compilers=${compilers})
+  set(CMAKE_JOB_POOL_COMPILE compilers)
+  # With no folder's name in __FILE__, checkouts can share what ccache holds.
+  cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH checkout)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fmacro-prefix-map=${checkout}=.>")
 endif()
 
 add_library(nadir_options INTERFACE)

@@ -65,7 +65,7 @@ endif()
 nadir_add_tests(host
   SOURCES host/access_test.cpp host/hardware_test.cpp host/mavlink_test.cpp host/program_test.cpp
   LIBRARIES nadir_test_support nadir_host)
-target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
+set_source_files_properties(host/program_test.cpp PROPERTIES COMPILE_DEFINITIONS NADIR_PROGRAM="$<TARGET_FILE:nadir>")
 nadir_python_packages(nadir_test_python "${CMAKE_CURRENT_SOURCE_DIR}/requirements.txt")
 add_dependencies(nadir_test_python nadir_python)
 add_dependencies(test_host nadir)

@@ -5,8 +5,7 @@ project(nadir_arm LANGUAGES CXX)
 cmake_path(SET root NORMALIZE "${CMAKE_CURRENT_SOURCE_DIR}/../..")
 
 set(NADIR_WERROR ON)
-set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0 CACHE STRING "")
 include("${root}/cmake/options.cmake")
 target_include_directories(nadir_options INTERFACE "${root}" "${root}/include")
 # Notes about an ABI change in GCC 10.

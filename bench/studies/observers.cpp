@@ -10,7 +10,7 @@
 namespace nadir::bench {
 namespace {
 
-constexpr double kDiverged = 2 * kCircleSpeed;  // m/s RMS
+constexpr double kDivergedVelocity = 2 * kCircleSpeed;  // m/s RMS
 constexpr double kConvergenceSeconds = 150;
 
 double magnitude(double value) { return std::abs(value); }
@@ -46,7 +46,7 @@ bool study_velocity(int runs) {
           run_trials(runs, [&](int run) { return settled_speed_error(kind, variance, run + 1); });
       const double published = variance > 1 ? kind.published_tripled_error : kind.published_error;
       fmt::print(" {:.3f}{} | {} | {} |", mean(errors), verdict.require(mean(errors) <= published), published,
-                 std::ranges::count_if(errors, [](double error) { return !(error < kDiverged); }));
+                 std::ranges::count_if(errors, [](double error) { return !(error < kDivergedVelocity); }));
     }
     fmt::print("\n");
   }
