@@ -30,9 +30,9 @@ void RemoteClock::add_round_trip(Time sent, Time remote, Time received) {
 }
 
 std::optional<Time> RemoteClock::to_local(Time remote, Time arrival) {
-  const Time offset =
-      arrival - remote;  // if it took no time to get here
-                         // The first stamps may have waited in a queue, so that later ones seem early.
+  const Time offset = arrival - remote;  // if it took no time to get here
+
+  // The first stamps may have waited in a queue, so that later ones seem early.
   const bool is_settling = arrival - started_ < kSettling;
   if (stretch_ && !is_plausible(is_settling ? std::chrono::abs(offset - offset_) : offset - offset_)) {
     if (++misfits_ <= kMostStrays) return std::nullopt;

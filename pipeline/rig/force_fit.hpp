@@ -9,8 +9,7 @@ namespace nadir::pipeline {
 /// The accelerations that the camera saw, up to scale, against the specific force.
 struct ForceFit {
   /// The signed permutation of the accelerometer's axes that fits best, with zeros where another fits about
-  /// as
-  /// well. A multirotor's force lies along one axis, and hardly shows the other two.
+  /// as well. A multirotor's force lies along one axis, and hardly shows the other two.
   Matrix3 true_from_read = Matrix3::Identity();
   // Between seen and felt.
   double best_correlation = 0;

@@ -12,8 +12,8 @@ struct RotationFit {
   /// A difference of fewer sigmas is put down to chance.
   static constexpr double kSigmas = 4;
 
-  Matrix3 gyroscope_from_camera =
-      Matrix3::Identity();  ///< a rotation, or a mirrored one if that is clearly better
+  /// A rotation, or a mirrored one if that is clearly better.
+  Matrix3 gyroscope_from_camera = Matrix3::Identity();
   double gain = 1;
   double offset = 0;       ///< s, between the log's two times
   double unexplained = 1;  ///< the share of the seen turns' variance that is left
