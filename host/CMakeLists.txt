@@ -48,7 +48,7 @@ target_link_libraries(nadir_host
   PUBLIC nadir_live nadir_mavlink_headers
   PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog yaml-cpp::yaml-cpp)
 
-set_source_files_properties(main.cpp commands/bench.cpp PROPERTIES COMPILE_DEFINITIONS NADIR_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(nadir_host PUBLIC NADIR_VERSION="${PROJECT_VERSION}")
 configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
 
 add_executable(nadir command_line.cpp main.cpp)
