@@ -4,6 +4,7 @@ project(nadir VERSION 0.1.0 LANGUAGES CXX
 
 option(NADIR_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(NADIR_CUDA "Build the CUDA back end when nvcc is found" ON)
+option(NADIR_ALL_GPUS "Compile the CUDA kernels for every supported GPU, not only this machine's" OFF)
 option(NADIR_TESTS "Build the tests" OFF)
 option(NADIR_BENCHMARKS "Build the benchmarks and studies, which need OpenCV" OFF)
 option(NADIR_WERROR "Treat warnings as errors" OFF)

@@ -7,27 +7,34 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
+cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH NADIR_ROOT)
+# CMake's own batches would mix the files' private names, so its switch is taken to mean ours.
+set(NADIR_BATCHES ON)
+if(DEFINED CMAKE_UNITY_BUILD AND NOT CMAKE_UNITY_BUILD)
+  set(NADIR_BATCHES OFF)
+endif()
+set(CMAKE_UNITY_BUILD OFF)
+include("${CMAKE_CURRENT_LIST_DIR}/batches.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/precompiled.cmake")
+
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
   endif()
   find_program(NADIR_CCACHE ccache)
   if(NADIR_CCACHE)
-    set(CMAKE_CXX_COMPILER_LAUNCHER "${NADIR_CCACHE}")
+    # Without these two, it caches nothing that uses a precompiled header.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros "${NADIR_CCACHE}")
     set(CMAKE_CUDA_COMPILER_LAUNCHER "${NADIR_CCACHE}")
   endif()
 
-  # Alone, a file spends most of its time on Eigen's headers and on templates that its neighbours need too.
-  option(CMAKE_UNITY_BUILD "Compile several source files as one" ON)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "How many of them; 0 for a whole target")
   # A compiler takes up to 2 GiB, and a Jetson has more cores than that leaves room for.
   cmake_host_system_information(RESULT mebibytes QUERY TOTAL_PHYSICAL_MEMORY)
   math(EXPR compilers "1 + ${mebibytes} / 2560")
   set_property(GLOBAL APPEND PROPERTY JOB_POOLS compilers=${compilers})
   set(CMAKE_JOB_POOL_COMPILE compilers)
   # With no folder's name in __FILE__, checkouts can share what ccache holds.
-  cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH checkout)
-  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fmacro-prefix-map=${checkout}=.>")
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fmacro-prefix-map=${NADIR_ROOT}=.>")
 endif()
 
 add_library(nadir_options INTERFACE)
@@ -41,6 +48,9 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fno-math-errno>")
 # In a project that chooses no build type, Eigen would else be too slow to fly on.
 add_compile_options("$<$<CONFIG:>:-O2;-DNDEBUG>")
+# Only what runs for each pixel gains from -O3, and asks for it. Every file must agree on -pthread with the
+# precompiled header.
+add_compile_options("$<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O2>" "$<$<COMPILE_LANGUAGE:CXX>:-pthread>")
 if(NADIR_SANITIZE)
   add_compile_options(-fsanitize=${NADIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   # On Eigen these more than double the code. A null or wild pointer still stops AddressSanitizer.

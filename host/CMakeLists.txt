@@ -6,10 +6,9 @@ add_custom_command(OUTPUT assets.cpp
   COMMENT "Embedding the ground station's page" VERBATIM)
 set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/assets.cpp" PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
-add_library(nadir_host STATIC
-  "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp"
-  bench/hardware.cpp
-  bench/measurement.cpp
+# Nothing here runs for each pixel, and Asio, Beast and CLI11 compile in half the time at -O1.
+add_library(nadir_host STATIC "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp")
+nadir_sources(nadir_host OPTIMISE -O1
   commands/bench.cpp
   commands/check.cpp
   commands/import.cpp
@@ -17,9 +16,21 @@ add_library(nadir_host STATIC
   commands/run.cpp
   commands/serve.cpp
   commands/simulate.cpp
+  bench/hardware.cpp
+  bench/measurement.cpp
   config/address.cpp
   config/config.cpp
   config/service_settings.cpp
+  output/airframe.cpp
+  output/console.cpp
+  output/json.cpp
+  output/point_cloud.cpp
+  output/summary.cpp
+  report/report.cpp)
+nadir_sources(nadir_host OPTIMISE -O1
+  service/live_demo.cpp
+  service/serve.cpp
+  service/systemd.cpp
   mavlink/aid_stream.cpp
   mavlink/hub.cpp
   mavlink/imu_stream.cpp
@@ -29,15 +40,6 @@ add_library(nadir_host STATIC
   mavlink/reporter.cpp
   mavlink/serial_port.cpp
   mavlink/transport.cpp
-  output/airframe.cpp
-  output/console.cpp
-  output/json.cpp
-  output/point_cloud.cpp
-  output/summary.cpp
-  report/report.cpp
-  service/live_demo.cpp
-  service/serve.cpp
-  service/systemd.cpp
   web/access.cpp
   web/connection.cpp
   web/documents.cpp
@@ -51,9 +53,7 @@ target_link_libraries(nadir_host
 target_compile_definitions(nadir_host PUBLIC NADIR_VERSION="${PROJECT_VERSION}")
 configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
 
-add_executable(nadir command_line.cpp main.cpp)
+add_executable(nadir)
+nadir_sources(nadir OPTIMISE -O1 main.cpp command_line.cpp)
 target_link_libraries(nadir PRIVATE nadir_host CLI11::CLI11 fmt::fmt)
-
-# Nothing here runs per pixel, and Asio, Beast and CLI11 compile in half the time.
-target_compile_options(nadir_host PRIVATE $<$<CONFIG:Release>:-O1>)
-target_compile_options(nadir PRIVATE $<$<CONFIG:Release>:-O1>)
+nadir_use_precompiled(nadir_host nadir)

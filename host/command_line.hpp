@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "host/commands/recording_arguments.hpp"
-#include "pipeline/simulator/scene.hpp"
+#include "pipeline/offline/simulator/scene.hpp"
 
 namespace nadir::host {
 

@@ -1,17 +1,16 @@
-add_library(nadir_kernels STATIC
+add_library(nadir_kernels STATIC)
+nadir_sources(nadir_kernels
   backend.cpp
   layout.cpp
   parity.cpp
   power_sums.cpp
   reference/reference_backend.cpp
-  cpu/align.cpp
-  cpu/cpu_backend.cpp
-  cpu/gain_products.cpp
-  cpu/prepare.cpp
-  cpu/remap.cpp)
+  cpu/cpu_backend.cpp)
+# Highway includes each of these again for each instruction set, so none can share a batch.
+foreach(kernel align gain_products prepare remap)
+  nadir_sources(nadir_kernels OPTIMISE -O3 cpu/${kernel}.cpp)
+endforeach()
 target_link_libraries(nadir_kernels PUBLIC nadir_parallel PRIVATE hwy::hwy)
-# Highway includes each kernel's file again for each instruction set.
-set_target_properties(nadir_kernels PROPERTIES UNITY_BUILD OFF)
 # The kernels keep vectors in arrays, which SVE's sizeless types forbid; such processors run NEON.
 target_compile_definitions(nadir_kernels PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")

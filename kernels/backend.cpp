@@ -14,6 +14,10 @@ void timed(std::chrono::nanoseconds& total, const Work& work) {
   total += std::chrono::steady_clock::now() - start;
 }
 
+[[noreturn]] void refuse_device_memory(const Backend& backend) {
+  throw std::invalid_argument("a frame in device memory needs the cuda back end, not " + backend.name());
+}
+
 }  // namespace
 
 Backend::Backend(const Layout& layout)
@@ -29,9 +33,10 @@ void Backend::prepare_from_device(GreyView frame) {
   timed(times_.prepare, [&] { run_prepare_from_device(frame); });
 }
 
-void Backend::run_prepare_from_device(GreyView /*frame*/) {
-  throw std::invalid_argument("a frame in device memory needs the cuda back end, not " + name());
+void Backend::download(GreyView /*on_device*/, std::span<std::uint8_t> /*to*/) {
+  refuse_device_memory(*this);
 }
+void Backend::run_prepare_from_device(GreyView /*frame*/) { refuse_device_memory(*this); }
 
 void Backend::begin_frame(GreyView frame) {
   if (frame.data == nullptr || frame.size != layout_.input || frame.stride < frame.size.width) {

@@ -38,6 +38,8 @@ class Backend {
   void prepare(GreyView frame);
   /// The same for pixels in the CUDA device's memory, which only that back end takes.
   void prepare_from_device(GreyView frame);
+  /// Copies pixels from that memory to the host, where they get no padding.
+  virtual void download(GreyView on_device, std::span<std::uint8_t> to);
   /// Tiles may lie anywhere, so that they can follow the scene; there are as many as the grid has.
   void keep_as_keyframe(std::span<const Corner> tiles);
   /// Finds each of the keyframe's tiles in the current frame. Valid until the next call.

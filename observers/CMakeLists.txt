@@ -1,18 +1,28 @@
-add_library(nadir_observers STATIC
-  geometry.cpp
-  aids/barometer.cpp
-  aids/rangefinder.cpp
-  filter/camera_inertial.cpp
+add_library(nadir_observers STATIC)
+nadir_sources(nadir_observers
   filter/filter.cpp
   filter/filter_correction.cpp
   filter/filter_model.cpp
   filter/filter_state.cpp
-  filter/image_noise.cpp
-  fusion/forecast.cpp
+  filter/image_noise.cpp)
+nadir_sources(nadir_observers
   fusion/fusion.cpp
+  fusion/fault_detector.cpp
+  fusion/forecast.cpp
   fusion/fusion_report.cpp
-  fusion/monitor.cpp
+  fusion/fusion_supervision.cpp
+  fusion/lifecycle.cpp
+  fusion/output_predictor.cpp
   fusion/stillness.cpp
+  fusion/take_off.cpp
+  aids/barometer.cpp
+  aids/rangefinder.cpp
+  filter/camera_inertial.cpp
+  start_up/scale_fit.cpp
+  start_up/start_up.cpp
+  start_up/unscaled_path.cpp)
+nadir_sources(nadir_observers
+  geometry.cpp
   inertial/imu_history.cpp
   inertial/preintegration.cpp
   photometric/one_step_nlo.cpp
@@ -23,11 +33,9 @@ add_library(nadir_observers STATIC
   scene/relief.cpp
   scene/view.cpp
   scene/view_fit.cpp
-  start_up/scale_fit.cpp
-  start_up/start_up.cpp
-  start_up/unscaled_path.cpp
   velocity/direction_ekf.cpp
   velocity/homography_observer.cpp
   velocity/magnitude_observer.cpp
   velocity/speed_kalman.cpp)
 target_link_libraries(nadir_observers PUBLIC nadir_parallel Eigen3::Eigen)
+nadir_use_precompiled(nadir_observers)

@@ -1,31 +1,50 @@
 # Estimator, and what it takes to read a calibration.
-add_library(nadir_estimator STATIC
-  files/text_file.cpp
-  files/yaml_file.cpp
-  calibration/calibration_files.cpp
-  calibration/calibration_parts.cpp
-  calibration/camera.cpp
-  calibration/lens_keys.cpp
-  calibration/sensor_yaml.cpp
-  calibration/working_camera.cpp
-  estimator/engine.cpp
+add_library(nadir_estimator STATIC)
+nadir_sources(nadir_estimator
+  estimator/engine/backend_choice.cpp
+  estimator/engine/engine.cpp
+  estimator/engine/observer_bank.cpp
+  estimator/engine/point_map.cpp
+  estimator/tracking/fixed_parts.cpp
+  estimator/tracking/keyframe_tracker.cpp
+  estimator/tracking/nearest_points.cpp
+  estimator/tracking/photometric_driver.cpp
+  estimator/tracking/tile_mask.cpp
+  estimator/tracking/tile_matcher.cpp
+  estimator/tracking/tile_set.cpp
+  estimator/camera/camera.cpp
+  estimator/camera/working_camera.cpp
   estimator/estimator.cpp
+  estimator/rig/blind_tracker.cpp)
+nadir_sources(nadir_estimator
+  estimator/rig/force_fit.cpp
+  estimator/rig/image_quality.cpp
+  estimator/rig/imu_findings.cpp
+  estimator/rig/motion_findings.cpp
+  estimator/rig/rig_checks.cpp
+  estimator/rig/rig_log.cpp
+  estimator/rig/rig_survey.cpp
+  estimator/rig/rig_watch.cpp
+  estimator/rig/rotation_fit.cpp
+  estimator/rig/stream_findings.cpp
+  estimator/rig/turns.cpp)
+nadir_sources(nadir_estimator OPTIMISE -O1
+  io/calibration/calibration_files.cpp
+  io/calibration/calibration_parts.cpp
+  io/calibration/lens_keys.cpp
+  io/calibration/sensor_yaml.cpp
+  io/files/text_file.cpp
+  io/files/yaml_file.cpp
   estimator/setting.cpp
-  estimator/settings.cpp
-  tracking/fixed_parts.cpp
-  tracking/keyframe_tracker.cpp
-  tracking/nearest_points.cpp
-  tracking/observer_bank.cpp
-  tracking/photometric_driver.cpp
-  tracking/point_map.cpp
-  tracking/tile_mask.cpp
-  tracking/tile_matcher.cpp
-  tracking/tile_set.cpp)
+  estimator/settings.cpp)
+nadir_use_precompiled(nadir_estimator)
 target_link_libraries(nadir_estimator PUBLIC nadir_observers nadir_kernels PRIVATE fmt::fmt yaml-cpp::yaml-cpp)
 
 if(TARGET nadir_cudaimgproc)
-  add_library(nadir_gpu_mat STATIC gpu/gpu_mat.cpp)
+  add_library(nadir_gpu_mat STATIC estimator/gpu_mat.cpp)
   target_link_libraries(nadir_gpu_mat PUBLIC nadir_estimator nadir_cudaimgproc)
+  add_library(nadir_device_converter STATIC io/media/device_converter.cpp)
+  target_link_libraries(nadir_device_converter PUBLIC nadir_gpu_mat)
 endif()
 
 # The same objects for other programs. It is shared, so that of its dependencies they need only Eigen.
@@ -48,55 +67,51 @@ if(NOT NADIR_PROGRAM)
   return()
 endif()
 
-# Recordings, the simulator and the checks of a rig.
-add_library(nadir_pipeline STATIC
-  replay.cpp
-  files/column_names.cpp
-  files/csv_reader.cpp
-  files/image_file.cpp
-  files/output_file.cpp
-  files/stamp_text.cpp
-  recording/aid_files.cpp
-  recording/estimate_csv.cpp
-  recording/frames.cpp
-  recording/imu_table.cpp
-  recording/layout.cpp
-  recording/recording.cpp
-  recording/recording_writer.cpp
-  recording/truth_reader.cpp
-  rig/blind_tracker.cpp
-  rig/force_fit.cpp
-  rig/image_quality.cpp
-  rig/imu_findings.cpp
-  rig/motion_findings.cpp
-  rig/rig_survey.cpp
-  rig/rig_watch.cpp
-  rig/rotation_fit.cpp
-  rig/stream_findings.cpp
-  rig/turns.cpp
-  simulator/footage.cpp
-  simulator/ground.cpp
-  simulator/multirotor.cpp
-  simulator/renderer.cpp
-  simulator/scene.cpp
-  simulator/simulator.cpp
-  simulator/speed_changes.cpp
-  simulator/terrain.cpp
-  source/read_ahead.cpp
-  source/truth_errors.cpp)
+# Recordings and the simulator.
+add_library(nadir_pipeline STATIC)
+nadir_sources(nadir_pipeline OPTIMISE -O1
+  offline/recording/aid_files.cpp
+  offline/recording/estimate_csv.cpp
+  offline/recording/frames.cpp
+  offline/recording/imu_table.cpp
+  offline/recording/layout.cpp
+  offline/recording/recording.cpp
+  offline/recording/recording_writer.cpp
+  offline/recording/truth_reader.cpp
+  offline/source/read_ahead.cpp
+  offline/source/truth_errors.cpp
+  offline/replay.cpp
+  io/files/column_names.cpp
+  io/files/csv_reader.cpp
+  io/files/output_file.cpp
+  io/files/stamp_text.cpp)
+nadir_sources(nadir_pipeline OPTIMISE -O3 io/files/image_file.cpp)
+nadir_use_precompiled(nadir_pipeline)
 target_link_libraries(nadir_pipeline PUBLIC nadir_estimator PRIVATE fmt::fmt yaml-cpp::yaml-cpp PNG::PNG PkgConfig::TurboJpeg)
-# The live demo has to render in real time, and rendering shares only what is constant.
+
+add_library(nadir_simulator OBJECT)
+nadir_sources(nadir_simulator
+  offline/simulator/footage.cpp
+  offline/simulator/ground.cpp
+  offline/simulator/multirotor.cpp
+  offline/simulator/renderer.cpp
+  offline/simulator/scene.cpp
+  offline/simulator/simulator.cpp
+  offline/simulator/speed_changes.cpp
+  offline/simulator/terrain.cpp)
+nadir_use_precompiled(nadir_simulator)
+target_link_libraries(nadir_simulator PRIVATE nadir_observers fmt::fmt)
+target_sources(nadir_pipeline PRIVATE $<TARGET_OBJECTS:nadir_simulator>)
+# Rendering would take most of a test's time, and shares only what is constant.
 if(NADIR_SANITIZE STREQUAL thread)
-  set_source_files_properties(simulator/ground.cpp simulator/renderer.cpp simulator/terrain.cpp
-    PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=thread")
+  target_compile_options(nadir_simulator PRIVATE -O2 -fno-sanitize=thread)
 endif()
 
-# The service's sources and sinks, which alone need GStreamer.
-add_library(nadir_live STATIC
-  live/display.cpp
+# The service's sources and sinks, and videos: all that needs GStreamer.
+add_library(nadir_live STATIC)
+nadir_sources(nadir_live OPTIMISE -O1
   live/inbox.cpp
   live/live_estimator.cpp
-  live/outlook.cpp
   live/recorder.cpp
   live/remote_clock.cpp
   live/take.cpp
@@ -105,14 +120,15 @@ add_library(nadir_live STATIC
   live/camera/camera_description.cpp
   live/camera/camera_pipeline.cpp
   live/camera/frame_clock.cpp
-  live/camera/grey_converter.cpp
-  live/camera/video_file.cpp
   live/iio/iio_channel.cpp
   live/iio/iio_device.cpp
-  live/iio/iio_imu.cpp)
+  live/iio/iio_imu.cpp
+  offline/recording/video_file.cpp)
+nadir_sources(nadir_live OPTIMISE -O3 io/media/grey_converter.cpp)
+nadir_use_precompiled(nadir_live)
 target_link_libraries(nadir_live PUBLIC nadir_pipeline PRIVATE fmt::fmt PkgConfig::GStreamer)
 if(NADIR_WITH_CUDAIMGPROC)
-  target_link_libraries(nadir_live PRIVATE nadir_gpu_mat)
+  target_link_libraries(nadir_live PRIVATE nadir_device_converter)
 else()
-  target_sources(nadir_live PRIVATE gpu/without_cudaimgproc.cpp)
+  target_sources(nadir_live PRIVATE io/media/without_cudaimgproc.cpp)
 endif()

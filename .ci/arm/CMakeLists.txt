@@ -22,10 +22,10 @@ endforeach()
 file(GLOB sources CONFIGURE_DEPENDS "${root}/tests/kernels/*.cpp" "${root}/tests/observers/*.cpp")
 # It needs the fibers' harness.
 list(FILTER sources EXCLUDE REGEX "cuda_test")
-set(helpers tests/support/maths bench/trials/board bench/trials/circle pipeline/simulator/multirotor
-  pipeline/simulator/scene pipeline/simulator/speed_changes)
+set(helpers tests/support/maths bench/trials/board bench/trials/circle pipeline/offline/simulator/multirotor
+  pipeline/offline/simulator/scene pipeline/offline/simulator/speed_changes)
 list(TRANSFORM helpers REPLACE "(.+)" "${root}/\\1.cpp")
 add_executable(test_arm ${sources} ${helpers})
-set_source_files_properties("${root}/pipeline/simulator/scene.cpp" PROPERTIES COMPILE_DEFINITIONS FMT_HEADER_ONLY)
+set_source_files_properties("${root}/pipeline/offline/simulator/scene.cpp" PROPERTIES COMPILE_DEFINITIONS FMT_HEADER_ONLY)
 target_compile_options(test_arm PRIVATE -O1)
 target_link_libraries(test_arm PRIVATE nadir_kernels nadir_observers hwy::hwy GTest::gtest_main rapidcheck)

@@ -4,8 +4,8 @@
 
 #include "bench/speed/compare.hpp"
 #include "kernels/power_sums.hpp"
-#include "pipeline/calibration/working_camera.hpp"
-#include "pipeline/simulator/footage.hpp"
+#include "pipeline/estimator/engine/backend_choice.hpp"
+#include "pipeline/offline/simulator/footage.hpp"
 
 namespace nadir::bench {
 namespace {
@@ -66,8 +66,7 @@ void gain_products(benchmark::State& state, Prediction prediction, bool without_
   constexpr int kCalls = 20;
   const pipeline::Footage footage({.seconds = 0.1, .camera = pipeline::wide_camera(640, 480)});
   const InstructionSets sets(without_avx512);
-  const auto backend =
-      pipeline::WorkingCamera(footage.calibration().camera, 640).make_backend(BackendChoice::kCpu);
+  const auto backend = pipeline::make_backend(BackendChoice::kCpu, {footage.calibration().camera, 640});
   for (int frame = 0; frame < 2; ++frame)
     backend->prepare({footage.image(frame).pixels.data(), {640, 480}, 640});
   const std::vector<std::uint8_t> tiles(backend->layout().grid.count(), 1);

@@ -7,7 +7,7 @@
 #include <opencv2/video/tracking.hpp>
 
 #include "bench/speed/compare.hpp"
-#include "pipeline/simulator/footage.hpp"
+#include "pipeline/offline/timed_engine.hpp"
 
 namespace nadir::bench {
 namespace {
@@ -40,25 +40,25 @@ class Runner {
  public:
   Runner(const Footage& footage, int working_width, int threads)
       : footage_(&footage),
-        estimator_(footage.calibration(),
-                   {.backend = BackendChoice::kCpu, .working_width = working_width, .threads = threads}) {
-    for (; frame_ < kFirstTimed; ++frame_) footage.feed(estimator_, frame_);
+        engine_(footage.calibration(),
+                {.backend = BackendChoice::kCpu, .working_width = working_width, .threads = threads}, {}) {
+    for (; frame_ < kFirstTimed; ++frame_) feed(engine_, footage, frame_);
   }
 
   void take_turn(std::vector<double>& times) {
     for (std::size_t i = 0; i < kFramesPerTurn; ++i, ++frame_) {
-      times.push_back(seconds_of([&] { last_ = footage_->feed(estimator_, frame_); }));
+      times.push_back(seconds_of([&] { last_ = feed(engine_, *footage_, frame_); }));
       if (last_.status != Status::kTracking) throw std::runtime_error("the estimator is not tracking");
     }
   }
   [[nodiscard]] bool has_turn() const { return frame_ + kFramesPerTurn <= footage_->size(); }
   [[nodiscard]] std::size_t frame() const { return frame_; }
   [[nodiscard]] const Estimate& last() const { return last_; }
-  [[nodiscard]] std::string backend() const { return estimator_.backend_name(); }
+  [[nodiscard]] std::string backend() const { return engine_.backend().name(); }
 
  private:
   const Footage* footage_;
-  Estimator estimator_;
+  pipeline::Engine engine_;
   std::size_t frame_ = 0;
   Estimate last_;
 };

@@ -49,7 +49,7 @@ bool has_diverged(const Outcome& outcome, std::size_t estimator) {
 
 /// RMS over the flights that did not diverge, as the paper does it.
 void print_paper_cell(const Group& group, const std::vector<Outcome>& outcomes, std::size_t estimator,
-                      Verdict& verdict) {
+                      Limits& limits) {
   pipeline::Rms relative;
   pipeline::Rms metres;
   int diverged = 0;
@@ -62,13 +62,13 @@ void print_paper_cell(const Group& group, const std::vector<Outcome>& outcomes, 
   const std::array met{metres.value() <= 0.12, relative.value() <= 0.04 && diverged == 0, true,
                        relative.value() <= group.fused_limit && diverged == 0};
   fmt::print(" {:.1f} cm, {:.1f} %{}{} |", 100 * metres.value(), 100 * relative.value(),
-             diverged > 0 ? fmt::format(", {} diverged", diverged) : "", verdict.require(met.at(estimator)));
+             diverged > 0 ? fmt::format(", {} diverged", diverged) : "", limits.require(met.at(estimator)));
 }
 
 }  // namespace
 
 bool study_paper(int runs) {
-  Verdict verdict;
+  Limits limits;
   Plot plot{"paper", "flights, sorted", "RMS distance error, %", 1, true};
   for (const char* name : kPaperNames) plot.curves.push_back({name});
   fmt::print(
@@ -77,7 +77,7 @@ bool study_paper(int runs) {
   print_header(fmt::format("Path | Flights | {}", fmt::join(kPaperNames, " | ")));
   const auto print_row = [&](const Group& group, const std::vector<Outcome>& outcomes) {
     fmt::print("| {} | {} |", group.name, outcomes.size());
-    for (std::size_t i = 0; i < kPaperEstimators.size(); ++i) print_paper_cell(group, outcomes, i, verdict);
+    for (std::size_t i = 0; i < kPaperEstimators.size(); ++i) print_paper_cell(group, outcomes, i, limits);
     fmt::print("\n");
   };
   std::vector<Outcome> level_ground;
@@ -99,11 +99,11 @@ bool study_paper(int runs) {
   print_row({"the first three together", 0, 0.015}, level_ground);
   for (Plot::Curve& curve : plot.curves) std::ranges::sort(curve.values);
   plot.save();
-  return verdict.passed();
+  return limits.passed();
 }
 
 bool study_scenes(int runs) {
-  Verdict verdict;
+  Limits limits;
   fmt::print("The median and the worst of {} seeds.\n", runs);
   print_header(
       "Scene | Velocity, m/s | Distance, % | First tracking, s | Rows outside 3 sigma, % | Misleading rows | "
@@ -126,10 +126,10 @@ bool study_scenes(int runs) {
                spread(2, [](const Outcome& o) { return 100 * o.settled[0].distance(); }),
                spread(1, [](const Outcome& o) { return o.first_tracking; }),
                spread(1, [](const Outcome& o) { return 100 * o.whole.outside_three_sigma(); }), misleading,
-               verdict.require(misleading == 0),
+               limits.require(misleading == 0),
                sum(column(outcomes, [](const Outcome& o) { return o.resets; })));
   }
-  return verdict.passed();
+  return limits.passed();
 }
 
 bool study_points(int runs) {
@@ -140,11 +140,11 @@ bool study_points(int runs) {
   });
   std::vector<double> errors;
   for (const std::vector<double>& flight : flights) errors.insert(errors.end(), flight.begin(), flight.end());
-  Verdict verdict;
+  Limits limits;
   print_header("Points | Range error, %: median | 90th percentile");
   fmt::print("| {} | {:.2f}{} | {:.1f} |\n", errors.size(), 100 * percentile(errors, 0.5),
-             verdict.require(percentile(errors, 0.5) < 0.03), 100 * percentile(errors, 0.9));
-  return verdict.passed();
+             limits.require(percentile(errors, 0.5) < 0.03), 100 * percentile(errors, 0.9));
+  return limits.passed();
 }
 
 }  // namespace nadir::bench

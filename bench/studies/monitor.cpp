@@ -1,4 +1,4 @@
-// How the watchers deal with a corrupted filter.
+// How the consistency checks deal with a corrupted filter.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,8 +9,8 @@
 namespace nadir::bench {
 namespace {
 
-std::vector<Recovery> corrupt_flights(int runs, Corruption corruption, pipeline::Watchers watchers) {
-  return run_trials(runs, [&](int run) { return corrupt_flight(run + 1, corruption, watchers); });
+std::vector<Recovery> corrupt_flights(int runs, Corruption corruption, EnabledChecks enabled) {
+  return run_trials(runs, [&](int run) { return corrupt_flight(run + 1, corruption, enabled); });
 }
 
 auto successes(const std::vector<Recovery>& results) {
@@ -20,7 +20,7 @@ auto successes(const std::vector<Recovery>& results) {
 }  // namespace
 
 bool study_monitor(int runs) {
-  Verdict verdict;
+  Limits limits;
   Plot plot{"monitor", "flights, sorted", "time until back within 5 %, s"};
   print_header(
       "Corruption | Flagged in 1 s and back in 5 s | Flagged, s: median / worst | Back, s: median / worst");
@@ -30,17 +30,17 @@ bool study_monitor(int runs) {
     std::vector<double> back =
         column(results, [](const Recovery& r) { return std::fmin(r.recovered, Recovery::kWatchedSeconds); });
     fmt::print("| {} | {} of {}{} | {:.2f} / {:.2f} | {:.1f} / {:.1f} |\n", kCorruptionNames[i],
-               successes(results), runs, verdict.require(100 * successes(results) >= 99L * runs),
+               successes(results), runs, limits.require(100 * successes(results) >= 99L * runs),
                percentile(flagged, 0.5), percentile(flagged, 1), percentile(back, 0.5), percentile(back, 1));
     std::ranges::sort(back);
     plot.curves.push_back({std::string(kCorruptionNames[i]), back});
   }
   plot.save();
-  return verdict.passed();
+  return limits.passed();
 }
 
 bool study_watchers(int runs) {
-  const std::vector<std::pair<std::string_view, pipeline::Watchers>> cases{
+  const std::vector<std::pair<std::string_view, EnabledChecks>> cases{
       {"none", {}},
       {"NLO", {.nlo = false}},
       {"velocity observer", {.velocity = false}},
@@ -52,10 +52,10 @@ bool study_watchers(int runs) {
       {"all", {false, false, false, false, false}}};
   fmt::print("Flights of {} flagged in 1 s and back in 5 s, and the median seconds until flagged.\n", runs);
   print_header(fmt::format("Switched off | {}", fmt::join(kCorruptionNames, " | ")));
-  for (const auto& [name, watchers] : cases) {
+  for (const auto& [name, enabled] : cases) {
     fmt::print("| {} |", name);
     for (const Corruption corruption : kCorruptions) {
-      const std::vector<Recovery> results = corrupt_flights(runs, corruption, watchers);
+      const std::vector<Recovery> results = corrupt_flights(runs, corruption, enabled);
       const double flagged = percentile(column(results, [](const Recovery& r) { return r.flagged; }), 0.5);
       fmt::print(" {}, {} |", successes(results),
                  std::isfinite(flagged) ? fmt::format("{:.2f} s", flagged) : "never");

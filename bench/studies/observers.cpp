@@ -15,7 +15,7 @@ constexpr double kConvergenceSeconds = 150;
 
 double magnitude(double value) { return std::abs(value); }
 
-void study_convergence(Verdict& verdict) {
+void study_convergence(Limits& limits) {
   Plot plot{"velocity-convergence", "time, s", "speed error without noise, m/s", kCircleStep, true};
   print_header(
       fmt::format("Observer | Error after {0:g} s from 100 times too fast, m/s | From 100 times too slow",
@@ -26,7 +26,7 @@ void study_convergence(Verdict& verdict) {
       const std::vector<double> errors = column(
           speed_errors(*kind.make({factor * kCircleSpeed, 0, 0}), 0, kConvergenceSeconds, 0), magnitude);
       fmt::print(" {:.0e}{} |", errors.back(),
-                 verdict.require(errors.back() < 1e-3 || kind.name == "direction-ekf"));
+                 limits.require(errors.back() < 1e-3 || kind.name == "direction-ekf"));
       if (factor > 1) plot.curves.push_back({std::string(kind.name), errors});
     }
     fmt::print("\n");
@@ -37,7 +37,7 @@ void study_convergence(Verdict& verdict) {
 }  // namespace
 
 bool study_velocity(int runs) {
-  Verdict verdict;
+  Limits limits;
   print_header("Observer | Speed error, m/s | Paper | Diverged | At tripled variance | Paper | Diverged");
   for (const CircleObserver& kind : circle_observers()) {
     fmt::print("| {} |", kind.name);
@@ -45,17 +45,17 @@ bool study_velocity(int runs) {
       const std::vector<double> errors =
           run_trials(runs, [&](int run) { return settled_speed_error(kind, variance, run + 1); });
       const double published = variance > 1 ? kind.published_tripled_error : kind.published_error;
-      fmt::print(" {:.3f}{} | {} | {} |", mean(errors), verdict.require(mean(errors) <= published), published,
+      fmt::print(" {:.3f}{} | {} | {} |", mean(errors), limits.require(mean(errors) <= published), published,
                  std::ranges::count_if(errors, [](double error) { return !(error < kDivergedVelocity); }));
     }
     fmt::print("\n");
   }
-  study_convergence(verdict);
-  return verdict.passed();
+  study_convergence(limits);
+  return limits.passed();
 }
 
 bool study_cascade(int runs) {
-  Verdict verdict;
+  Limits limits;
   print_header(
       "Circle's radius, m | Gains | Noise | Range error at 40 s, %: mean | Worst of the four: median run | "
       "Position error, m: median");
@@ -72,7 +72,7 @@ bool study_cascade(int runs) {
         percentile(column(results, [&](const CascadeRun& run) { return percentile(errors(run), 1); }), 0.5);
     fmt::print("| {} | {} | {} | {:.1f} | {:.1f}{} | {:.3f} |\n", set_up.radius,
                set_up.published_gains ? "published" : "ours", set_up.variance > 0 ? "the paper's" : "none",
-               typical, worst, verdict.require(set_up.published_gains || worst < 5),
+               typical, worst, limits.require(set_up.published_gains || worst < 5),
                percentile(column(results, [](const CascadeRun& run) { return run.position_error; }), 0.5));
   }
   Plot plot{"cascade", "time, s", "range error, %", kCircleStep};
@@ -82,7 +82,7 @@ bool study_cascade(int runs) {
                            column(first.range_errors, [i](const auto& e) { return 100 * e[i]; })});
   }
   plot.save();
-  return verdict.passed();
+  return limits.passed();
 }
 
 bool study_board(int runs) {
@@ -90,22 +90,22 @@ bool study_board(int runs) {
   constexpr PerEstimator kPublished{12.0, 2.5, 10.9};
   constexpr double kPublishedPosition = 0.031;
   const std::vector<BoardRun> results = run_trials(runs, [](int run) { return run_board(run + 1); });
-  Verdict verdict;
+  Limits limits;
   Plot plot{"board", "time, s", "depth error summed over 48 corners, m", kBoardStep, true};
   print_header("After learning | Simulated, m | The paper's real robot, m");
   for (std::size_t i = 0; i < kNames.size(); ++i) {
     const double error = mean(column(results, [i](const BoardRun& run) { return run.depth_error[i]; }));
     fmt::print("| Summed depth error: {} | {:.2f}{} | {:.1f} |\n", kNames[i], error,
-               verdict.require(i == 2 || error <= kPublished[i]), kPublished[i]);
+               limits.require(i == 2 || error <= kPublished[i]), kPublished[i]);
     plot.curves.push_back(
         {kNames[i], column(results.front().depth_errors, [i](const PerEstimator& e) { return e[i]; })});
   }
   const double position = mean(column(results, [](const BoardRun& run) { return run.position_error; }));
   fmt::print("| Position error | {:.3f}{} | {} |\n\nLearning took {:.1f} s on average.\n", position,
-             verdict.require(position <= kPublishedPosition), kPublishedPosition,
+             limits.require(position <= kPublishedPosition), kPublishedPosition,
              mean(column(results, [](const BoardRun& run) { return run.learned; })));
   plot.save();
-  return verdict.passed();
+  return limits.passed();
 }
 
 }  // namespace nadir::bench

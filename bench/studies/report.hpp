@@ -55,7 +55,7 @@ struct Plot {
 };
 
 /// Whether a study met its targets; each has a `*` in its table where it did not.
-class Verdict {
+class Limits {
  public:
   /// The mark to print after the figure.
   const char* require(bool met) {

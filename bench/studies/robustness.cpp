@@ -77,15 +77,15 @@ bool study_random(int runs) {
              100 * total([](const Tally& f) { return f.tracking_rows; }) / rows);
   fmt::print("Velocity components within 1, 2 and 3 sigma: {:.1f}, {:.1f} and {:.2f} %.\n", within(1),
              within(2), within(3));
-  Verdict verdict;
+  Limits limits;
   const double misleading = total([](const Tally& f) { return f.whole.misleading_rows(); });
   fmt::print("Usable rows wrong by both 0.3 m/s and 5 sigma: {} of {}{}\n", misleading,
-             total([](const Tally& f) { return f.whole.rows(); }), verdict.require(misleading == 0));
+             total([](const Tally& f) { return f.whole.rows(); }), limits.require(misleading == 0));
   for (int run = 0; run < runs; ++run) {
     if (const int count = flights[run].whole.misleading_rows(); count > 0)
       fmt::print("  {} in flight {}\n", count, run + 1);
   }
-  return verdict.passed();
+  return limits.passed();
 }
 
 bool study_long(int runs) {
@@ -116,7 +116,7 @@ bool study_long(int runs) {
     });
     return ending;
   });
-  Verdict verdict;
+  Limits limits;
   print_header(
       "30 minutes of | Path, m | Largest drift, % of the path | Velocity, m/s | Resets | Least eigenvalue of "
       "the last correlations");
@@ -124,10 +124,10 @@ bool study_long(int runs) {
     const auto& [errors, least, resets] = endings[run];
     const double drift = 100 * errors.drift() / errors.path_length();
     fmt::print("| {} | {:.0f} | {:.3f}{} | {:.4f} | {} | {:.1e}{} |\n", run % 2 == 0 ? "eight" : "boxes",
-               errors.path_length(), drift, verdict.require(drift < 0.5), errors.velocity(), resets, least,
-               verdict.require(least > 0));
+               errors.path_length(), drift, limits.require(drift < 0.5), errors.velocity(), resets, least,
+               limits.require(least > 0));
   }
-  return verdict.passed();
+  return limits.passed();
 }
 
 }  // namespace nadir::bench

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "observers/range/icl_observer.hpp"
-#include "pipeline/simulator/random.hpp"
-#include "pipeline/source/truth_errors.hpp"
+#include "pipeline/offline/simulator/random.hpp"
+#include "pipeline/offline/source/truth_errors.hpp"
 
 namespace nadir::bench {
 namespace {

@@ -6,7 +6,7 @@
 #include "observers/velocity/position_observer.hpp"
 #include "observers/velocity/speed_kalman.hpp"
 
-#include "pipeline/simulator/random.hpp"
+#include "pipeline/offline/simulator/random.hpp"
 
 namespace nadir::bench {
 namespace {

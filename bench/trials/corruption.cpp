@@ -30,6 +30,19 @@ void corrupt(observers::Filter& filter, Corruption corruption, double heading) {
   filter.reset(state, covariance);
 }
 
+void switch_off(EnabledChecks enabled, bool has_scale, pipeline::Engine::Assessment& assessment) {
+  auto& [checks, starts] = assessment;
+  if (!enabled.nlo) checks.nlo = {};
+  if (!enabled.velocity) checks.velocity = {};
+  if (!enabled.icl) checks.icl = {};
+  if (!enabled.fit) checks.fit = {};
+  if (!enabled.fit) checks.gravity_error = checks.normal_error = kUnknown;
+  if (!enabled.innovations) checks.innovation = kUnknown;
+  // A first filter has only the fit to start from.
+  if (!enabled.nlo) starts.observers.reset();
+  if (!enabled.fit && enabled.nlo && has_scale) starts.fit.reset();
+}
+
 }  // namespace
 
 pipeline::Scene excited_scene(std::uint32_t seed) {
@@ -47,15 +60,15 @@ pipeline::Scene excited_scene(std::uint32_t seed) {
                       .seed = seed});
 }
 
-Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, pipeline::Watchers watchers) {
+Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, EnabledChecks enabled) {
   pipeline::Random random(seed, 101);
   const double when = kEarliest + random.uniform(0, kSpread);
   pipeline::Simulator simulator(excited_scene(seed));
-  pipeline::Engine engine(simulator.calibration(), {}, {}, watchers);
+  pipeline::Engine engine(simulator.calibration(), {}, {});
   Recovery recovery;
   double corrupted = kUnknown;
   pipeline::Rms speed;
-  fly(simulator, engine, [&](const Moment& now) {
+  const auto on_frame = [&](const Moment& now) {
     const bool tracking = now.fused.status == Status::kTracking;
     speed.add(now.truth.velocity.norm());
     if (std::isnan(corrupted)) {
@@ -72,6 +85,9 @@ Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, pipeline::Wat
                        (now.fused.velocity - now.truth.velocity).norm() < 0.05 * speed.value();
     recovery.recovered = right ? std::fmin(recovery.recovered, since) : kUnknown;
     return since < Recovery::kWatchedSeconds;
+  };
+  fly(simulator, engine, on_frame, [&](pipeline::Engine::Assessment& assessment) {
+    switch_off(enabled, engine.fusion().has_scale(), assessment);
   });
   return recovery;
 }

@@ -29,9 +29,18 @@ struct Recovery {
   [[nodiscard]] bool succeeded() const { return was_tracking && flagged <= 1 && recovered <= 5; }
 };
 
+/// Which consistency checks count. A study switches them off one by one, to show what each is good for.
+struct EnabledChecks {
+  bool nlo = true;
+  bool velocity = true;
+  bool icl = true;
+  bool fit = true;
+  bool innovations = true;
+};
+
 /// A circle, a shuttle or a figure of eight, whose size, height, ground and pace follow from the seed.
 pipeline::Scene excited_scene(std::uint32_t seed);
 
-Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, pipeline::Watchers watchers = {});
+Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, EnabledChecks enabled = {});
 
 }  // namespace nadir::bench

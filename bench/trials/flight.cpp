@@ -3,17 +3,30 @@
 #include <algorithm>
 #include <cmath>
 
-#include "pipeline/source/feeder.hpp"
+#include "pipeline/offline/source/feeder.hpp"
 
 namespace nadir::bench {
+namespace {
+
+Estimate step(pipeline::Engine& engine, Time stamp, const GreyImage& image, const Tampering& tamper) {
+  const pipeline::Frame frame{image.view()};
+  if (!tamper) return engine.step(stamp, frame);
+  const auto prediction = engine.predict(stamp);
+  const auto correction = engine.correct(prediction, engine.measure(prediction, frame));
+  auto assessment = engine.check(correction);
+  tamper(assessment);
+  return engine.report(prediction, correction, assessment);
+}
+
+}  // namespace
 
 void fly(pipeline::Simulator& simulator, pipeline::Engine& engine,
-         const std::function<bool(const Moment&)>& on_frame) {
+         const std::function<bool(const Moment&)>& on_frame, const Tampering& tamper) {
   pipeline::Feeder feeder(simulator);
   for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
     const Time stamp = simulator.stamp(frame);
     feeder.feed(engine, stamp);
-    const Estimate fused = engine.step(stamp, pipeline::Frame{simulator.image(frame).view()});
+    const Estimate fused = step(engine, stamp, simulator.image(frame), tamper);
     if (!on_frame({frame, to_seconds(stamp - simulator.stamp(0)), fused, simulator.truth(frame).value()}))
       return;
   }

@@ -5,9 +5,9 @@
 #include <functional>
 #include <vector>
 
-#include "pipeline/estimator/engine.hpp"
-#include "pipeline/simulator/simulator.hpp"
-#include "pipeline/source/truth_errors.hpp"
+#include "pipeline/estimator/engine/engine.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
+#include "pipeline/offline/source/truth_errors.hpp"
 
 namespace nadir::bench {
 
@@ -18,9 +18,12 @@ struct Moment {
   pipeline::Truth truth;
 };
 
+/// Changes what the checks have found before the engine acts on it.
+using Tampering = std::function<void(pipeline::Engine::Assessment&)>;
+
 /// Plays the flight until `on_frame` returns false.
 void fly(pipeline::Simulator& simulator, pipeline::Engine& engine,
-         const std::function<bool(const Moment&)>& on_frame);
+         const std::function<bool(const Moment&)>& on_frame, const Tampering& tamper = {});
 
 struct Outcome {
   std::vector<pipeline::Errors> settled;  ///< for each estimator asked for

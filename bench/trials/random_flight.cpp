@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "observers/sensors.hpp"
-#include "pipeline/simulator/random.hpp"
+#include "pipeline/offline/simulator/random.hpp"
 
 namespace nadir::bench {
 namespace {

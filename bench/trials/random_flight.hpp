@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pipeline/simulator/scene.hpp"
+#include "pipeline/offline/simulator/scene.hpp"
 
 namespace nadir::bench {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "observers/time.hpp"
-#include "pipeline/files/text_file.hpp"
+#include "pipeline/io/files/text_file.hpp"
 
 namespace nadir::host {
 namespace {

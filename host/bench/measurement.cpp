@@ -5,7 +5,7 @@
 
 #include "host/output/console.hpp"
 #include "kernels/parity.hpp"
-#include "pipeline/estimator/estimator_parts.hpp"
+#include "pipeline/offline/timed_engine.hpp"
 
 namespace nadir::host {
 namespace {
@@ -62,8 +62,8 @@ pipeline::Scene bench_scene(int width, int height) {
 
 Measurement measure(const pipeline::Footage& footage, const Settings& settings, Time patience) {
   const auto deadline = Clock::now() + patience;
-  Estimator estimator(footage.calibration(), settings);
-  const kernels::Backend& backend = pipeline::EstimatorParts::of(estimator).engine.backend();
+  pipeline::Engine engine(footage.calibration(), settings, std::span(&settings.estimator, 1));
+  const kernels::Backend& backend = engine.backend();
   const kernels::Layout& layout = backend.layout();
   Measurement result{backend.name(), layout.input.width, layout.input.height, layout.size().width,
                      layout.size().height};
@@ -81,7 +81,7 @@ Measurement measure(const pipeline::Footage& footage, const Settings& settings, 
 
   std::size_t frame = 0;
   const auto started = Clock::now();
-  for (; footage.feed(estimator, frame++).status != Status::kTracking;) {
+  for (; feed(engine, footage, frame++).status != Status::kTracking;) {
     throw_if_interrupted();
     if (frame == footage.size() / 2) return skip("the estimator did not start");
     const auto needed = (Clock::now() - started) / frame * (std::max(kUsualStart, frame) + kFewestTimed);
@@ -93,7 +93,7 @@ Measurement measure(const pipeline::Footage& footage, const Settings& settings, 
   const auto end = std::min(Clock::now() + kTimedFor, deadline);
   for (; frame < footage.size() && (Clock::now() < end || times.size() < kFewestTimed); ++frame) {
     const auto start = Clock::now();
-    const Estimate estimate = footage.feed(estimator, frame);
+    const Estimate estimate = feed(engine, footage, frame);
     times.push_back(to_seconds(Clock::now() - start));
     if (!is_usable(estimate.status)) return skip("the estimator lost track");
   }

@@ -2,11 +2,12 @@
 
 #include <string>
 
-#include "pipeline/simulator/footage.hpp"
+#include "nadir/settings.hpp"
+#include "pipeline/offline/simulator/footage.hpp"
 
 namespace nadir::host {
 
-/// One back end at one size. Times are in seconds, for a whole frame with every watcher.
+/// One back end at one size. Times are in seconds, for a whole frame with every consistency check.
 struct Measurement {
   std::string backend;
   int width = 0;

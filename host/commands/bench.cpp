@@ -9,7 +9,7 @@
 #include "host/output/console.hpp"
 #include "host/output/json.hpp"
 #include "kernels/backend.hpp"
-#include "pipeline/files/output_file.hpp"
+#include "pipeline/io/files/output_file.hpp"
 
 namespace nadir::host {
 namespace {

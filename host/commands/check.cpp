@@ -4,47 +4,46 @@
 
 #include "host/commands/commands.hpp"
 #include "host/output/console.hpp"
-#include "pipeline/calibration/sensor_yaml.hpp"
-#include "pipeline/files/output_file.hpp"
-#include "pipeline/rig/rig_survey.hpp"
-#include "pipeline/source/read_ahead.hpp"
+#include "nadir/estimator.hpp"
+#include "pipeline/io/calibration/sensor_yaml.hpp"
+#include "pipeline/io/files/output_file.hpp"
+#include "pipeline/offline/source/read_ahead.hpp"
 
 namespace nadir::host {
 namespace {
 
-using pipeline::Finding;
-using pipeline::Verdict;
-
-pipeline::MotionFindings survey(pipeline::Recording& recording, int threads) {
-  pipeline::RigSurvey survey(recording.calibration());
-  while (const std::optional<ImuSample> sample = recording.next_imu()) survey.add_imu(*sample);
+RigReport survey(pipeline::Recording& recording, int threads) {
+  Estimator estimator(recording.calibration(), {}, {.rig_survey = true});
+  // All at once, since the frames may be on another clock.
+  while (const std::optional<ImuSample> sample = recording.next_imu()) estimator.add_imu(*sample);
   pipeline::ReadAhead images(recording, threads);
-  Progress progress(recording.frame_count(), true);
+  const std::size_t frames = std::min(recording.frame_count(), Diagnostics::kSurveyedFrames);
+  Progress progress(frames, true);
   int unreadable = 0;
   std::string first_fault;
-  for (std::size_t frame = 0; frame < recording.frame_count() && !survey.is_full(); ++frame) {
+  for (std::size_t frame = 0; frame < frames; ++frame) {
     try {
-      survey.add_frame(recording.stamp(frame), images.next().view());
+      estimator.add_frame(recording.stamp(frame), images.next().view());
     } catch (const InputError& error) {
       if (unreadable++ == 0) first_fault = error.what();
     }
     progress.advance("frames");
   }
   progress.erase();
-  if (survey.is_full()) inform("the recording is long, so only its start was looked at");
-  pipeline::MotionFindings result = survey.conclude();
+  if (frames < recording.frame_count()) inform("the recording is long, so only its start was looked at");
+  RigReport result = estimator.survey_rig();
   if (unreadable > 0)
     result.findings.insert(
         result.findings.begin(),
-        {Verdict::kFault, "frames", fmt::format("{} cannot be read; {}", unreadable, first_fault)});
+        {Severity::kFault, "frames", fmt::format("{} cannot be read; {}", unreadable, first_fault)});
   return result;
 }
 
-std::string conclusion(const pipeline::Findings& findings) {
-  const auto faults = std::ranges::count(findings, Verdict::kFault, &Finding::verdict);
+std::string conclusion(const std::vector<Finding>& findings) {
+  const auto faults = std::ranges::count(findings, Severity::kFault, &Finding::severity);
   if (faults > 0)
     return fmt::format("Found {} fault{}. Mend the first, and check again.", faults, faults > 1 ? "s" : "");
-  return std::ranges::count(findings, Verdict::kUnknown, &Finding::verdict) > 0
+  return std::ranges::count(findings, Severity::kUnclear, &Finding::severity) > 0
              ? "Found nothing wrong, but this recording does not show everything."
              : "The rig is sound.";
 }
@@ -65,21 +64,21 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   const auto [findings, corrected] = survey(recording, config.estimator.threads);
   for (const Finding& finding : findings)
     print_result(
-        fmt::format("{:<9}{:<15}{}\n", name_of(finding.verdict), finding.subject, printable(finding.text)));
+        fmt::format("{:<9}{:<15}{}\n", name_of(finding.severity), finding.subject, printable(finding.text)));
   print_result(conclusion(findings) + '\n');
   flush_results();
   if (file) {
     file->write(pipeline::kalibr_yaml(corrected));
     file->commit();
     const auto is_untold = [](const Finding& one) {
-      return one.subject == "rotation" && one.verdict == Verdict::kUnknown;
+      return one.subject == "rotation" && one.severity == Severity::kUnclear;
     };
     if (std::ranges::any_of(findings, is_untold))
       warn("the rotation could not be fitted, so the file has it as it was given");
     inform(fmt::format("wrote {}; give it to --calib in place of the camera's file", corrected_file));
     inform("its IMU axes are the recording's, so if nadir serve recorded that, unset calibration_axes");
   }
-  return std::ranges::count(findings, Verdict::kFault, &Finding::verdict) == 0;
+  return std::ranges::count(findings, Severity::kFault, &Finding::severity) == 0;
 }
 
 }  // namespace nadir::host

@@ -7,7 +7,7 @@
 
 #include "host/output/airframe.hpp"
 #include "host/output/console.hpp"
-#include "pipeline/live/camera/video_file.hpp"
+#include "pipeline/offline/recording/video_file.hpp"
 
 namespace nadir::host {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/config/config.hpp"
-#include "pipeline/recording/recording.hpp"
+#include "pipeline/offline/recording/recording.hpp"
 
 namespace nadir::host {
 

@@ -10,8 +10,8 @@
 #include "host/output/point_cloud.hpp"
 #include "host/output/summary.hpp"
 #include "host/report/report.hpp"
-#include "pipeline/recording/estimate_csv.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/offline/recording/estimate_csv.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 
 namespace nadir::host {
 namespace {
@@ -27,25 +27,23 @@ std::string fly(pipeline::Source& source, Estimator& estimator, int threads, boo
     progress.erase();
     warn(text);
   };
-  pipeline::replay(source, estimator, threads, report ? &report->survey() : nullptr,
-                   [&](const pipeline::ReplayedFrame& frame) {
-                     summary.add(frame);
-                     if (!frame.warning.empty() && summary.unreadable_frames() <= kMostFrameWarnings) {
-                       interject(frame.warning + "; coasting through this frame");
-                       if (summary.unreadable_frames() == kMostFrameWarnings)
-                         interject("further unreadable frames are only counted");
-                     }
-                     std::ranges::for_each(frame.rig_faults, interject);
-                     if (report) report->add(frame);
-                     on_estimate(frame.estimate);
-                     progress.advance(name_of(frame.estimate.status));
-                   });
+  pipeline::replay(source, estimator, threads, [&](const pipeline::ReplayedFrame& frame) {
+    summary.add(frame);
+    if (!frame.warning.empty() && summary.unreadable_frames() <= kMostFrameWarnings) {
+      interject(frame.warning + "; coasting through this frame");
+      if (summary.unreadable_frames() == kMostFrameWarnings)
+        interject("further unreadable frames are only counted");
+    }
+    std::ranges::for_each(frame.rig_faults, interject);
+    if (report) report->add(frame);
+    on_estimate(frame.estimate);
+    progress.advance(name_of(frame.estimate.status));
+  });
   progress.erase();
   if (!summary.ever_tracked()) {
     warn(
         "the scale was never found. It needs textured ground, a second or two of changing acceleration, and "
-        "a sound "
-        "calibration; nadir check says what is missing");
+        "a sound calibration; nadir check says what is missing");
   }
   std::string text = summary.text(estimator.backend_name());
   if (report) report->write(text);
@@ -60,7 +58,8 @@ void run(const RecordingArguments& arguments, const RunOutputs& outputs, const C
   pipeline::Recording recording(arguments.path, arguments.options(config));
   const std::optional<pipeline::LiveNote>& note = recording.note();
   if (note) settings = sources.resolve({{.working_width = note->working_width}}).estimator;
-  Estimator estimator(recording.calibration(), settings);
+  Estimator estimator(recording.calibration(), settings,
+                      outputs.report.empty() ? Diagnostics() : Report::kNeeds);
   if (note && note->backend != estimator.backend_name())
     inform("recorded on " + note->backend + ", so the last digits may differ from the live ones");
 
@@ -100,7 +99,7 @@ void run(const RecordingArguments& arguments, const RunOutputs& outputs, const C
 
 void demo(const pipeline::Scene& scene, const Settings& settings, const std::string& report_file) {
   pipeline::Simulator simulator(scene);
-  Estimator estimator(simulator.calibration(), settings);
+  Estimator estimator(simulator.calibration(), settings, Report::kNeeds);
   std::optional<Report> report(std::in_place, report_file, "A simulated flight", simulator, estimator);
   const std::string summary =
       fly(simulator, estimator, settings.threads, true, report, [](const Estimate&) {});

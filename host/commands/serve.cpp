@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/commands/commands.hpp"
-#include "pipeline/files/image_file.hpp"
+#include "pipeline/io/files/image_file.hpp"
 
 namespace nadir::host {
 

@@ -4,8 +4,8 @@
 
 #include "host/commands/commands.hpp"
 #include "host/output/console.hpp"
-#include "pipeline/recording/recording_writer.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/offline/recording/recording_writer.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 
 namespace nadir::host {
 

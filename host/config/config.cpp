@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "pipeline/files/yaml_file.hpp"
+#include "pipeline/io/files/yaml_file.hpp"
 
 namespace nadir::host {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/calibration/calibration_files.hpp"
+#include "pipeline/io/calibration/calibration_files.hpp"
 
 namespace nadir::host {
 

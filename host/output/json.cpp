@@ -3,7 +3,7 @@
 #include <boost/beast/core/detail/base64.hpp>
 
 #include "observers/time.hpp"
-#include "pipeline/files/image_file.hpp"
+#include "pipeline/io/files/image_file.hpp"
 
 namespace nadir::host {
 namespace {
@@ -30,7 +30,7 @@ std::string data_url(const std::string& jpeg) {
 Json observers_of(const pipeline::FrameDetails& details, bool are_running) {
   Json all = Json::object();
   for (std::size_t i = 0; i < details.observers.size(); ++i) {
-    const auto [speed, distance] = are_running ? details.observers[i] : pipeline::FrameDetails::Observer();
+    const auto [speed, distance] = are_running ? details.observers[i] : ObserverOutput();
     all[std::string(name_of(pipeline::kDisplayedObservers[i]))] = {{"speed", number(speed)},
                                                                    {"distance", number(distance)}};
   }
@@ -43,7 +43,7 @@ Json picture_of(const pipeline::Picture& picture, Time start) {
   constexpr std::array kKindNames{"plane", "structure", "rejected"};
   const GreyImage& image = picture.image;
   Json tiles = Json::array();
-  for (const pipeline::Picture::Tile& tile : picture.tiles) {
+  for (const TileOutline& tile : picture.tiles) {
     Json corners = Json::array();
     for (const Vector2& corner : tile.corners)
       corners.push_back(

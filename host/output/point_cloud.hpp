@@ -3,7 +3,7 @@
 #include <span>
 
 #include "observers/geometry.hpp"
-#include "pipeline/files/output_file.hpp"
+#include "pipeline/io/files/output_file.hpp"
 
 namespace nadir::host {
 

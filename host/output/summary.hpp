@@ -4,8 +4,8 @@
 #include <string>
 
 #include "host/output/statuses.hpp"
-#include "pipeline/replay.hpp"
-#include "pipeline/source/truth_errors.hpp"
+#include "pipeline/offline/replay.hpp"
+#include "pipeline/offline/source/truth_errors.hpp"
 
 namespace nadir::host {
 

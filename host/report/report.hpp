@@ -2,19 +2,20 @@
 
 #include <string>
 
-#include "pipeline/files/output_file.hpp"
-#include "pipeline/replay.hpp"
-#include "pipeline/rig/rig_survey.hpp"
+#include "pipeline/io/files/output_file.hpp"
+#include "pipeline/offline/replay.hpp"
 
 namespace nadir::host {
 
 /// A flight as one self-contained HTML page. A long one is thinned, so that the page stays small.
 class Report {
  public:
-  /// Makes the estimator run the observers that are shown. Throws InputError if the file cannot be made.
-  Report(const std::string& file, std::string title, const pipeline::Source& source, Estimator& estimator);
+  static constexpr Diagnostics kNeeds{.observers = true, .rig_survey = true};
 
-  pipeline::RigSurvey& survey() { return survey_; }
+  /// The estimator was made with kNeeds. Throws InputError if the file cannot be made.
+  Report(const std::string& file, std::string title, const pipeline::Source& source,
+         const Estimator& estimator);
+
   void add(const pipeline::ReplayedFrame& frame);
   void write(const std::string& summary);
   void commit() { file_.commit(); }
@@ -22,8 +23,7 @@ class Report {
  private:
   pipeline::OutputFile file_;
   std::string title_;
-  Estimator* estimator_;
-  pipeline::RigSurvey survey_;
+  const Estimator* estimator_;
   std::size_t frame_count_;
   Time start_;
   std::size_t frames_ = 0;

@@ -10,10 +10,10 @@
 #include "host/mavlink/codec.hpp"
 #include "host/output/airframe.hpp"
 #include "host/service/serve.hpp"
-#include "pipeline/files/image_file.hpp"
+#include "pipeline/io/files/image_file.hpp"
 #include "pipeline/live/clock.hpp"
 #include "pipeline/live/telemetry.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 
 namespace nadir::host {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/config/config.hpp"
-#include "pipeline/simulator/scene.hpp"
+#include "pipeline/offline/simulator/scene.hpp"
 
 namespace nadir::host {
 

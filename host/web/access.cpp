@@ -8,7 +8,7 @@
 
 #include "host/config/address.hpp"
 #include "nadir/types.hpp"
-#include "pipeline/files/text_file.hpp"
+#include "pipeline/io/files/text_file.hpp"
 
 namespace nadir::host::web {
 namespace {

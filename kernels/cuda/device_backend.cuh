@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -56,6 +57,18 @@ class DeviceBackend final : public Backend {
   [[nodiscard]] std::string name() const override { return "cuda (" + device_.name() + ")"; }
 
   [[nodiscard]] bool is_on_device() const override { return true; }
+
+  void download(GreyView on_device, std::span<std::uint8_t> to) override {
+    const auto width = static_cast<std::size_t>(on_device.size.width);
+    if (to.size() != width * on_device.size.height)
+      throw std::invalid_argument("the download does not fit its destination");
+    // Page-locked, so that the rows are queued and not each waited for.
+    if (downloaded_.size() < to.size()) downloaded_.resize(to.size());
+    for (int y = 0; y < on_device.size.height; ++y)
+      device_.copy(on_device.row(y), width, &downloaded_[y * width]);
+    wait();
+    std::copy_n(downloaded_.begin(), to.size(), to.begin());
+  }
 
   void copy_level(int level, std::span<Pixel> to) override {
     device_.copy(image(slots().current, level).data, layout().levels[level].pixels(), to.data());
@@ -146,6 +159,7 @@ class DeviceBackend final : public Backend {
   }
 
   Pinned<std::uint8_t> staged_;
+  Pinned<std::uint8_t> downloaded_;
   Pinned<AlignJob> jobs_;
   Pinned<TileAlignment> alignments_;
   Pinned<GainJob> gain_job_;

@@ -89,7 +89,7 @@ void Rangefinder::correct(Filter& filter) {
   }
 }
 
-ScaleVote Rangefinder::vote(const Filter& filter) const {
+ScaleCheck Rangefinder::check(const Filter& filter) const {
   if (std::isnan(distance_) || is_contradicted_) return {};
   return {distance_ * filter.planar_state().inverse_distance, sigma_};
 }

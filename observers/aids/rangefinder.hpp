@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "observers/fusion/monitor.hpp"
+#include "observers/fusion/consistency_checks.hpp"
 #include "observers/sensors.hpp"
 #include "observers/start_up/start_up.hpp"
 
@@ -24,7 +24,7 @@ class Rangefinder {
   void forget() { scales_.clear(); }
 
   void correct(Filter& filter);
-  [[nodiscard]] ScaleVote vote(const Filter& filter) const;
+  [[nodiscard]] ScaleCheck check(const Filter& filter) const;
   /// The plane's distance to start a filter with, m. Nothing while the accelerometer has last said otherwise.
   [[nodiscard]] std::optional<double> trusted_distance() const;
 

@@ -153,6 +153,20 @@ Vector<6> Filter::jitter_motion() const {
   return jitter_ * motion;
 }
 
+double Filter::variance_of(const Matrix<1, kStateSize>& d_state) const {
+  return d_state.lazyProduct(covariance_).dot(d_state);
+}
+
+Vector3 Filter::variances_of(const Matrix<3, kStateSize>& d_state) const {
+  return d_state.lazyProduct(covariance_).cwiseProduct(d_state).rowwise().sum();
+}
+
+bool Filter::is_sound() const {
+  const double ratio = pose().value.distance_ratio;
+  return ratio > 0.2 && ratio < 5 && covariance_.diagonal().allFinite() &&
+         std::abs(state_.time_offset) < 0.3 && lead_.seconds < to_seconds(kLongestImuLag);
+}
+
 ViewBelief Filter::belief() const {
   const LinearisedPose camera = pose();
   const Quaternion camera_from_key = camera.value.key_from_camera.conjugate();

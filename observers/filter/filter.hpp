@@ -9,6 +9,9 @@
 
 namespace nadir::observers {
 
+/// A frame whose exposure is further past the IMU's last sample cannot be used.
+inline constexpr Time kLongestImuLag = std::chrono::milliseconds(100);
+
 /// An iterated error-state Kalman filter on the view from the keyframe to the frame.
 ///
 /// With an inverse distance of zero, held there by zero variance, the accelerometer drops out and the
@@ -71,13 +74,14 @@ class Filter {
   [[nodiscard]] Time time() const { return time_; }
   [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< of the last prediction
 
-  [[nodiscard]] double variance_of(const Matrix<1, kStateSize>& d_state) const {
-    return d_state.lazyProduct(covariance_).dot(d_state);
-  }
+  [[nodiscard]] double variance_of(const Matrix<1, kStateSize>& d_state) const;
+  [[nodiscard]] Vector3 variances_of(const Matrix<3, kStateSize>& d_state) const;
   /// Relative.
   [[nodiscard]] double scale_sigma() const {
     return std::sqrt(covariance_(slot::kInverseDistance, slot::kInverseDistance)) / state_.inverse_distance;
   }
+  /// A prediction that puts the camera at the plane, or far from it, has run away.
+  [[nodiscard]] bool is_sound() const;
   [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, mount_); }
   [[nodiscard]] ViewBelief belief() const;
   [[nodiscard]] ViewMatrix view_covariance() const;

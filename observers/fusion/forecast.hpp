@@ -2,8 +2,10 @@
 
 // An estimate carried forward by the IMU alone, without touching the filter.
 
-#include "nadir/estimate.hpp"
-#include "observers/filter/camera_inertial.hpp"
+#include <optional>
+
+#include "nadir/diagnostics.hpp"
+#include "observers/inertial/imu_history.hpp"
 
 namespace nadir::observers {
 
@@ -11,13 +13,10 @@ namespace nadir::observers {
 struct Fix {
   Estimate estimate;
   Mount mount;
-  Time exposure{};  ///< on the IMU's clock
-  /// Nothing for a vehicle at rest, which stays where it is.
-  std::optional<InertialOffsets> offsets;
-  double acceleration_sigma = 0;  ///< of the sum of gravity and bias on one axis, m/s^2
-  double tilt_sigma = 0;          ///< rad
+  InertialState inertial;
 
-  static Fix of(const Estimate& estimate, const Mount& mount, const std::optional<Filter>& filter);
+  /// Without biases the vehicle is taken to stay as it is.
+  [[nodiscard]] bool has_biases() const { return !std::isnan(inertial.acceleration_sigma); }
 };
 
 /// The estimate must be usable. The last sample is held if `time` is later. The stamp becomes `time`.

@@ -8,69 +8,99 @@
 namespace nadir::observers {
 namespace {
 
+using State = Lifecycle::State;
+
 // Relative errors of the scale.
 constexpr double kTrackingScaleSigma = 0.1;
-constexpr double kProbationDoubt = 0.3;
-constexpr double kYouthDoubt = 0.1;   // a new filter is linearised about guesses, and too sure of itself
-constexpr double kLeastDoubt = 0.01;  // the accelerometer's gain
+constexpr double kRecoveryDoubt = 0.3;
+constexpr double kUnsettledDoubt = 0.1;  // a new filter is linearised about guesses, and too sure of itself
+constexpr double kLeastDoubt = 0.01;     // the accelerometer's gain
+
+/// m/s^2; what scale errors and vibration leave, however well the bias is known.
+constexpr double kLeastAccelerationSigma = 0.05;
+constexpr double kRestTiltSigma = 0.02;  // rad; an accelerometer's bias over gravity
 
 /// Below this share of tiles on the plane, the distance's sigma grows, up to the distance itself.
 constexpr double kLeastPlaneShare = 0.2;
 
 }  // namespace
 
-Estimate Fusion::estimate(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
+Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
+  life_.on_stillness(rest.has_value());
   Estimate estimate;
   estimate.stamp = stamp_;
-  estimate.status = resets_ > 0 ? Status::kLost : Status::kInitializing;
-  estimate.resets = resets_;
-  if (is_reported()) {
-    fill_from_filter(*filter_, imu.clipped_share(stamp_), estimate);
-    if (is_healthy()) world_.remember(estimate);
-    if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
-    launch_.forget();
-
-  } else if (rest) {
-    estimate.status = Status::kDegraded;
-    world_.fill_pose_at_rest(rest->force.normalized(), estimate);
-    world_.remember(estimate);
-    estimate.velocity.setZero();
-    estimate.velocity_sigma.setConstant(rest->velocity_sigma);
-    launch_.rest(estimate, *rest);
-  } else if (const std::optional<Estimate> launched =
-                 imu_is_stuck_ ? std::nullopt : launch_.at(imu, stamp_)) {
-    estimate = *launched;
-    world_.remember(estimate);
+  estimate.status = life_.resets() > 0 ? Status::kLost : Status::kInitializing;
+  estimate.resets = life_.resets();
+  switch (life_.state()) {
+    case State::kInitializing:
+    case State::kLost:
+      break;
+    case State::kAtRest:
+      estimate.status = Status::kDegraded;
+      world_.fill_pose_at_rest(rest.value().force.normalized(), estimate);
+      world_.remember(estimate);
+      estimate.velocity.setZero();
+      estimate.velocity_sigma.setConstant(rest->velocity_sigma);
+      take_off_.rest(estimate, *rest);
+      break;
+    case State::kTakeOff:
+      if (imu_is_stuck_) break;
+      if (const std::optional<Estimate> carried = take_off_.at(imu, stamp_)) {
+        estimate = *carried;
+        world_.remember(estimate);
+      } else {
+        life_.on_rest_outdated();
+      }
+      break;
+    case State::kRecovering:
+    case State::kNominal:
+    case State::kCoasting:
+      fill_from_filter(filter_.value(), imu.clipped_share(stamp_), estimate);
+      if (is_healthy()) world_.remember(estimate);
+      if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
+      break;
   }
   return estimate;
 }
 
+InertialState Fusion::inertial_state() const {
+  if (!life_.is_filter_in_use()) return {.exposure = stamp_, .tilt_sigma = kRestTiltSigma};
+  const Filter& filter = filter_.value();
+  const FilterState& state = filter.state();
+  Matrix<3, kStateSize> d_state = Matrix<3, kStateSize>::Zero();
+  d_state.middleCols<2>(slot::kUp) =
+      kGravity * state.key_from_body.conjugate().toRotationMatrix() * state.up.tangent();
+  d_state.middleCols<3>(slot::kAccelerometerBias).setIdentity();
+  return {stamp_ + from_seconds(state.time_offset), state.gyroscope_bias, state.accelerometer_bias,
+          std::sqrt(filter.variances_of(d_state).mean() + square(kLeastAccelerationSigma)),
+          std::sqrt(filter.covariance().diagonal().segment<2>(slot::kUp).mean())};
+}
+
 void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const {
   const FilterState& state = filter.state();
-  const auto sigmas = [&](const auto& d_state) {
-    return (monitor_.surprise() *
-            d_state.lazyProduct(filter.covariance()).cwiseProduct(d_state).rowwise().sum().cwiseSqrt())
-        .eval();
-  };
   const LinearisedPose camera = filter.pose();
   const auto velocity = body_velocity(state, filter.lead());
   const auto distance = plane_distance(state, camera);
 
-  const bool sure = filter.scale_sigma() < kTrackingScaleSigma && stamp_ - corrected_ < kCoastingAfter &&
-                    !monitor_.is_suspect() && !on_probation_;
-  const double doubt = std::max(monitor_.doubt(), on_probation_ ? kProbationDoubt : 0);
+  const Vector3 velocity_sigma = detector_.sigma_factor() * filter.variances_of(velocity.d_state).cwiseSqrt();
+  const double distance_sigma = detector_.sigma_factor() * std::sqrt(filter.variance_of(distance.d_state));
+
+  const bool sure = life_.state() == State::kNominal && filter.scale_sigma() < kTrackingScaleSigma &&
+                    !detector_.has_warning();
+  const double doubt =
+      std::max(detector_.suspected_error(), life_.state() == State::kRecovering ? kRecoveryDoubt : 0);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double unmodelled = kLeastDoubt + clipped_share + kYouthDoubt * youth();
+  const double unmodelled = kLeastDoubt + clipped_share + kUnsettledDoubt * unsettled_share();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;
   estimate.velocity_sigma =
-      (sigmas(velocity.d_state).cwiseAbs2() + (unmodelled * velocity.value).cwiseAbs2()).array().sqrt() +
+      (velocity_sigma.cwiseAbs2() + (unmodelled * velocity.value).cwiseAbs2()).array().sqrt() +
       doubt * velocity.value.norm();
   estimate.distance = distance.value;
   const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
-  estimate.distance_sigma = std::hypot(sigmas(distance.d_state).value(), unmodelled * distance.value) +
-                            distance.value * (plane_doubt + doubt);
+  estimate.distance_sigma =
+      std::hypot(distance_sigma, unmodelled * distance.value) + distance.value * (plane_doubt + doubt);
   estimate.normal = camera.value.key_from_camera.conjugate() * state.normal.vector();
   estimate.time_offset = state.time_offset;
 }

@@ -77,7 +77,7 @@ bool Relief::observe(const Sighting& sighting, const Vector3& predicted_epipole,
     best_information_ = information;
     value_ = prior_value_ + pull * variance;
     variance_ = variance;
-    judge(plane);
+    classify(plane);
   }
   return true;
 }
@@ -98,7 +98,7 @@ void Relief::rebase(double offset, double scale) {
   best_information_ = 0;
 }
 
-void Relief::judge(double plane) {
+void Relief::classify(double plane) {
   const bool fits =
       on_plane_ ? misfit(plane, 0) < kLeaveGate : misfit(plane, 0) < kPlaneGate && is_measured(plane);
   on_plane_ = fits && plane > 0;

@@ -41,7 +41,7 @@ class Relief {
   /// For a new keyframe or plane: the relief becomes (relief - offset) * scale, and what was learned is its
   /// prior.
   void rebase(double offset, double scale);
-  void judge(double plane);
+  void classify(double plane);
 
  private:
   double value_ = 0;

@@ -170,14 +170,14 @@ ViewFit::Sums ViewFit::weigh(parallel::Chunk chunk, const ViewVector& error, dou
 }
 
 Grain ViewFit::grain_of(std::span<const Sighting> sightings) const {
-  // Each tile has one vote, however sharp it is.
-  Matrix2 votes = Matrix2::Zero();
+  // Each tile counts the same, however sharp it is.
+  Matrix2 edges = Matrix2::Zero();
   for (std::size_t k = 0; k < sightings.size(); k += sample_stride()) {
-    if (is_inlier(k)) votes += sightings[k].information / (sightings[k].information.trace() + 1e-12);
+    if (is_inlier(k)) edges += sightings[k].information / (sightings[k].information.trace() + 1e-12);
   }
-  const double angle = std::atan2(2 * votes(0, 1), votes(0, 0) - votes(1, 1)) / 2;
+  const double angle = std::atan2(2 * edges(0, 1), edges(0, 0) - edges(1, 1)) / 2;
   const Vector2 weakest(-std::sin(angle), std::cos(angle));
-  return {weakest, weakest.dot(votes * weakest) / (votes.trace() + 1e-12)};
+  return {weakest, weakest.dot(edges * weakest) / (edges.trace() + 1e-12)};
 }
 
 void ViewFit::learn_scatter(const ViewVector& error) {

@@ -1,7 +1,7 @@
 #include "pipeline/live/inbox.hpp"
 
 #include "pipeline/live/clock.hpp"
-#include "pipeline/recording/layout.hpp"
+#include "pipeline/offline/recording/layout.hpp"
 
 namespace nadir::pipeline {
 namespace {

@@ -5,12 +5,18 @@
 #include <optional>
 #include <vector>
 
+#include "pipeline/io/media/held_image.hpp"
 #include "pipeline/live/outlook.hpp"
 #include "pipeline/live/samples.hpp"
 #include "pipeline/live/telemetry.hpp"
-#include "pipeline/source/live_image.hpp"
 
 namespace nadir::pipeline {
+
+struct LiveFrame {
+  Time stamp{};
+  Time arrival{};
+  std::unique_ptr<HeldImage> image;
+};
 
 /// The bounded queues from the sensors' threads to the estimator's. Adding never waits.
 class Inbox {

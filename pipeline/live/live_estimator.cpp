@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "pipeline/calibration/sensor_yaml.hpp"
-#include "pipeline/estimator/estimator_parts.hpp"
+#include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "pipeline/live/clock.hpp"
 
 namespace nadir::pipeline {
@@ -24,10 +23,7 @@ LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, 
       to_(neighbours),
       in_use_(sized(calibration_.camera.width, calibration_.camera.height)),
       estimator_(make_estimator(in_use_)),
-      watch_(as_replayed(in_use_)),
       backend_name_(estimator_.backend_name()),
-      is_on_device_(EstimatorParts::of(estimator_).engine.backend().is_on_device()),
-
       thread_(to_.telemetry->start_thread("estimator", [this](const std::stop_token& stop) { run(stop); })) {}
 
 Calibration LiveEstimator::sized(int width, int height) const {
@@ -37,9 +33,7 @@ Calibration LiveEstimator::sized(int width, int height) const {
 }
 
 Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
-  Estimator estimator(as_replayed(calibration), settings_);
-  if (to_.display != nullptr) EstimatorParts::of(estimator).engine.report(kDisplayedObservers);
-  return estimator;
+  return {as_replayed(calibration), settings_, {.observers = to_.display != nullptr}};
 }
 
 void LiveEstimator::run(const std::stop_token& stop) {
@@ -64,7 +58,7 @@ bool LiveEstimator::adapt_to(GreyView frame) {
     try {
       const Calibration calibration = sized(frame.width, frame.height);
       estimator_ = make_estimator(calibration);
-      watch_ = RigWatch(as_replayed(calibration));
+      rig_warnings_ = {};
       in_use_ = calibration;
     } catch (const InputError& error) {
       // A wrong set-up must be noticed on the ground; a camera that changes its mind may change it back.
@@ -84,26 +78,23 @@ bool LiveEstimator::adapt_to(GreyView frame) {
 void LiveEstimator::feed_samples() {
   to_.inbox->take_samples(samples_);
   if (!has_begun_ || samples_.empty()) return;
-  for (const ImuSample& sample : samples_.imu) {
-    estimator_.add_imu(sample);
-    watch_.add_imu(sample);
-  }
+  for (const ImuSample& sample : samples_.imu) estimator_.add_imu(sample);
   for (const RangeSample& sample : samples_.ranges) estimator_.add_range(sample);
   for (const PressureSample& sample : samples_.pressures) estimator_.add_pressure(sample);
   if (to_.recorder != nullptr) to_.recorder->add_samples(samples_);
 }
 
 void LiveEstimator::estimate(const LiveFrame& frame) {
-  Engine& engine = EstimatorParts::of(estimator_).engine;
-  to_.inbox->await_imu(engine.imu_horizon(frame.stamp));
+  to_.inbox->await_imu(estimator_.imu_horizon(frame.stamp));
   feed_samples();
   const Time begun = monotonic_now();
-  const Frame pixels = frame.image->frame();
-  const Estimate estimate = watch_.censor(EstimatorParts::of(estimator_).step(frame.stamp, pixels));
+  const auto [pixels, is_on_device] = frame.image->frame();
+  const Estimate estimate = is_on_device ? estimator_.add_device_frame(frame.stamp, pixels)
+                                         : estimator_.add_frame(frame.stamp, pixels);
   const Time ended = monotonic_now();
   // A frozen camera is a dead one.
-  if (!engine.is_frozen())
-    to_.outlook->publish(observers::Fix::of(estimate, in_use_.mount, engine.fusion().filter()), ended);
+  if (const FrameInfo info = estimator_.last_frame(); !info.is_repeated)
+    to_.outlook->publish({estimate, in_use_.mount, info.inertial}, ended);
   const Time latency = monotonic_now() - frame.arrival;
 
   last_stamp_ = frame.stamp;
@@ -111,14 +102,12 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.telemetry->latency.add(latency);
   to_.telemetry->counters.add(Counter::kFramesEstimated);
   if (to_.recorder != nullptr) to_.recorder->add_frame(*frame.image, estimate);
-  for (const std::string& fault :
-       watch_.add_frame(estimate, pixels.device_probe ? std::nullopt : std::optional(pixels.pixels)))
-    to_.telemetry->warn(fault);
+  for (const std::string& warning : rig_warnings_.take_new(estimator_)) to_.telemetry->warn(warning);
   if (to_.display == nullptr) return;
-  to_.display->details.set(FrameDetails::of(engine, latency));
+  to_.display->details.set(FrameDetails::of(estimator_, latency));
   if (to_.display->wants_picture.exchange(false))
     to_.display->picture.set(
-        std::make_shared<Picture>(Picture::of(engine, frame.stamp, frame.image->copy())));
+        std::make_shared<Picture>(Picture{frame.stamp, frame.image->copy(), estimator_.tiles()}));
 }
 
 }  // namespace nadir::pipeline

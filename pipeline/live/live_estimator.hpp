@@ -3,10 +3,10 @@
 #include <thread>
 
 #include "nadir/estimator.hpp"
+#include "pipeline/estimator/rig_warnings.hpp"
 #include "pipeline/live/display.hpp"
 #include "pipeline/live/inbox.hpp"
 #include "pipeline/live/recorder.hpp"
-#include "pipeline/rig/rig_watch.hpp"
 
 namespace nadir::pipeline {
 
@@ -26,7 +26,7 @@ class LiveEstimator {
   LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours);
 
   [[nodiscard]] const std::string& backend_name() const { return backend_name_; }
-  [[nodiscard]] bool is_on_device() const { return is_on_device_; }
+  [[nodiscard]] bool is_on_device() const { return backend_name_.starts_with("cuda"); }
 
  private:
   void run(const std::stop_token& stop);
@@ -42,9 +42,8 @@ class LiveEstimator {
   Neighbours to_;
   Calibration in_use_;
   Estimator estimator_;
-  RigWatch watch_;
+  RigWarnings rig_warnings_;
   std::string backend_name_;
-  bool is_on_device_;
   bool has_begun_ = false;
   Time last_stamp_{};
   Samples samples_;

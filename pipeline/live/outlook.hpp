@@ -2,39 +2,39 @@
 
 #include <mutex>
 
-#include "observers/fusion/forecast.hpp"
+#include "observers/fusion/output_predictor.hpp"
 
 namespace nadir::pipeline {
 
-/// The vehicle at the present moment.
-struct Present {
-  Estimate estimate;
-  Mount mount;
-  Vector3 rate = Vector3::Constant(kUnknown);  ///< in the IMU's axes, over the last few samples, rad/s
-  double tilt_sigma = kUnknown;                ///< rad
-  bool has_frames = false;
-  bool has_imu = false;
-};
+using observers::Present;
 
-/// Carries the last frame's estimate to the present, and withdraws it when a sensor has stopped. It does
-/// not wait for the estimator, so a stalled one is noticed like a dead camera. For any thread.
+/// Estimator::estimate_at for any thread. It gets the IMU's samples first hand and never waits for the
+/// estimator, so a stalled one is noticed like a dead camera.
 class Outlook {
  public:
-  void add_imu(const ImuSample& sample);
-  void publish(const observers::Fix& fix, Time now);
+  void add_imu(const ImuSample& sample) {
+    const std::scoped_lock lock(mutex_);
+    imu_.add(sample);
+  }
+  void publish(const observers::Fix& fix, Time now) {
+    const std::scoped_lock lock(mutex_);
+    predictor_.update(fix, now);
+  }
 
-  [[nodiscard]] Present at(Time now) const;
-  /// The mean rate between two moments, without the gyroscope's bias. Needs a usable present.
-  [[nodiscard]] Vector3 mean_rate(Time from, Time to) const;
+  [[nodiscard]] Present at(Time now) const {
+    const std::scoped_lock lock(mutex_);
+    return predictor_.at(imu_, now);
+  }
+  /// See OutputPredictor::mean_rate.
+  [[nodiscard]] Vector3 mean_rate(Time from, Time to) const {
+    const std::scoped_lock lock(mutex_);
+    return predictor_.mean_rate(imu_, from, to);
+  }
 
  private:
-  [[nodiscard]] Vector3 rate_between(Time from, Time to) const;
-
   mutable std::mutex mutex_;
   observers::ImuHistory imu_;
-  observers::Fix fix_;
-  Time published_{};
-  bool was_usable_ = false;
+  observers::OutputPredictor predictor_;
 };
 
 }  // namespace nadir::pipeline

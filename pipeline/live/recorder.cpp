@@ -42,7 +42,7 @@ void Recorder::add_samples(const Samples& samples) {
   queue({0, [this, samples](bool) { take_.value().add_samples(samples); }});
 }
 
-void Recorder::add_frame(const LiveImage& image, const Estimate& estimate) {
+void Recorder::add_frame(const HeldImage& image, const Estimate& estimate) {
   if (has_stopped_) {
     telemetry_->counters.add(Counter::kFramesUnrecorded);
     return;

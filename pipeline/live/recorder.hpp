@@ -5,9 +5,9 @@
 #include <functional>
 #include <optional>
 
+#include "pipeline/io/media/held_image.hpp"
 #include "pipeline/live/take.hpp"
 #include "pipeline/live/telemetry.hpp"
-#include "pipeline/source/live_image.hpp"
 
 namespace nadir::pipeline {
 
@@ -21,7 +21,7 @@ class Recorder {
   // None of these waits for the disk.
   void begin(const Calibration& calibration, const LiveNote& note);
   void add_samples(const Samples& samples);
-  void add_frame(const LiveImage& image, const Estimate& estimate);
+  void add_frame(const HeldImage& image, const Estimate& estimate);
 
   [[nodiscard]] bool has_stopped() const { return has_stopped_; }
 

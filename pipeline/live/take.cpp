@@ -4,8 +4,8 @@
 
 #include <cerrno>
 
-#include "pipeline/files/image_file.hpp"
-#include "pipeline/recording/estimate_csv.hpp"
+#include "pipeline/io/files/image_file.hpp"
+#include "pipeline/offline/recording/estimate_csv.hpp"
 
 namespace nadir::pipeline {
 namespace {

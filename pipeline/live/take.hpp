@@ -5,8 +5,8 @@
 #include "nadir/estimate.hpp"
 #include "nadir/samples.hpp"
 #include "pipeline/live/samples.hpp"
-#include "pipeline/recording/aid_files.hpp"
-#include "pipeline/recording/layout.hpp"
+#include "pipeline/offline/recording/aid_files.hpp"
+#include "pipeline/offline/recording/layout.hpp"
 
 namespace nadir::pipeline {
 

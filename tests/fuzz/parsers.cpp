@@ -2,10 +2,10 @@
 
 #include <fstream>
 
-#include "pipeline/calibration/calibration_files.hpp"
-#include "pipeline/files/image_file.hpp"
-#include "pipeline/recording/frames.hpp"
-#include "pipeline/recording/imu_table.hpp"
+#include "pipeline/io/calibration/calibration_files.hpp"
+#include "pipeline/io/files/image_file.hpp"
+#include "pipeline/offline/recording/frames.hpp"
+#include "pipeline/offline/recording/imu_table.hpp"
 
 namespace nadir::test {
 namespace {

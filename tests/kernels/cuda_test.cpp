@@ -38,6 +38,10 @@ TEST(DeviceFrames, TakesAFrameThatIsOnTheDeviceAlready) {
   device->prepare(Frame(layout, [](double, double) { return 0; }).view());
   device->prepare_from_device(frame.view());
   EXPECT_EQ(level_of(*device, 2), uploaded);
+  const kernels::GreyView every_third{frame.view().row(1), {layout.input.width, 2}, 3 * frame.view().stride};
+  std::vector<std::uint8_t> rows(std::size_t{2} * layout.input.width);
+  device->download(every_third, rows);
+  EXPECT_TRUE(std::equal(rows.begin() + layout.input.width, rows.end(), frame.view().row(4)));
   EXPECT_THROW(kernels::make_cpu_backend(layout, remap)->prepare_from_device(frame.view()),
                std::invalid_argument);
 }

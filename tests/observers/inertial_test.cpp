@@ -3,7 +3,7 @@
 #include "observers/filter/filter_model.hpp"
 #include "observers/fusion/stillness.hpp"
 #include "observers/inertial/quiet_signal.hpp"
-#include "pipeline/simulator/multirotor.hpp"
+#include "pipeline/offline/simulator/multirotor.hpp"
 #include "tests/support/maths.hpp"
 
 namespace nadir::observers {

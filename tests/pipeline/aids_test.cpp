@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "pipeline/recording/aid_files.hpp"
+#include "pipeline/offline/recording/aid_files.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/flight.hpp"
 

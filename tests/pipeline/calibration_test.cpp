@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "pipeline/calibration/calibration_files.hpp"
-#include "pipeline/calibration/sensor_yaml.hpp"
+#include "pipeline/io/calibration/calibration_files.hpp"
+#include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "tests/support/files.hpp"
 
 namespace nadir::pipeline {

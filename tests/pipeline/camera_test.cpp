@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "pipeline/io/media/grey_converter.hpp"
 #include "pipeline/live/camera/camera_description.hpp"
 #include "pipeline/live/camera/camera_pipeline.hpp"
-#include "pipeline/live/camera/grey_converter.hpp"
 #include "tests/support/files.hpp"
 
 namespace nadir::test {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include "pipeline/files/csv_reader.hpp"
+#include "pipeline/io/files/csv_reader.hpp"
 #include "tests/support/files.hpp"
 
 namespace nadir::pipeline {

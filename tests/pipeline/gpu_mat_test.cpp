@@ -5,8 +5,8 @@
 #include <gtest/gtest.h>
 
 #include "kernels/backend.hpp"
-#include "pipeline/gpu/device_converter.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/io/media/device_converter.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/flight.hpp"
 
 namespace nadir::test {

@@ -5,7 +5,7 @@
 #include "bench/trials/flight.hpp"
 #include "bench/trials/random_flight.hpp"
 #include "nadir/estimator.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/flight.hpp"
 

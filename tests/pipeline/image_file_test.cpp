@@ -1,4 +1,4 @@
-#include "pipeline/files/image_file.hpp"
+#include "pipeline/io/files/image_file.hpp"
 
 #include <gmock/gmock.h>
 #include <png.h>

@@ -1,6 +1,6 @@
 #include "nadir/types.hpp"
-#include "pipeline/calibration/working_camera.hpp"
-#include "pipeline/simulator/scene.hpp"
+#include "pipeline/estimator/camera/working_camera.hpp"
+#include "pipeline/offline/simulator/scene.hpp"
 #include "tests/support/maths.hpp"
 
 namespace nadir::pipeline {

@@ -10,8 +10,8 @@
 #include "pipeline/live/descriptor.hpp"
 #include "pipeline/live/inbox.hpp"
 #include "pipeline/live/recorder.hpp"
-#include "pipeline/recording/recording.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/offline/recording/recording.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/flight.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <atomic>
 
-#include "pipeline/simulator/simulator.hpp"
-#include "pipeline/source/feeder.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
+#include "pipeline/offline/source/feeder.hpp"
 #include "tests/support/flight.hpp"
 
 // NOLINTBEGIN: glibc fixes these names, and an allocator has nothing but globals.

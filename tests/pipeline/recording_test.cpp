@@ -1,10 +1,10 @@
-#include "pipeline/recording/recording.hpp"
+#include "pipeline/offline/recording/recording.hpp"
 
 #include <gmock/gmock.h>
 
-#include "pipeline/recording/recording_writer.hpp"
-#include "pipeline/simulator/simulator.hpp"
-#include "pipeline/source/read_ahead.hpp"
+#include "pipeline/offline/recording/recording_writer.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
+#include "pipeline/offline/source/read_ahead.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/flight.hpp"
 

@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "nadir/estimator.hpp"
-#include "pipeline/calibration/calibration_parts.hpp"
-#include "pipeline/rig/rig_watch.hpp"
-#include "pipeline/simulator/simulator.hpp"
+#include "pipeline/estimator/rig/rig_watch.hpp"
+#include "pipeline/io/calibration/calibration_parts.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/flight.hpp"
 
 namespace nadir::pipeline {
@@ -64,10 +64,10 @@ struct Rig {
     return survey.conclude();
   }
   /// One to a line.
-  [[nodiscard]] std::string said(Verdict verdict = Verdict::kFault) const {
+  [[nodiscard]] std::string said(Severity severity = Severity::kFault) const {
     std::string text;
     for (const Finding& finding : survey().findings) {
-      if (finding.verdict == verdict) text += std::string(finding.subject) + ": " + finding.text + '\n';
+      if (finding.severity == severity) text += std::string(finding.subject) + ": " + finding.text + '\n';
     }
     return text;
   }
@@ -95,7 +95,7 @@ Matrix3 swap_x_and_y() { return Matrix3{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}; }
 
 TEST(Check, FindsNothingOnASoundRig) {
   const Rig rig;
-  EXPECT_THAT(rig.survey().findings, testing::Each(testing::Field(&Finding::verdict, Verdict::kSound)));
+  EXPECT_THAT(rig.survey().findings, testing::Each(testing::Field(&Finding::severity, Severity::kSound)));
   EXPECT_EQ(rig.watched(), std::pair(std::string(), 150));
 }
 
@@ -189,7 +189,7 @@ TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
     spoil(scene);
     const Rig rig(scene);
     EXPECT_EQ(rig.said(), "");
-    return rig.said(Verdict::kAdvice);
+    return rig.said(Severity::kAdvice);
   };
   EXPECT_THAT(advice([](Scene& s) { s.contrast = 0.003; }), HasSubstr("too little texture"));
   EXPECT_THAT(advice([](Scene& s) { s.shutter = 0.033, s.period = 4; }), HasSubstr("motion blur"));
@@ -202,13 +202,13 @@ TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
 TEST(Check, SuspectsTheLensWhenBriskTurnsDoNotMatch) {
   Rig rig(test::quick_scene("eight", 8));
   rig.calibration.camera.distortion = {};
-  EXPECT_THAT(rig.said(Verdict::kUnknown), HasSubstr("distortion is likely wrong"));
+  EXPECT_THAT(rig.said(Severity::kUnclear), HasSubstr("distortion is likely wrong"));
 }
 
 TEST(Check, SaysWhenTheMotionWasTooSlightToTell) {
   const Rig rig = Rig(test::quick_scene("rest", 4)).turned(90, {0, 0, 1});
   EXPECT_EQ(rig.said(), "");
-  EXPECT_THAT(rig.said(Verdict::kUnknown), HasSubstr("rotation: the motion was too slight"));
+  EXPECT_THAT(rig.said(Severity::kUnclear), HasSubstr("rotation: the motion was too slight"));
 }
 
 TEST(Watch, DoesNotTakeAnOffsetForARotationOnASteadyCircle) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "nadir/estimator.hpp"
-#include "pipeline/simulator/random.hpp"
+#include "pipeline/offline/simulator/random.hpp"
 #include "tests/support/flight.hpp"
 
 namespace nadir::test {

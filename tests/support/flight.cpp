@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "pipeline/simulator/simulator.hpp"
-#include "pipeline/source/feeder.hpp"
+#include "pipeline/offline/simulator/simulator.hpp"
+#include "pipeline/offline/source/feeder.hpp"
 
 namespace nadir::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "nadir/settings.hpp"
-#include "pipeline/simulator/scene.hpp"
-#include "pipeline/source/truth_errors.hpp"
+#include "pipeline/offline/simulator/scene.hpp"
+#include "pipeline/offline/source/truth_errors.hpp"
 
 namespace nadir::test {
 

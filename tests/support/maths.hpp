@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "observers/inertial/imu_history.hpp"
-#include "pipeline/simulator/random.hpp"
+#include "pipeline/offline/simulator/random.hpp"
 
 namespace nadir::test {
 

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include "nadir/types.hpp"
+#include "pipeline/estimator/camera/frozen_frames.hpp"
+#include "pipeline/io/media/grey_converter.hpp"
 #include "pipeline/live/camera/camera_pipeline.hpp"
 #include "pipeline/live/camera/frame_clock.hpp"
-#include "pipeline/live/camera/grey_converter.hpp"
 #include "pipeline/live/clock.hpp"
-#include "pipeline/tracking/frozen_frames.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -54,7 +54,7 @@ class CameraSession {
     counters.add(Counter::kFramesReceived, 1 + delivery.skipped);
     counters.add(Counter::kFramesDropped, delivery.skipped);
     const std::optional<Time> stamp = stamp_of(delivery);
-    std::unique_ptr<LiveImage> image;
+    std::unique_ptr<HeldImage> image;
     try {
       if (stamp) image = converter_.convert(*delivery.sample);
     } catch (const InputError& error) {
@@ -68,7 +68,7 @@ class CameraSession {
       const GreyView view = image->frame().pixels;
       telemetry_->inform(fmt::format("the camera delivers {}x{}", view.width, view.height));
     }
-    is_frozen_ = frozen_.repeats(image->frame().probe()) && !frozen_.is_blank();
+    is_frozen_ = frozen_.repeats(image->probe()) && !frozen_.is_blank();
     inbox_->add_frame({*stamp, delivery.arrival, std::move(image)});
     return !is_frozen_;
   }

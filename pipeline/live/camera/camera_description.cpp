@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "nadir/types.hpp"
-#include "pipeline/live/camera/gstreamer.hpp"
+#include "pipeline/io/media/gstreamer.hpp"
 
 namespace nadir::pipeline {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "observers/ring.hpp"
 #include "observers/time.hpp"
-#include "pipeline/live/camera/gstreamer.hpp"
+#include "pipeline/io/media/gstreamer.hpp"
 
 namespace nadir::pipeline {
 

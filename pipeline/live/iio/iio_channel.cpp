@@ -4,7 +4,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "pipeline/files/text_file.hpp"
+#include "pipeline/io/files/text_file.hpp"
 
 namespace nadir::pipeline {
 

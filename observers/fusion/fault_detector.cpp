@@ -1,0 +1,66 @@
+#include "observers/fusion/fault_detector.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nadir::observers {
+namespace {
+
+constexpr double kScaleGate = 0.15;   // of the ratio's logarithm, on top of three sigmas
+constexpr int kScaleFailures = 2;     // any one observer can be wrong
+constexpr double kGravityGate = 0.6;  // m/s^2
+constexpr double kNormalGate = 0.15;  // rad
+/// A sound filter's mean is under 8, the number of directions that a plane shows.
+constexpr double kInnovationGate = 25;
+constexpr double kUsualInnovation = 4;
+constexpr double kInnovationSeconds = 0.3;
+constexpr double kLargestTestRatio = 4;    // of one innovation, so that one wild frame is not enough
+constexpr double kUnexplainedError = 0.3;  // relative, when the failing check gives no scale
+
+constexpr double kWarningSeconds = 0.09;
+constexpr double kFaultSeconds = 0.45;
+constexpr double kRecoveryRate = 0.5;  // seconds of failure forgotten per second of passing
+
+/// Positive when the source's lengths are the longer ones.
+double test_ratio(const ScaleCheck& check, double scale_sigma) {
+  return std::log(check.ratio) / (kScaleGate + 3 * std::hypot(check.sigma, scale_sigma));
+}
+
+/// How far off the filter is by the mildest of the checks that fail the same way; zero without enough.
+double scale_error(const ConsistencyChecks& checks) {
+  double error = 0;
+  for (const double side : {-1.0, 1.0}) {
+    int failures = 0;
+    double mildest = HUGE_VAL;
+    for (const ScaleCheck& check :
+         {checks.nlo, checks.velocity, checks.icl, checks.fit, checks.rangefinder}) {
+      if (!(side * test_ratio(check, checks.scale_sigma) > 1)) continue;
+      ++failures;
+      mildest = std::min(mildest, std::abs(check.ratio - 1));
+    }
+    if (failures >= kScaleFailures) error = std::max(error, mildest);
+  }
+  return error;
+}
+
+}  // namespace
+
+void FaultDetector::update(const ConsistencyChecks& checks, double seconds) {
+  if (!std::isnan(checks.innovation)) {
+    const double innovation = std::min(checks.innovation, kLargestTestRatio * kInnovationGate);
+    mean_innovation_ += std::min(seconds / kInnovationSeconds, 0.2) * (innovation - mean_innovation_);
+  }
+  const bool fails_alone = mean_innovation_ / kInnovationGate > 1 ||
+                           checks.gravity_error / kGravityGate > 1 || checks.normal_error / kNormalGate > 1;
+  suspected_error_ = std::max(scale_error(checks), fails_alone ? kUnexplainedError : 0);
+  failing_seconds_ = std::max(failing_seconds_ + (is_failing() ? 1 : -kRecoveryRate) * seconds, 0.0);
+}
+
+double FaultDetector::sigma_factor() const {
+  return std::sqrt(std::max(mean_innovation_ / kUsualInnovation, 1.0));
+}
+
+bool FaultDetector::has_warning() const { return failing_seconds_ > kWarningSeconds; }
+bool FaultDetector::has_fault() const { return failing_seconds_ > kFaultSeconds; }
+
+}  // namespace nadir::observers

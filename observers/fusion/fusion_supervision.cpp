@@ -1,0 +1,131 @@
+// When the fusion starts a filter, confirms it and drops it.
+
+#include <cmath>
+
+#include "observers/fusion/fusion.hpp"
+
+namespace nadir::observers {
+namespace {
+
+using namespace std::chrono_literals;
+using Standby = Lifecycle::Standby;
+
+constexpr Time kLongestCoast = 10s;
+/// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
+constexpr double kLargestCoastingSigma = 0.3;
+constexpr double kLargestCoastingShare = 0.15;
+constexpr double kLostScaleSigma = 0.5;  // beyond it the sigmas, being linearised, mean little
+
+// A candidate begins from a fit with the first doubt, and is confirmed by one with the second. All relative.
+constexpr double kRoughDoubt = 0.6;
+constexpr double kConfirmingDoubt = 0.3;
+constexpr double kAgreement = 0.15;
+constexpr double kConfirmedSigma = 0.2;
+
+/// A running filter is checked against the fit this often.
+constexpr Time kRefitEvery = 200ms;
+/// The fit's doubt is a cautious figure; its error is about this share of it.
+constexpr double kFitSigmaShare = 0.7;
+
+}  // namespace
+
+ConsistencyChecks Fusion::check_against_start_up() {
+  if (!start_up_ || imu_is_stuck_) return {};
+  const bool is_due = !is_healthy() || stamp_ - fitted_ >= kRefitEvery;
+  if (is_due) start_up_->refit();
+  if (!filter_) return {};
+  if (is_due) {
+    fitted_ = stamp_;
+    against_fit_ = {};
+  }
+  if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
+    against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
+                        kFitSigmaShare * guess->doubt};
+    against_fit_.gravity_error =
+        (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
+  }
+  const Filter& tracker = start_up_->tracker();
+  const double normal_sigma = std::sqrt(tracker.covariance().diagonal().segment<2>(slot::kNormal).sum());
+  ConsistencyChecks checks = against_fit_;
+  checks.normal_error = filter_->state().normal.minus(tracker.state().normal).norm() - 2 * normal_sigma;
+  checks.scale_sigma = filter_->scale_sigma();
+  return checks;
+}
+
+Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts& starts) {
+  if (!filter_) return try_to_start(starts, false);
+  detector_.update(checks, frame_seconds_);
+  if (life_.standby() == Standby::kCandidate) {
+    const Outcome outcome = supervise_candidate(*filter_);
+    return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false);
+  }
+  const bool has_fault = detector_.has_fault();
+  if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
+  if (has_fault) life_.on_fault();
+  drop_filter();
+  return try_to_start(starts, has_fault);
+}
+
+Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
+  const double sigma = filter.scale_sigma();
+  const bool may_learn = sigma > 0 && sigma < 2 * kLostScaleSigma;
+  if (!may_learn || detector_.has_fault() || life_.since_image() > Lifecycle::kCoastingAfter) {
+    drop_filter();
+    return Outcome::kUnchanged;
+  }
+  const std::optional<MetricGuess>& guess = start_up().rough_guess();
+  if (!guess) return Outcome::kUnchanged;
+  const double disagreement = std::abs(std::log(filter.state().inverse_distance / guess->inverse_distance));
+  if (guess->doubt < start_doubt_ && disagreement > guess->doubt) {
+    drop_filter();
+  } else if (life_.filter_age() > 2 * Lifecycle::kWarmUp && guess->doubt < kConfirmingDoubt &&
+             disagreement < kAgreement && sigma < kConfirmedSigma && !detector_.is_failing()) {
+    life_.on_candidate_confirmed();
+    return Outcome::kConfirmed;
+  }
+  return Outcome::kUnchanged;
+}
+
+bool Fusion::is_exhausted(const Filter& filter) const {
+  const double sigma = filter.scale_sigma();
+  const bool knows_scale = sigma > 0 && sigma < kLostScaleSigma;
+  if (!knows_scale || !filter.is_sound()) return true;
+  if (life_.since_image() < Lifecycle::kCoastingAfter) return false;
+  const auto velocity = body_velocity(filter.state(), filter.lead());
+  const double limit = kLargestCoastingSigma + kLargestCoastingShare * velocity.value.norm();
+  return life_.since_image() > kLongestCoast || filter.variances_of(velocity.d_state).sum() > square(limit);
+}
+
+Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault) {
+  if (!start_up_ || imu_is_stuck_) return Outcome::kUnchanged;
+  std::optional<MetricGuess> guess = starts.fit;
+  if (!guess && after_fault) guess = starts.observers;
+  if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
+  if (guess) {
+    start_filter(*guess, Standby::kWarmUp);
+    return Outcome::kStarted;
+  }
+  // A candidate gathers what little acceleration there is.
+  const std::optional<MetricGuess>& rough = start_up_->rough_guess();
+  if (filter_ || !rough || rough->doubt > kRoughDoubt) return Outcome::kUnchanged;
+  start_filter(*rough, Standby::kCandidate);
+  return Outcome::kStarted;
+}
+
+void Fusion::start_filter(const MetricGuess& guess, Standby standby) {
+  const Direction heading = world_.last_up().rotated(start_up().tracker().state().key_from_body);
+  Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
+  filter.set_inflations(gyroscope_.value(), accelerometer_.value());
+  world_.begin(filter);
+  life_.on_filter_started(standby);
+  detector_ = {};
+  against_fit_ = {};
+  start_doubt_ = guess.doubt;
+}
+
+void Fusion::drop_filter() {
+  life_.on_filter_dropped();
+  filter_.reset();
+}
+
+}  // namespace nadir::observers

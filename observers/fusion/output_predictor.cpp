@@ -1,0 +1,58 @@
+#include "observers/fusion/output_predictor.hpp"
+
+namespace nadir::observers {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Since the last frame.
+constexpr Time kCoastingAfter = 150ms;
+constexpr Time kLongestRest = 300ms;  // nothing but the images says that the vehicle stays at rest
+constexpr Time kLongestCoast = 2s;
+
+constexpr Time kLongestImuSilence = 200ms;
+constexpr Time kRateSpan = 10ms;
+
+}  // namespace
+
+void OutputPredictor::update(const Fix& fix, Time now) {
+  fix_ = fix;
+  updated_ = now;
+  was_usable_ = was_usable_ || is_usable(fix.estimate.status);
+}
+
+Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
+  Present present{.mount = fix_.mount};
+  const Time age = updated_ ? now - *updated_ : Time::max();
+  present.has_frames = age < kLongestRest;
+  present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuSilence;
+
+  const Time exposure = fix_.inertial.exposure;
+  const bool is_fresh = now - exposure < kLongestCoast && (fix_.has_biases() || present.has_frames);
+  const bool goes_on =
+      is_usable(fix_.estimate.status) && is_fresh && present.has_imu && imu.reaches_back_to(exposure);
+  const std::optional<Estimate> carried = goes_on ? forecast(fix_, imu, now) : std::nullopt;
+  if (!carried) {
+    present.estimate.stamp = now;
+    present.estimate.resets = fix_.estimate.resets;
+    // Between rest and a first scale the estimator itself says `initializing`.
+    const bool begins =
+        fix_.estimate.status == Status::kInitializing && present.has_frames && present.has_imu;
+    present.estimate.status = was_usable_ && !begins ? Status::kLost : Status::kInitializing;
+    return present;
+  }
+  present.estimate = *carried;
+  if (age > kCoastingAfter) present.estimate.status = Status::kDegraded;
+  const Time latest = imu.last_until(now).stamp;
+  present.rate = mean_rate(imu, latest - kRateSpan, latest);
+  present.tilt_sigma = fix_.inertial.tilt_sigma;
+  return present;
+}
+
+Vector3 OutputPredictor::mean_rate(const ImuHistory& imu, Time from, Time to) const {
+  // At rest all that the gyroscope reads is bias.
+  return fix_.has_biases() ? Vector3(imu.mean(from, to).rate - fix_.inertial.gyroscope_bias)
+                           : Vector3::Zero();
+}
+
+}  // namespace nadir::observers

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+
+#include "kernels/layout.hpp"
+#include "kernels/results.hpp"
+#include "nadir/calibration.hpp"
+#include "observers/geometry.hpp"
+
+namespace nadir::pipeline {
+
+inline constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
+
+inline kernels::Point centre_of(kernels::Corner tile) {
+  return {static_cast<float>(tile.x) + kHalfTile, static_cast<float>(tile.y) + kHalfTile};
+}
+
+/// The ideal pinhole camera into which frames are undistorted: the widest whose every pixel is seen.
+class WorkingCamera {
+ public:
+  /// Throws InputError for a camera that cannot be undistorted.
+  WorkingCamera(const Camera& camera, int working_width);
+
+  [[nodiscard]] const Camera& real() const { return camera_; }
+  [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
+  /// A pixel's size in normalised units.
+  [[nodiscard]] double pixel() const { return pixel_; }
+
+  [[nodiscard]] Vector2 normalised(kernels::Point pixel) const {
+    return Vector2(pixel.x - layout_.pinhole.centre.x, pixel.y - layout_.pinhole.centre.y) * this->pixel();
+  }
+  [[nodiscard]] kernels::Point to_pixel(const Vector2& point) const {
+    const Eigen::Vector2f offset = point.cast<float>() * layout_.pinhole.focal;
+    return {offset.x() + layout_.pinhole.centre.x, offset.y() + layout_.pinhole.centre.y};
+  }
+  [[nodiscard]] kernels::Warp to_pixel_warp(const Matrix3& homography) const;
+  /// When a rolling shutter reads a point: -0.5 on the sensor's first row, 0.5 on its last.
+  [[nodiscard]] double readout_share(const Vector2& point) const;
+
+  /// Where each working pixel lies in the binned frame.
+  [[nodiscard]] kernels::Remap make_remap() const;
+
+ private:
+  [[nodiscard]] kernels::Point binned_from_working(kernels::Point pixel) const;
+  [[nodiscard]] bool sees_whole_border() const;
+
+  Camera camera_;
+  kernels::Layout layout_;
+  double pixel_ = 0;
+};
+
+std::array<double, 9> row_by_row(const Matrix3& matrix);
+
+}  // namespace nadir::pipeline

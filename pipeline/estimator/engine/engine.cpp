@@ -1,0 +1,159 @@
+#include "pipeline/estimator/engine/engine.hpp"
+
+#include <cmath>
+
+#include "pipeline/estimator/engine/backend_choice.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+using observers::Fusion;
+
+kernels::GreyView for_kernels(GreyView view) { return {view.pixels, {view.width, view.height}, view.stride}; }
+
+}  // namespace
+
+Engine::Engine(const Calibration& calibration, const Settings& settings,
+               std::span<const EstimatorChoice> reported)
+    : mount_(calibration.mount),
+      workers_(settings.threads),
+      camera_(calibration.camera, settings.working_width),
+      mask_(camera_, calibration.mask),
+      backend_(make_backend(settings.backend, camera_, workers_)),
+      fusion_(calibration.mount, calibration.imu, calibration.timing),
+      probe_(GreyImage::black(calibration.camera.width, kProbeRows)),
+      tracker_(parts()),
+      bank_(parts(), reported),
+      points_(camera_.layout().grid.count(), workers_) {}
+
+Engine::~Engine() = default;
+
+Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
+  const Prediction prediction = predict(stamp);
+  const Measurement measurement = measure(prediction, frame);
+  const Correction correction = correct(prediction, measurement);
+  const Assessment assessment = check(correction);
+  return report(prediction, correction, assessment);
+}
+
+Engine::Prediction Engine::predict(Time stamp) {
+  const Time horizon = imu_horizon(stamp);
+  imu_.limit_to(horizon);
+  const Fusion::Prediction outcome = fusion_.predict(imu_, stamp);
+  if (outcome != Fusion::Prediction::kContinued) {
+    tracker_.forget_keyframe();
+    rangefinder_.forget();
+  }
+  return {stamp, horizon, outcome != Fusion::Prediction::kNoImu};
+}
+
+Engine::Measurement Engine::measure(const Prediction& prediction, const std::optional<Frame>& frame) {
+  if (!prediction.has_imu || !frame || !prepare(*frame)) return {};
+  mask_.learn(*backend_, prediction.stamp);
+  return {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
+}
+
+Engine::Correction Engine::correct(const Prediction& prediction, const Measurement& measurement) {
+  Correction correction;
+  observers::PlaneChange change;
+  if (measurement.match) correction.innovation = fusion_.correct(measurement.match->measurement);
+  if (measurement.has_image) {
+    const observers::ViewBelief belief = fusion_.leader().belief();
+    const FrameReport& frame =
+        correction.frame.emplace(tracker_.conclude(measurement.match, belief, prediction.stamp));
+    if (frame.matched) fusion_.set_plane_share(frame.plane_share);
+    if (frame.needs_keyframe) {
+      change = tracker_.renew_keyframe(belief, prediction.stamp);
+      fusion_.renew_keyframe(change);
+    }
+  }
+  correct_observers(correction.frame, change.step);
+  if (prediction.has_imu) correct_with_aids(prediction.horizon, measurement.match.has_value());
+  return correction;
+}
+
+Engine::Assessment Engine::check(const Correction& correction) {
+  Assessment assessment{fusion_.check_against_start_up()};
+  auto& [checks, starts] = assessment;
+  starts.fit = fusion_.fitted_start();
+  starts.distance = rangefinder_.trusted_distance();
+  if (const std::optional<observers::Filter>& filter = fusion_.filter()) {
+    checks.innovation = correction.innovation;
+    checks.icl = points_.check();
+    checks.rangefinder = rangefinder_.check(*filter);
+    bank_.check(*filter, checks);
+    starts.observers = bank_.guess(fusion_.start_up().tracker());
+  }
+  return assessment;
+}
+
+Estimate Engine::report(const Prediction& prediction, const Correction& correction,
+                        const Assessment& assessment) {
+  if (prediction.has_imu) supervise(assessment);
+  stillness_.add(prediction.stamp, correction.frame ? correction.frame->shift : std::nullopt);
+  Estimate estimate = fusion_.report(imu_, stillness_.rest(imu_, camera_.pixel()));
+  imu_.limit_to(Time::max());
+  if (correction.frame) estimate.inlier_share = correction.frame->inlier_share;
+  if (estimate.status == Status::kTracking) {
+    stillness_.saw_plane_at(estimate.distance);
+    points_.place(estimate, mount_);
+    estimate.nearest_range = points_.nearest_range();
+  }
+  return estimate;
+}
+
+bool Engine::prepare(const Frame& frame) {
+  const GreyView rows = probe_rows(frame.pixels);
+  if (frame.is_on_device) backend_->download(for_kernels(rows), probe_.pixels);
+  is_frozen_ = frozen_.repeats(frame.is_on_device ? probe_.view() : rows);
+  if (is_frozen_) return false;
+  const kernels::GreyView pixels = for_kernels(frame.pixels);
+  frame.is_on_device ? backend_->prepare_from_device(pixels) : backend_->prepare(pixels);
+  return true;
+}
+
+void Engine::correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step) {
+  const bool matched = frame && frame->matched;
+  bank_.step(fusion_, imu_, frame, plane_step);
+  if (frame) bank_.remember_plane(tracker_.tiles());
+  points_.step(fusion_, tracker_.tiles(), matched);
+  if (matched && frame->needs_keyframe)
+    points_.lend_ranges(tracker_.tiles(), fusion_.leader().state().normal.vector());
+}
+
+void Engine::correct_with_aids(Time horizon, bool matched) {
+  rangefinder_.read(
+      fusion_.start_up(), horizon,
+      matched && rangefinder_.has_samples() && tracker_.sees_plane_along(rangefinder_.beam(mount_)));
+  if (!fusion_.is_healthy()) {
+    barometer_.forget();
+    return;
+  }
+  rangefinder_.correct(fusion_.filter().value());
+  barometer_.correct(fusion_.filter().value(), horizon);
+}
+
+void Engine::supervise(const Assessment& assessment) {
+  const Fusion::Outcome outcome = fusion_.supervise(assessment.checks, assessment.starts);
+  if (outcome == Fusion::Outcome::kStarted || !fusion_.has_scale()) points_.clear();
+  if (outcome == Fusion::Outcome::kConfirmed) bank_.restart_reported(fusion_.filter().value());
+  outcome == Fusion::Outcome::kStarted ? bank_.restart(fusion_.filter().value())
+                                       : bank_.follow_gravity(fusion_);
+}
+
+Estimate Engine::as_seen_by(EstimatorChoice choice, Estimate fused) const {
+  if (choice == EstimatorChoice::kFused || std::isnan(fused.distance) || !fusion_.filter()) return fused;
+  const observers::Opinion opinion = bank_.opinion(choice);
+  const Matrix3 body_from_camera = mount_.body_from_camera.toRotationMatrix();
+  fused.velocity = fusion_.filter()->imu_velocity(opinion.velocity);
+  fused.velocity_sigma =
+      (body_from_camera * opinion.velocity_covariance * body_from_camera.transpose()).diagonal().cwiseSqrt();
+  if (!std::isnan(opinion.distance)) {
+    fused.distance = opinion.distance;
+    fused.distance_sigma = opinion.distance_sigma;
+    fused.normal = opinion.normal;
+  }
+  return fused;
+}
+
+}  // namespace nadir::pipeline

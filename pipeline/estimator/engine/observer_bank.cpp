@@ -1,0 +1,184 @@
+#include "pipeline/estimator/engine/observer_bank.hpp"
+
+#include <algorithm>
+
+#include "observers/photometric/one_step_nlo.hpp"
+#include "observers/photometric/photometric_ekf.hpp"
+#include "observers/velocity/direction_ekf.hpp"
+#include "observers/velocity/homography_observer.hpp"
+#include "observers/velocity/position_observer.hpp"
+#include "observers/velocity/speed_kalman.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+using observers::decay_share;
+using observers::Opinion;
+
+/// Of the velocity observers this one checks the filter, as it stays sound when the velocity reverses and has
+/// a covariance that says when it does not know.
+constexpr EstimatorChoice kChecker = EstimatorChoice::kKf;
+
+// For a multirotor's manoeuvres, which turn the velocity at about a radian per second.
+constexpr double kMagnitudeStiffness = 2;
+constexpr double kPositionGain = 2;         // 1/s
+constexpr double kHomographyBandwidth = 2;  // rad/s
+constexpr double kStartDoubt = 0.2;         // relative
+constexpr double kStartSigma = 0.05;        // m/s
+
+/// The tracker's sigma allows for any acceleration; a vehicle's real one leaves it this much surer.
+constexpr double kTrackerSigmaShare = 0.1;
+constexpr double kFollowGain = 3;        // 1/s, of gravity towards its source
+constexpr double kSmoothingGain = 10;    // 1/s; takes vibration out of the acceleration
+constexpr double kExcitationGain = 0.5;  // 1/s
+/// The NLO's relative error is about this over the acceleration, m/s^2.
+constexpr double kAccelerationError = 0.04;
+constexpr double kLargestDisagreement = 0.25;
+
+/// Its speed against that of `velocity`.
+observers::ScaleCheck speed_check(const Opinion& opinion, const Vector3& velocity) {
+  const double speed = opinion.velocity.norm();
+  return {speed / velocity.norm(),
+          std::sqrt(opinion.velocity_covariance.trace()) / std::max(speed, velocity.norm())};
+}
+
+}  // namespace
+
+observers::MotionObserver& ObserverBank::Member::observer() const {
+  if (photometric) return *photometric;
+  return *velocity;
+}
+
+void ObserverBank::Member::restart(const observers::PlanarState& start) {
+  using namespace observers;
+  const auto gains = MagnitudeObserver::Gains::second_order(kMagnitudeStiffness);
+  const double sigma = kStartSigma + kStartDoubt * start.velocity().norm();
+  switch (choice) {
+    case EstimatorChoice::kFused:
+    case EstimatorChoice::kNlo:
+      photometric = std::make_unique<OneStepNlo>(OneStepNlo::Gains::kNormalised, start);
+      break;
+    case EstimatorChoice::kNloPaper:
+      photometric = std::make_unique<OneStepNlo>(OneStepNlo::Gains::kConstant, start);
+      break;
+    case EstimatorChoice::kPhotometricEkf:
+      photometric = std::make_unique<PhotometricEkf>(start, kStartDoubt);
+      break;
+    case EstimatorChoice::kMo:
+      velocity = std::make_unique<MagnitudeObserver>(gains, start.velocity());
+      break;
+    case EstimatorChoice::kPo:
+      velocity = std::make_unique<PositionObserver>(kPositionGain, start.velocity());
+      break;
+    case EstimatorChoice::kKf:
+      velocity = std::make_unique<SpeedKalman>(KalmanTuning(), start.velocity(), sigma);
+      break;
+    case EstimatorChoice::kXkf:
+      velocity = std::make_unique<ExogenousKalman>(gains, KalmanTuning(), start.velocity(), sigma);
+      break;
+    case EstimatorChoice::kDirectionEkf:
+      velocity = std::make_unique<DirectionEkf>(KalmanTuning(), start.velocity(), sigma);
+      break;
+    case EstimatorChoice::kHom:
+      velocity = std::make_unique<HomographyObserver>(kHomographyBandwidth, start);
+      break;
+  }
+}
+
+ObserverBank::ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported)
+    : driver_(parts) {
+  members_.push_back({EstimatorChoice::kNlo});
+  members_.push_back({kChecker});
+  for (const EstimatorChoice choice : reported) {
+    const bool is_new = std::ranges::find(members_, choice, &Member::choice) == members_.end();
+    if (is_new && choice != EstimatorChoice::kFused) members_.push_back({choice});
+  }
+}
+
+void ObserverBank::restart(const observers::Filter& filter) {
+  for (Member& member : members_) member.restart(filter.planar_state());
+  inertial_.emplace(filter.mount(), observers::InertialOffsets::of(filter));
+
+  acceleration_.setZero();
+  excitation_ = 0;
+}
+
+void ObserverBank::restart_reported(const observers::Filter& filter) {
+  for (Member& member : members_) {
+    if (member.choice != EstimatorChoice::kNlo && member.choice != kChecker)
+      member.restart(filter.planar_state());
+  }
+}
+
+void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
+                        const std::optional<FrameReport>& frame, const Vector3& plane_step) {
+  if (!fusion.filter()) inertial_.reset();
+  if (!inertial_) return;
+  const Time exposure = fusion.filter()->time() + from_seconds(fusion.filter()->lead().seconds);
+  const double seconds = fusion.frame_seconds();
+  // A corrected time offset moves the span; it does not lengthen it.
+  imu.for_each_step(
+      exposure - from_seconds(seconds), exposure, [&](const ImuSample& first, const ImuSample& second) {
+        const observers::InertialStep step = inertial_->step(first, second);
+        for (const Member& member : members_) member.observer().propagate(step);
+        acceleration_ += decay_share(kSmoothingGain, step.seconds) * (step.acceleration - acceleration_);
+      });
+  excitation_ += decay_share(kExcitationGain, seconds) * (acceleration_.squaredNorm() - excitation_);
+
+  if (!frame) return;
+
+  const observers::Filter& tracker = fusion.start_up().tracker();
+  const observers::CameraFlow flow = tracker.belief().flow;
+  const double variance = tracker.covariance().diagonal().segment<3>(observers::slot::kVelocity).mean();
+  const observers::SeenMotion seen{flow.divergence, flow.normal, kTrackerSigmaShare * std::sqrt(variance),
+                                   seconds};
+  for (const Member& member : members_) {
+    if (member.photometric && frame->matched) {
+      const bool as_published = member.choice == EstimatorChoice::kNloPaper;
+      driver_.correct(*member.photometric,
+                      as_published ? kernels::Prediction::kLinear : kernels::Prediction::kWarped,
+                      frame->gain);
+    } else if (member.photometric) {
+      member.photometric->skip();
+    }
+    if (!plane_step.isZero()) member.observer().change_plane(plane_step);
+    if (member.velocity && frame->matched) member.velocity->correct(seen);
+  }
+}
+
+void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
+  if (!inertial_) return;
+  const double share = decay_share(kFollowGain, fusion.frame_seconds());
+  if (fusion.is_healthy()) {
+    inertial_->follow(observers::InertialOffsets::of(fusion.leader()), share);
+  } else if (const auto& guess = fusion.start_up().guess()) {
+    inertial_->follow(guess->offsets, share);
+  }
+}
+
+void ObserverBank::check(const observers::Filter& filter, observers::ConsistencyChecks& checks) const {
+  if (!inertial_) return;
+  const observers::PlanarState state = filter.planar_state();
+  const Opinion nlo = opinion(EstimatorChoice::kNlo);
+  checks.nlo = {nlo.distance * state.inverse_distance, kAccelerationError / std::sqrt(excitation_)};
+  checks.velocity = speed_check(opinion(kChecker), state.velocity());
+  checks.normal_error = std::min(checks.normal_error, (nlo.normal - state.normal).norm());
+}
+
+std::optional<observers::MetricGuess> ObserverBank::guess(const observers::Filter& tracker) const {
+  if (!inertial_) return std::nullopt;
+  const observers::ViewBelief belief = tracker.belief();
+  const double distance = opinion(EstimatorChoice::kNlo).distance;
+  const Vector3 velocity = belief.flow.divergence * distance;
+  const observers::ScaleCheck speeds = speed_check(opinion(kChecker), velocity);
+  if (!(std::abs(std::log(speeds.ratio)) < kLargestDisagreement + speeds.sigma)) return std::nullopt;
+  return observers::MetricGuess{belief.distance_ratio / distance, tracker.imu_velocity(velocity),
+                                inertial_->offsets(), kStartDoubt};
+}
+
+Opinion ObserverBank::opinion(EstimatorChoice choice) const {
+  const auto member = std::ranges::find(members_, choice, &Member::choice);
+  return inertial_ && member != members_.end() ? member->observer().opinion() : Opinion();
+}
+
+}  // namespace nadir::pipeline

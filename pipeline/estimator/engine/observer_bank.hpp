@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "observers/fusion/fusion.hpp"
+#include "observers/velocity/velocity_observer.hpp"
+#include "pipeline/estimator/tracking/keyframe_tracker.hpp"
+#include "pipeline/estimator/tracking/photometric_driver.hpp"
+
+namespace nadir::pipeline {
+
+/// Runs the papers' observers beside the filter: the two that check it, and any that are to be reported.
+class ObserverBank {
+ public:
+  ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported);
+
+  /// Starts them all from a new filter's state. From there on they take only gravity and the biases from it.
+  void restart(const observers::Filter& filter);
+  /// The same for those that do not check it, once a candidate has outgrown its rough start.
+  void restart_reported(const observers::Filter& filter);
+  /// After the frame has been tracked. `frame` is nothing if it had no image. For `plane_step`, see
+  /// PlaneChange.
+  void step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
+            const std::optional<FrameReport>& frame, const Vector3& plane_step);
+  /// After the filter has been checked: gravity and the biases follow it if it is healthy, else the
+  /// start-up's fit.
+  void follow_gravity(const observers::Fusion& fusion);
+  void remember_plane(std::span<const Tile> tiles) { driver_.remember_plane(tiles); }
+
+  /// Adds the checks by the NLO and the velocity observer.
+  void check(const observers::Filter& filter, observers::ConsistencyChecks& checks) const;
+  /// A start for a new filter, if those two do not contradict each other.
+  [[nodiscard]] std::optional<observers::MetricGuess> guess(const observers::Filter& tracker) const;
+  /// All NaN for one that does not run.
+  [[nodiscard]] observers::Opinion opinion(EstimatorChoice choice) const;
+
+ private:
+  /// One of the two pointers is set.
+  struct Member {
+    EstimatorChoice choice = EstimatorChoice::kNlo;
+    std::unique_ptr<observers::PhotometricObserver> photometric;
+    std::unique_ptr<observers::VelocityObserver> velocity;
+
+    [[nodiscard]] observers::MotionObserver& observer() const;
+    void restart(const observers::PlanarState& start);
+  };
+
+  PhotometricDriver driver_;
+  std::vector<Member> members_;
+  std::optional<observers::CameraInertial> inertial_;
+
+  // Running means.
+  Vector3 acceleration_ = Vector3::Zero();
+  double excitation_ = 0;  // of its square
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,154 @@
+#include "pipeline/estimator/engine/point_map.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "observers/median.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+/// The extended law is quicker from a poor guess, but a real camera's noise in the flow shortens its ranges.
+constexpr auto kLaw = observers::IclObserver::Law::kBasic;
+constexpr std::size_t kFewestRanges = 5;
+constexpr double kCheckSigma = 0.03;
+constexpr double kLeastInverseDepth = 0.1;  // of the plane's inverse distance
+
+}  // namespace
+
+PointMap::PointMap(int tiles, parallel::Workers& workers)
+    : workers_(&workers),
+      tracks_(tiles),
+      slots_(tiles),
+      ids_(tiles),
+      readings_(tiles),
+      moved_(tiles),
+      is_kept_(tiles) {
+  std::iota(slots_.begin(), slots_.end(), 0);
+  finished_.reserve(2 * tracks_.size());
+  ratios_.reserve(tracks_.size());
+}
+
+void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched) {
+  finished_.clear();
+  check_ = {};
+  std::ranges::fill(readings_, Reading());
+  if (!fusion.filter()) {
+    clear();
+    return;
+  }
+  const observers::PlanarState state = fusion.filter()->planar_state();
+  const observers::UnscaledPose pose = fusion.start_up().pose();
+  const Vector3 before = std::exchange(velocity_, pose.path_from_camera * state.velocity());
+  travelled_ += (before + velocity_) * (fusion.frame_seconds() / 2);
+  time_ += fusion.frame_seconds();
+  follow_tiles(tiles);
+  if (!matched) return;
+
+  has_tracks_ = true;
+  workers_->for_tiles(static_cast<int>(tiles.size()), [&](int i) {
+    if (tiles[i].found)
+      readings_[i] = step_track(tracks_[slots_[i]], tiles[i], state, pose, fusion.is_healthy());
+  });
+  ratios_.clear();
+  for (const Reading& reading : readings_) {
+    if (!std::isnan(reading.ratio)) ratios_.push_back(reading.ratio);
+  }
+  if (ratios_.size() < kFewestRanges) return;
+  check_ = {median_of(ratios_), kCheckSigma};
+}
+
+PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
+                                       const observers::PlanarState& state,
+                                       const observers::UnscaledPose& pose, bool is_healthy) const {
+  const Vector3 ray = tile.seen.homogeneous();
+  const double length = ray.norm();
+  const Vector3 bearing = ray * (1 / length);
+  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief.assumed(), kLeastInverseDepth);
+  const double implied = length / (state.inverse_distance * inverse_depth);
+  if (!track) {
+    track = {{kLaw, bearing, implied, implied}, pose, pose.path_from_camera, travelled_, time_};
+    return {};
+  }
+  // The velocity of a filter that fails a check is kept out, so that the ranges can go on checking it.
+  if (is_healthy) {
+    const Quaternion camera_from_path = pose.path_from_camera.conjugate();
+    const double seconds = time_ - track->time;
+    track->observer.step({seconds, bearing, camera_from_path * (travelled_ - track->travelled) / seconds,
+                          camera_from_path * track->anchor.path_from_camera,
+                          camera_from_path * (track->anchor.centre - pose.centre),
+                          camera_from_path * track->path_from_camera});
+    track->path_from_camera = pose.path_from_camera;
+    track->travelled = travelled_;
+    track->time = time_;
+  }
+  if (!track->observer.has_learned()) return {};
+  const double range = track->observer.range();
+  return {range / implied, is_healthy ? range : kUnknown, bearing};
+}
+
+void PointMap::lend_ranges(std::span<Tile> tiles, const Vector3& normal) const {
+  // What all ranges differ by is the filter's own scale of a while ago. That may only check it.
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    if (std::isnan(readings_[i].range) || std::isnan(check_.ratio)) continue;
+    tiles[i].relief.take_range(readings_[i].ratio / check_.ratio, normal.dot(tiles[i].point.homogeneous()));
+  }
+}
+
+void PointMap::follow_tiles(std::span<const Tile> tiles) {
+  if (std::ranges::equal(ids_, tiles, {}, {}, &Tile::id)) return;
+  std::ranges::fill(is_kept_, 0);
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    const int earlier = tiles[i].earlier_index;
+    moved_[i] = ids_[earlier] == tiles[i].id ? slots_[earlier] : -1;
+    if (moved_[i] >= 0) is_kept_[moved_[i]] = 1;
+  }
+  int free = 0;
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    ids_[i] = tiles[i].id;
+    slots_[i] = moved_[i];
+    if (slots_[i] >= 0) continue;
+    while (is_kept_[free] != 0) ++free;
+    finish(tracks_[free]);
+    slots_[i] = free++;
+  }
+}
+
+void PointMap::finish(std::optional<Track>& track) {
+  if (track && track->place) finished_.push_back(*track->place);
+  track.reset();
+}
+
+void PointMap::clear() {
+  if (!std::exchange(has_tracks_, false)) return;
+  for (std::optional<Track>& track : tracks_) finish(track);
+  std::ranges::fill(readings_, Reading());
+}
+
+void PointMap::place(const Estimate& estimate, const Mount& mount) {
+  const Matrix3 world_from_camera = (estimate.world_from_body * mount.body_from_camera).toRotationMatrix();
+  const Vector3 camera = estimate.position + estimate.world_from_body * mount.camera_in_body;
+  workers_->for_tiles(static_cast<int>(readings_.size()), [&](int i) {
+    std::optional<Track>& track = tracks_[slots_[i]];
+    if (!std::isnan(readings_[i].range) && track)
+      track->place = camera + world_from_camera * readings_[i].bearing * readings_[i].range;
+  });
+}
+
+double PointMap::nearest_range() const {
+  double nearest = HUGE_VAL;
+  for (const Reading& reading : readings_) nearest = std::min(nearest, reading.range);  // which skips NaN
+  return std::isinf(nearest) ? kUnknown : nearest;
+}
+
+std::vector<Vector3> PointMap::tracked() const {
+  std::vector<Vector3> points;
+  for (const std::optional<Track>& track : tracks_) {
+    if (track && track->place) points.push_back(*track->place);
+  }
+  return points;
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,23 @@
+#include "nadir/gpu_mat.hpp"
+
+#include <opencv2/cudaimgproc.hpp>
+#include <opencv2/imgproc.hpp>
+
+namespace nadir {
+
+Estimate add_frame(Estimator& estimator, Time stamp, const cv::cuda::GpuMat& frame) {
+  const int type = frame.type();
+  if (frame.empty() || (type != CV_8UC1 && type != CV_8UC3 && type != CV_8UC4))
+    throw InputError("expected a GpuMat of the calibration's size, in 8-bit grey, BGR or BGRA");
+  cv::cuda::GpuMat grey;
+  if (type == CV_8UC1) {
+    grey = frame;
+  } else {
+    cv::cuda::cvtColor(frame, grey, type == CV_8UC3 ? cv::COLOR_BGR2GRAY : cv::COLOR_BGRA2GRAY);
+  }
+  // The estimator's own stream does not wait for the default one.
+  cv::cuda::Stream::Null().waitForCompletion();
+  return estimator.add_device_frame(stamp, {grey.data, grey.cols, grey.rows, static_cast<int>(grey.step)});
+}
+
+}  // namespace nadir

@@ -1,0 +1,186 @@
+#include "pipeline/estimator/rig/motion_findings.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+#include "pipeline/estimator/camera/mount_pose.hpp"
+#include "pipeline/estimator/rig/imu_findings.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+/// What a rad/s reads as, when it is right and in the usual mistakes.
+constexpr std::array kRateUnits{1.0, 1 / kDegree, kDegree, 1000.0};
+
+// A fault must be beyond both its tolerance and this many sigmas.
+constexpr double kSigmas = RotationFit::kSigmas;
+constexpr double kRotationTolerance = 3 * kDegree;
+constexpr double kGainTolerance = 0.1;        // of its logarithm
+constexpr double kOffsetTolerance = 0.015;    // s
+constexpr double kLargestUnexplained = 0.25;  // for the two sensors to be said to show the same motion
+constexpr double kLargestFollowedOffset = 0.15;
+
+constexpr std::string_view kTurnMore =
+    "record 20 s or more of brisk rolling, pitching and yawing over textured ground";
+
+double angle_of(const Matrix3& rotation) { return vector_from_rotation(Quaternion(rotation)).norm(); }
+
+void check_gain(const RotationFit& fit, FindingList& findings) {
+  const double error = std::abs(std::log(fit.gain));
+  if (error < std::max(kGainTolerance, kSigmas * fit.gain_sigma)) {
+    findings.add_harmless(Severity::kSound, "gyroscope", "its turns are {:.2f} times those in the images",
+                          fit.gain);
+    return;
+  }
+  std::string cause = "check its range and the focal length";
+  if (is_near(fit.gain, 1 / kDegree)) cause = "it is in deg/s; divide it by 57.3 for rad/s";
+  if (is_near(fit.gain, kDegree)) cause = "it was converted from deg/s once too often; multiply it by 57.3";
+  if (is_near(fit.gain, 1000)) cause = "it is in mrad/s; divide it by 1000";
+  findings.add({Severity::kFault, "gyroscope",
+                fmt::format("it reads {:.3g} times the turns in the images: {}", fit.gain, cause),
+                error < 0.3 ? error : 1});
+}
+
+/// Corrects the mount. `angle` is its error, and `sigma` the fit's.
+Finding rotation_fault(const Matrix3& fitted, double angle, double sigma, Mount& mount) {
+  const Matrix3 stated = mount.body_from_camera.toRotationMatrix();
+  const double tolerance = std::min(angle / 3, 2 * kRotationTolerance + kSigmas * sigma);
+  const bool is_inverted = angle_of(stated * fitted) < tolerance;
+  const Matrix3 axes = nearest_signed_permutation(fitted * stated.transpose());
+  std::string cause;
+  if (is_inverted) {
+    cause = "; it is inverted, so T_cam_imu and T_imu_cam were confused";
+    mount = mount_of(pose_of(mount).inverse());
+  } else if (axes.determinant() > 0 && angle_of(axes.transpose() * fitted * stated.transpose()) < tolerance) {
+    cause = fmt::format(", or the IMU's axes are swapped ({})", axes_in_words(axes));
+  }
+  mount.body_from_camera = Quaternion(fitted).normalized();
+  const Matrix3 by_rows = fitted.transpose();
+  return {
+      Severity::kFault, "rotation",
+      fmt::format("the camera-to-IMU rotation is off by {:.1f} degrees{}. The fitted one, good to {:.1f} "
+                  "degrees, is row by row "
+                  "[{:.4f}]; nadir check --write FILE saves it",
+                  angle / kDegree, cause, 2 * sigma / kDegree, fmt::join(std::span(by_rows.data(), 9), ", ")),
+      angle < 0.3 ? angle : 1};
+}
+
+void check_rotation(const RotationFit& fit, Mount& mount, FindingList& findings) {
+  const Matrix3 stated = mount.body_from_camera.toRotationMatrix();
+  const Matrix3& fitted = fit.gyroscope_from_camera;
+  if (fit.is_mirrored()) {
+    findings.add(axes_fault("gyroscope", nearest_signed_permutation(fitted * stated.transpose())));
+    return;
+  }
+  const double angle = angle_of(stated.transpose() * fitted);
+  const double sigma = std::sqrt(fit.rotation_covariance.trace());
+  if (!(angle < std::max(kRotationTolerance, kSigmas * sigma))) {
+    findings.add(rotation_fault(fitted, angle, sigma, mount));
+  } else if (std::max(angle, sigma) > kRotationTolerance) {
+    findings.add_harmless(Severity::kUnclear, "rotation",
+                          "the motion was too slight to tell it to better than {:.0f} degrees; {}",
+                          std::max(angle, 2 * sigma) / kDegree, kTurnMore);
+  } else {
+    findings.add_harmless(Severity::kSound, "rotation",
+                          "within {:.1f} degrees of the fitted one, whose sigma is {:.1f}", angle / kDegree,
+                          sigma / kDegree);
+  }
+}
+
+void check_offset(const RotationFit& fit, Time imu_origin, Timing& timing, FindingList& findings) {
+  const double seconds = to_seconds(imu_origin + from_seconds(fit.offset));
+  const double error = seconds - timing.offset.value_or(0);
+  if (std::abs(error) < std::max(kOffsetTolerance, kSigmas * fit.offset_sigma)) {
+    if (fit.offset_sigma > kOffsetTolerance) {
+      findings.add_harmless(Severity::kUnclear, "time",
+                            "the motion was too slight to tell the clocks apart; {}", kTurnMore);
+    } else {
+      findings.add_harmless(Severity::kSound, "time", "the frames are in step with the IMU, to {:.0f} ms",
+                            1e3 * (std::abs(error) + fit.offset_sigma));
+    }
+    return;
+  }
+  fmt::memory_buffer buffer;  // on the stack, since a late camera is no fault in flight
+  const auto out = fmt::format_to(fmt::appender(buffer), "the time offset is {:.0f} ms", 1e3 * seconds);
+  timing.offset
+      ? fmt::format_to(out, ", and the calibration says {:.0f} ms", 1e3 * *timing.offset)
+      : fmt::format_to(out, ": the frames are stamped that much too {}", seconds > 0 ? "early" : "late");
+  const std::string_view text(buffer.data(), buffer.size());
+  if (std::abs(seconds) > kLargestFollowedOffset + kOffsetTolerance) {
+    findings.add_harmless(Severity::kFault, "time",
+                          "{}, as on a foreign clock; add --shift {:.4f} on top of any shift so far", text,
+                          error);
+    return;
+  }
+  timing.offset = seconds;
+  findings.add_harmless(Severity::kFault, "time",
+                        "{}. Nadir starts best with timeshift_cam_imu: {:.4f}, which --write FILE saves",
+                        text, seconds);
+}
+
+/// Stripes, legs, a rolling shutter or a wrong lens can make the images' turns fit nearly anything. A fit is
+/// believed if it is very sure, or fairly sure with the gain of some unit.
+bool is_trusted(const RotationFit& fit) {
+  const double sigma = std::sqrt(fit.rotation_covariance.trace()) / kDegree;
+  const bool has_unit =
+      std::ranges::any_of(kRateUnits, [&](double unit) { return std::abs(std::log(fit.gain / unit)) < 0.1; });
+  return fit.unexplained < kLargestUnexplained && (sigma < 2 || (sigma < 8 && has_unit));
+}
+
+/// `rate` is the gyroscope's usual reading.
+void add_doubts(const std::optional<RotationFit>& fit, double rate, FindingList& findings) {
+  constexpr double kFastestUsualRate = 8;  // rad/s
+  if (rate > kFastestUsualRate ||
+      (fit && fit->unexplained < kLargestUnexplained && is_near(fit->gain, 1 / kDegree)))
+    findings.add(
+        {Severity::kFault, "gyroscope",
+         fmt::format("it reads {:.3g} on average, as if in deg/s; divide it by 57.3 for rad/s", rate), 1});
+  const bool is_brisk = fit && rate > 0.1 && (fit->unexplained > 0.05 || std::abs(std::log(fit->gain)) > 0.1);
+  if (is_brisk) {
+    findings.add_harmless(
+        Severity::kUnclear, "rotation",
+        "the turns in the images fit the gyroscope's poorly. The focal length or the distortion is "
+        "likely wrong; else the frame rate is, the view is narrow or poor, or camera and IMU move apart");
+  } else {
+    findings.add_harmless(
+        Severity::kUnclear, "rotation",
+        "the motion was too slight, or the images too poor, to compare them with the gyroscope; {}",
+        kTurnMore);
+  }
+  if (rate > 0 && rate < 0.1)
+    findings.add_harmless(Severity::kAdvice, "motion",
+                          "there may be too little for scale; speed up and slow down, or add a rangefinder");
+}
+
+}  // namespace
+
+Extrinsics compare_motion(const RigMarks& log, Extrinsics stated, OffsetSearch search,
+                          FindingList& findings) {
+  if (log.imu.empty()) return stated;
+  const auto [rate, force] = usual_rate_and_force(log);
+  const std::optional<Finding> unit_fault = force_unit_fault(force, rate);
+  if (unit_fault) findings.add(*unit_fault);
+
+  const double expected = stated.timing.offset.value_or(0) - to_seconds(log.imu_origin);
+  const std::optional<RotationFit> fit = fit_rotation(log, expected, search);
+  if (!fit || !is_trusted(*fit)) {
+    add_doubts(fit, unit_fault ? 0 : rate, findings);
+    return stated;
+  }
+  if (!fit->is_mirrored()) check_gain(*fit, findings);
+  check_rotation(*fit, stated.mount, findings);
+  check_offset(*fit, log.imu_origin, stated.timing, findings);
+  const Matrix3 imu_from_camera = stated.mount.body_from_camera.toRotationMatrix();
+  if (const std::optional<ForceFit> forces = fit_force(log, imu_from_camera, fit->offset);
+      forces && !unit_fault)
+    add_force_findings(*forces, findings);
+  return stated;
+}
+
+}  // namespace nadir::pipeline

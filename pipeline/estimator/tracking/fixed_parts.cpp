@@ -1,0 +1,107 @@
+#include "pipeline/estimator/tracking/fixed_parts.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace nadir::pipeline {
+namespace {
+
+constexpr int kCellSide = 8;
+constexpr Time kLookEvery = std::chrono::milliseconds(120);
+constexpr double kLeastGradient = 1.5;  // grey levels a pixel, RMS
+
+// Correlations.
+constexpr double kChanged = 0.4;
+constexpr double kSame = 0.8;
+constexpr double kLeastChangedShare = 0.45;
+
+constexpr double kLearningShare = 0.25;
+constexpr double kFixedEvidence = 0.6;
+constexpr double kLargestCover = 0.1;
+
+/// The coarsest that has about the default working width.
+int level_for(const kernels::Layout& layout) {
+  constexpr int kLeastWidth = 160;
+  int level = 0;
+  while (level + 1 < kernels::kLevels && layout.levels[level + 1].size.width >= kLeastWidth) ++level;
+  return level;
+}
+
+}  // namespace
+
+FixedParts::FixedParts(const kernels::Layout& layout)
+    : level_index_(level_for(layout)),
+      level_{layout.levels[level_index_].size, layout.levels[level_index_].stride},
+      cells_{(level_.size.width - 1) / kCellSide, (level_.size.height - 1) / kCellSide},
+      before_(level_.pixels()),
+      now_(before_.size()),
+      likenesses_(static_cast<std::size_t>(cells_.width) * cells_.height),
+      evidence_(likenesses_.size()) {}
+
+float FixedParts::likeness(int cell) const {
+  const kernels::ImageView first = level_.in(before_.data());
+  const kernels::ImageView second = level_.in(now_.data());
+  const int left = cell % cells_.width * kCellSide;
+  const int top = cell / cells_.width * kCellSide;
+  // 32 squares of differences of 13 bits just fit.
+  int products = 0;
+  int first_power = 0;
+  int second_power = 0;
+  const auto add = [&](int a, int b) {
+    products += a * b;
+    first_power += a * a;
+    second_power += b * b;
+  };
+  for (int y = top; y < top + kCellSide; y += 2) {
+    for (int x = left; x < left + kCellSide; x += 2) {
+      add(first.at(x + 2, y) - first.at(x, y), second.at(x + 2, y) - second.at(x, y));
+      add(first.at(x, y + 2) - first.at(x, y), second.at(x, y + 2) - second.at(x, y));
+    }
+  }
+  const auto floor = static_cast<float>(std::pow(kCellSide * kLeastGradient * kernels::kStepsPerGrey, 2));
+  return static_cast<float>(products) / std::sqrt(std::max(static_cast<float>(first_power), floor) *
+                                                  std::max(static_cast<float>(second_power), floor));
+}
+
+void FixedParts::watch(kernels::Backend& backend, Time stamp) {
+  if (stamp - looked_ < kLookEvery) return;
+  looked_ = stamp;
+  backend.copy_level(level_index_, now_);
+  if (std::exchange(has_looked_, true)) {
+    for (int cell = 0; cell < std::ssize(likenesses_); ++cell) likenesses_[cell] = likeness(cell);
+    const auto changed = std::ranges::count_if(likenesses_, [](float value) { return value < kChanged; });
+    // The older image is kept until the ground has moved on.
+    if (static_cast<double>(changed) < kLeastChangedShare * static_cast<double>(likenesses_.size())) return;
+    for (std::size_t cell = 0; cell < evidence_.size(); ++cell)
+      evidence_[cell] +=
+          static_cast<float>(kLearningShare) * ((likenesses_[cell] > kSame ? 1.0F : 0.0F) - evidence_[cell]);
+    has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
+  }
+  std::swap(before_, now_);
+}
+
+bool FixedParts::covers(kernels::Point centre) const {
+  if (!has_any_) return false;
+  constexpr float kReach = kernels::kTileSide / 2.0F;
+  const auto side = static_cast<float>(kCellSide << level_index_);  // working pixels
+  const auto overlap = [side](float place, int cell) {
+    const float start = static_cast<float>(cell) * side;
+    return std::max(std::min(place + kReach, start + side) - std::max(place - kReach, start), 0.0F);
+  };
+  const auto cell_at = [side](float place, int count) {
+    return place > 0 ? static_cast<int>(std::min(place / side, static_cast<float>(count - 1))) : 0;
+  };
+  float area = 0;
+  for (int y = cell_at(centre.y - kReach, cells_.height); y <= cell_at(centre.y + kReach, cells_.height);
+       ++y) {
+    for (int x = cell_at(centre.x - kReach, cells_.width); x <= cell_at(centre.x + kReach, cells_.width);
+         ++x) {
+      if (evidence_[y * cells_.width + x] > kFixedEvidence)
+        area += overlap(centre.x, x) * overlap(centre.y, y);
+    }
+  }
+  return area > kLargestCover * kernels::kTileSide * kernels::kTileSide;
+}
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,114 @@
+#include "pipeline/estimator/tracking/keyframe_tracker.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace nadir::pipeline {
+namespace {
+
+constexpr double kLeastOverlap = 0.7;
+constexpr double kLargestDistanceChange = 0.12;
+constexpr double kLeastInliers = 0.6;  // of the most that the keyframe has had
+constexpr Time kLongestKeyframe = from_seconds(2);
+/// A frame or two may be garbled without costing the keyframe.
+constexpr int kMostMisses = 2;
+
+}  // namespace
+
+KeyframeTracker::KeyframeTracker(const TrackingParts& parts)
+    : camera_(parts.camera),
+      backend_(parts.backend),
+      tiles_(*parts.camera, *parts.workers),
+      matcher_(parts) {}
+
+std::optional<Match> KeyframeTracker::match(const observers::Filter& leader,
+                                            const observers::Filter& fallback) {
+  if (!has_keyframe_) return std::nullopt;
+  const auto search = [&](const observers::Filter& filter, bool everywhere) {
+    return matcher_.match(tiles_.tiles(), filter.belief(), filter.view_covariance(), everywhere);
+  };
+  std::optional<Match> near = search(leader, false);
+  if (near && 2 * near->inliers > last_inliers_) return near;
+  // The prediction may be wrong and too sure of itself.
+  std::optional<Match> far = search(fallback, true);
+  if (!near || (far && far->inliers > near->inliers)) return far;
+  return search(leader, false);
+}
+
+FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const observers::ViewBelief& belief,
+                                      Time stamp) {
+  if (!match) {
+    for (Tile& tile : tiles_.tiles()) tile.found = false;
+    return {.needs_keyframe = !has_keyframe_ || most_inliers_ == 0 || ++misses_ > kMostMisses};
+  }
+
+  matcher_.update(tiles_.tiles(), belief);
+  // The first keyframe of a run was taken before any motion was known.
+  if (!std::exchange(knows_flow_, true)) tiles_.set_skews(belief.flow);
+  FrameReport frame = report(*match);
+  misses_ = 0;
+  last_inliers_ = match->inliers;
+  most_inliers_ = std::max(most_inliers_, match->inliers);
+  frame.needs_keyframe = is_stale(*match, belief, stamp);
+  return frame;
+}
+
+bool KeyframeTracker::sees_plane_along(const Vector3& bearing) const {
+  constexpr double kNear = 1.3 * kernels::kTileSide;  // pixels
+  constexpr int kPlaneToOthers = 15;
+  int on_plane = 0;
+  int off_plane = 0;
+  int near = 0;
+  for (const Tile& tile : tiles()) {
+    if (!tile.found) continue;
+    ++(tile.relief.on_plane() ? on_plane : off_plane);
+    if (!((tile.seen * bearing.z() - bearing.head<2>()).norm() < kNear * camera_->pixel() * bearing.z()))
+      continue;
+    if (!tile.relief.on_plane()) return false;
+    ++near;
+  }
+  return near >= 3 || on_plane > kPlaneToOthers * off_plane;
+}
+
+FrameReport KeyframeTracker::report(const Match& match) {
+  const auto tiles = static_cast<double>(tiles_.tiles().size());
+  const auto on_plane = std::ranges::count_if(
+      tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.relief.on_plane(); });
+  FrameReport frame{true, match.inliers / tiles, static_cast<double>(on_plane) / match.inliers,
+                    last_brightness_ratio_ / match.brightness_ratio};
+
+  const Matrix3& homography = match.measurement.view.homography;
+  if (2 * match.anchored > tiles - match.masked) {
+    Matrix3 step = homography * last_homography_.inverse();
+    step /= step(2, 2);
+    const double radius = camera_->normalised({0, 0}).norm() / 2;
+    frame.shift = Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
+                            radius * (step(1, 0) - step(0, 1)) / 2) /
+                  camera_->pixel();
+  }
+  last_homography_ = homography;
+  last_brightness_ratio_ = match.brightness_ratio;
+  return frame;
+}
+
+bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const {
+  return match.visible < kLeastOverlap * static_cast<double>(tiles_.tiles().size()) ||
+         std::abs(belief.distance_ratio - 1) > kLargestDistanceChange ||
+         match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
+}
+
+observers::PlaneChange KeyframeTracker::renew_keyframe(const observers::ViewBelief& belief, Time stamp) {
+  observers::PlaneChange change = tiles_.hand_over(belief);
+  backend_->keep_as_keyframe(tiles_.corners());
+  has_keyframe_ = true;
+  key_stamp_ = stamp;
+  most_inliers_ = 0;
+  misses_ = 0;
+  last_homography_.setIdentity();
+  last_brightness_ratio_ = 1;
+  return change;
+}
+
+}  // namespace nadir::pipeline

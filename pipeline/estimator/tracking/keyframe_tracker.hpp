@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+#include "observers/filter/filter.hpp"
+#include "pipeline/estimator/tracking/tile_matcher.hpp"
+
+namespace nadir::pipeline {
+
+/// What a frame showed.
+struct FrameReport {
+  bool matched = false;
+  double inlier_share = 0;         ///< of all tiles
+  double plane_share = 0;          ///< of the inliers
+  double gain = 1;                 ///< the previous frame's brightness over this one's
+  std::optional<Vector<4>> shift;  ///< since the previous frame; see Stillness::add
+  bool needs_keyframe = false;
+};
+
+/// Finds the keyframe's tiles in each frame, and says when the keyframe is due. It changes no filter.
+/// For each frame: match, conclude once the filters have taken the match, and renew the keyframe if needed.
+class KeyframeTracker {
+ public:
+  explicit KeyframeTracker(const TrackingParts& parts);
+
+  /// The back end holds the frame, and both filters have predicted it. The tiles are sought where `leader`
+  /// expects them, and failing that everywhere around where `fallback` does.
+  std::optional<Match> match(const observers::Filter& leader, const observers::Filter& fallback);
+  FrameReport conclude(const std::optional<Match>& match, const observers::ViewBelief& belief, Time stamp);
+  observers::PlaneChange renew_keyframe(const observers::ViewBelief& belief, Time stamp);
+  /// The next frame will need to be a keyframe.
+  void forget_keyframe() { has_keyframe_ = knows_flow_ = false; }
+
+  [[nodiscard]] std::span<Tile> tiles() { return tiles_.tiles(); }
+  [[nodiscard]] std::span<const Tile> tiles() const { return tiles_.tiles(); }
+  /// Whether the last frame shows the plane along a bearing or, if that is out of view, nothing else.
+  [[nodiscard]] bool sees_plane_along(const Vector3& bearing) const;
+
+ private:
+  FrameReport report(const Match& match);
+  [[nodiscard]] bool is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const;
+
+  const WorkingCamera* camera_;
+  kernels::Backend* backend_;
+  TileSet tiles_;
+  TileMatcher matcher_;
+  bool has_keyframe_ = false;
+  bool knows_flow_ = false;
+  Time key_stamp_{};
+  // Since the keyframe.
+  int most_inliers_ = 0;
+  int misses_ = 0;
+  int last_inliers_ = 0;
+  Matrix3 last_homography_ = Matrix3::Identity();
+  double last_brightness_ratio_ = 1;
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,76 @@
+#include "pipeline/estimator/tracking/tile_mask.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "nadir/types.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+constexpr int kFewestTiles = 10;
+
+bool is_masked(const WorkingCamera& camera, const GreyImage& mask, int x, int y) {
+  constexpr int kDarkest = 128;
+  const Eigen::Array2d scale =
+      Eigen::Array2d(mask.width, mask.height) / Eigen::Array2d(camera.real().width, camera.real().height);
+  // Several points, so that a wire is not missed.
+  for (const float v : {-0.33F, 0.0F, 0.33F}) {
+    for (const float u : {-0.33F, 0.0F, 0.33F}) {
+      const Vector2 pixel =
+          camera.real().project(camera.normalised({static_cast<float>(x) + u, static_cast<float>(y) + v}));
+      const Eigen::Array2i at =
+          ((pixel.array() + 0.5) * scale).cast<int>().max(0).min(Eigen::Array2i(mask.width, mask.height) - 1);
+      if (mask.view().row(at.y())[at.x()] < kDarkest) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
+    : learned_(camera.layout()), size_(camera.layout().size()) {
+  if (mask.pixels.empty()) return;
+  const Camera& real = camera.real();
+  const double shape =
+      static_cast<double>(mask.width) * real.height / (static_cast<double>(mask.height) * real.width);
+  if (!(std::abs(shape - 1) < 0.02) || std::ssize(mask.pixels) != std::ptrdiff_t{mask.width} * mask.height) {
+    throw InputError(fmt::format("the mask is {}x{}; expected the shape of the frames, {}x{}", mask.width,
+                                 mask.height, real.width, real.height));
+  }
+  const int stride = size_.width + 1;
+  counts_.resize(static_cast<std::size_t>(stride) * (size_.height + 1));
+  for (int y = 0; y < size_.height; ++y) {
+    int in_row = 0;
+    for (int x = 0; x < size_.width; ++x) {
+      in_row += is_masked(camera, mask, x, y) ? 1 : 0;
+      counts_[(y + 1) * stride + x + 1] = counts_[y * stride + x + 1] + in_row;
+    }
+  }
+  int free = 0;
+  for (int cell = 0; cell < camera.layout().grid.count(); ++cell) {
+    free += covers(centre_of(camera.layout().grid.corner(cell))) ? 0 : 1;
+  }
+  if (free < kFewestTiles)
+    throw InputError(
+        fmt::format("the mask leaves {} tiles free; expected {} or more, with black for what to ignore", free,
+                    kFewestTiles));
+}
+
+bool TileMask::covers(kernels::Point centre) const {
+  if (learned_.covers(centre)) return true;
+  if (counts_.empty()) return false;
+  const auto edge = [](float place, int extent) {
+    return static_cast<int>(std::fmin(std::fmax(place + 0.5F, 0.0F), static_cast<float>(extent)));
+  };
+  const int left = edge(centre.x - kHalfTile, size_.width);
+  const int right = edge(centre.x + kHalfTile + 1, size_.width);
+  const int top = edge(centre.y - kHalfTile, size_.height) * (size_.width + 1);
+  const int bottom = edge(centre.y + kHalfTile + 1, size_.height) * (size_.width + 1);
+  return counts_[bottom + right] - counts_[bottom + left] > counts_[top + right] - counts_[top + left];
+}
+
+}  // namespace nadir::pipeline

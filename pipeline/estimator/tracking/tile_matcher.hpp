@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "observers/scene/view_fit.hpp"
+#include "pipeline/estimator/tracking/tile_set.hpp"
+#include "pipeline/estimator/tracking/tracking_parts.hpp"
+
+namespace nadir::pipeline {
+
+struct Match {
+  observers::ViewMeasurement measurement;
+  int visible = 0;  ///< tiles wholly in the frame
+  int masked = 0;
+  int inliers = 0;              ///< tiles that agree on the view
+  int anchored = 0;             ///< inliers with texture in two directions
+  double brightness_ratio = 1;  ///< the frame's over the keyframe's
+};
+
+/// Aligns the keyframe's tiles in the current frame and turns their shifts into one measured view.
+class TileMatcher {
+ public:
+  explicit TileMatcher(const TrackingParts& parts);
+
+  /// Searches as far as `covariance` calls for, or as far as the pyramid reaches if `everywhere`.
+  std::optional<Match> match(std::span<const Tile> tiles, const observers::ViewBelief& expected,
+                             const observers::ViewMatrix& covariance, bool everywhere);
+
+  /// Tells the tiles what the last match, which must have succeeded, says of their place and relief.
+  void update(std::span<Tile> tiles, const observers::ViewBelief& concluded) const;
+
+ private:
+  /// What became of one tile.
+  struct Outcome {
+    Vector2 skew = Vector2::Zero();   ///< the frame's, on the keyframe's side; see Tile::skew
+    Vector2 place = Vector2::Zero();  ///< in the frame
+    int sighting = -1;                ///< its index, if it has one
+    bool is_masked = false;
+    bool is_anchored = false;
+  };
+
+  std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
+                                  const observers::ViewMatrix& covariance, double reach);
+  void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief,
+                   const Matrix3& key_from_frame, double reach);
+  void note_sighting(const Tile& tile, int index, const Matrix3& key_from_frame);
+  /// How far off, in pixels, a view's error of this covariance puts the image's corners.
+  [[nodiscard]] double corner_sigma(const observers::ViewMatrix& covariance) const;
+
+  const WorkingCamera* camera_;
+  const TileMask* mask_;
+  kernels::Backend* backend_;
+  parallel::Workers* workers_;
+  observers::ViewFit fit_;
+  std::vector<kernels::TileSearch> searches_;
+  std::vector<Outcome> outcomes_;
+  // Of the last alignment.
+  observers::View predicted_;
+  observers::ViewVector error_ = observers::ViewVector::Zero();
+  std::span<const kernels::TileAlignment> alignments_;
+  std::vector<observers::Sighting> sightings_;
+  int sighted_ = 0;  // how many of them are in use
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,77 @@
+#include "pipeline/offline/recording/aid_files.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <cerrno>
+
+#include "pipeline/io/files/output_file.hpp"
+#include "pipeline/io/files/yaml_file.hpp"
+#include "pipeline/offline/recording/layout.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr auto kRangeColumns = std::to_array<std::string_view>({"timestamp", "range"});
+constexpr auto kPressureColumns = std::to_array<std::string_view>({"timestamp", "pressure"});
+constexpr double kLargestNumber = 1e9;
+
+}  // namespace
+
+AidReader::AidReader(const fs::path& mav0, bool may_have_died) {
+  if (is_present(mav0 / kRangeCsv))
+    ranges_.emplace(mav0 / kRangeCsv, CsvReader::Table{kRangeColumns}, may_have_died);
+  if (is_present(mav0 / kPressureCsv))
+    pressures_.emplace(mav0 / kPressureCsv, CsvReader::Table{kPressureColumns}, may_have_died);
+  if (!is_present(mav0 / kRangeYaml)) return;
+  const YamlFile file(mav0 / kRangeYaml);
+  direction_ = Vector3(file.numbers("direction", 3, 3).data());
+  if (std::abs(direction_.norm() - 1) > 0.1)
+    throw file.error("direction", "expected a direction of length 1");
+}
+
+std::optional<RangeSample> AidReader::next_range() {
+  while (ranges_ && ranges_->next()) {
+    if (const double range = ranges_->number_or_unknown(1, kLargestNumber); range > 0)
+      return RangeSample{ranges_->stamp(), range, direction_};
+  }
+  return std::nullopt;
+}
+
+std::optional<PressureSample> AidReader::next_pressure() {
+  while (pressures_ && pressures_->next()) {
+    const double pressure = pressures_->number_or_unknown(1, kLargestNumber);
+    if (pressure < kLowestPressure || pressure > kHighestPressure)
+      throw pressures_->error(fmt::format("expected a pressure in Pa, {} to {}, found {}", kLowestPressure,
+                                          kHighestPressure, pressure));
+    if (!std::isnan(pressure)) return PressureSample{pressures_->stamp(), pressure};
+  }
+  return std::nullopt;
+}
+
+void AidWriter::add(const RangeSample& sample) {
+  if (!ranges_ && !sample.direction.isZero()) {
+    fs::create_directories((mav0_ / kRangeYaml).parent_path());
+    write_file(mav0_ / kRangeYaml, fmt::format("direction: [{}]\n", fields(sample.direction)));
+  }
+  append(ranges_, kRangeCsv, "range [m]", sample.stamp, sample.range);
+}
+
+void AidWriter::add(const PressureSample& sample) {
+  append(pressures_, kPressureCsv, "pressure [Pa]", sample.stamp, sample.pressure);
+}
+
+void AidWriter::append(std::optional<GrowingFile>& file, std::string_view name, std::string_view column,
+                       Time stamp, double value) const {
+  const std::string row = fmt::format("{},{}\n", stamp.count(), value);
+  if (file) {
+    file->append(row);
+  } else {
+    fs::create_directories((mav0_ / name).parent_path());
+    file.emplace(mav0_ / name, fmt::format("#timestamp [ns],{}\n{}", column, row));
+  }
+}
+
+}  // namespace nadir::pipeline

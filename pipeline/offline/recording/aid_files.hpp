@@ -1,0 +1,48 @@
+#pragma once
+
+// A recording's optional rangefinder and barometer.
+
+#include <optional>
+
+#include "observers/sensors.hpp"
+#include "pipeline/io/files/csv_reader.hpp"
+#include "pipeline/io/files/output_file.hpp"
+
+namespace nadir::pipeline {
+
+inline constexpr std::string_view kRangeCsv = "range0/data.csv";
+inline constexpr std::string_view kRangeYaml = "range0/sensor.yaml";
+inline constexpr std::string_view kPressureCsv = "pressure0/data.csv";
+
+/// Every fault is an InputError with its line. Rows without a reading are skipped.
+class AidReader {
+ public:
+  AidReader(const std::filesystem::path& mav0, bool may_have_died);
+
+  std::optional<RangeSample> next_range();
+  std::optional<PressureSample> next_pressure();
+
+ private:
+  std::optional<CsvReader> ranges_;
+  std::optional<CsvReader> pressures_;
+  Vector3 direction_ = Vector3::Zero();
+};
+
+/// Makes each file at its first sample, and keeps it whole after every one. Throws std::system_error.
+class AidWriter {
+ public:
+  explicit AidWriter(std::filesystem::path mav0) : mav0_(std::move(mav0)) {}
+
+  void add(const RangeSample& sample);
+  void add(const PressureSample& sample);
+
+ private:
+  void append(std::optional<GrowingFile>& file, std::string_view name, std::string_view column, Time stamp,
+              double value) const;
+
+  std::filesystem::path mav0_;
+  std::optional<GrowingFile> ranges_;
+  std::optional<GrowingFile> pressures_;
+};
+
+}  // namespace nadir::pipeline

@@ -1,0 +1,129 @@
+#include "pipeline/offline/recording/video_file.hpp"
+
+#include <fmt/format.h>
+#include <gst/app/gstappsink.h>
+
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "pipeline/io/files/text_file.hpp"
+#include "pipeline/io/media/grey_converter.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// One pass through a file.
+class Decoder {
+ public:
+  explicit Decoder(fs::path path) : path_(std::move(path)) {
+    start_gstreamer();
+    GError* error = nullptr;
+    GstElement* parsed = gst_parse_launch_full(
+        "filesrc name=file ! decodebin ! appsink name=sink max-buffers=4 sync=false caps=video/x-raw",
+        nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+    const GstPointer<GError> complaint(error);
+    if (complaint)
+      throw std::runtime_error(std::string("GStreamer cannot read videos: ") + complaint->message);
+    pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(parsed)));
+    const GstPointer<GstElement> file(gst_bin_get_by_name(GST_BIN(parsed), "file"));
+    g_object_set(file.get(), "location", path_.c_str(), nullptr);
+    sink_.reset(gst_bin_get_by_name(GST_BIN(parsed), "sink"));
+    bus_.reset(gst_element_get_bus(parsed));
+    gst_element_set_state(parsed, GST_STATE_PLAYING);
+  }
+  Decoder(const Decoder&) = delete;
+  Decoder(Decoder&&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  Decoder& operator=(Decoder&&) = delete;
+  ~Decoder() { gst_element_set_state(pipeline_.get(), GST_STATE_NULL); }
+
+  /// Null at the end.
+  GstPointer<GstSample> next() {
+    constexpr int kMostTries = 300;
+    GstAppSink* sink = GST_APP_SINK(sink_.get());
+    for (int i = 0; i < kMostTries; ++i) {
+      GstPointer<GstSample> sample(gst_app_sink_try_pull_sample(sink, 100 * GST_MSECOND));
+      if (sample) return sample;
+      check_bus();
+      if (gst_app_sink_is_eos(sink) != FALSE) return nullptr;
+    }
+    throw InputError(path_.string() + ": the video's decoder gives no frames");
+  }
+
+ private:
+  void check_bus() const {
+    const GstPointer<GstMessage> message(gst_bus_pop_filtered(bus_.get(), GST_MESSAGE_ERROR));
+    if (!message) return;
+    GError* error = nullptr;
+    gst_message_parse_error(message.get(), &error, nullptr);
+    const GstPointer<GError> complaint(error);
+    const bool lacks_codec = g_error_matches(error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN) != FALSE;
+    throw InputError(fmt::format("{}: cannot be read as a video: {}{}", path_.string(), complaint->message,
+                                 lacks_codec ? " H.264 and H.265 need the package gstreamer1.0-libav." : ""));
+  }
+
+  fs::path path_;
+  GstPointer<GstElement> pipeline_;
+  GstPointer<GstElement> sink_;
+  GstPointer<GstBus> bus_;
+};
+
+class Video final : public Frames {
+ public:
+  explicit Video(fs::path path) : path_(std::move(path)) {}
+
+  /// Threads ask nearly in order, so the frames that one skips are kept for the others.
+  [[nodiscard]] GreyImage image(std::size_t frame) const override {
+    const std::scoped_lock lock(mutex_);
+    if (auto kept = skipped_.extract(frame)) return std::move(kept.mapped());
+    if (!decoder_ || frame < next_) {
+      decoder_.emplace(path_);
+      next_ = 0;
+    }
+    while (const GstPointer<GstSample> sample = decoder_->next()) {
+      constexpr std::size_t kMostKept = 130;
+      const std::size_t index = next_++;
+      if (index + kMostKept < frame) continue;
+      GreyImage grey = converter_.convert(*sample)->copy();
+      if (index == frame) return grey;
+      skipped_[index] = std::move(grey);
+      if (skipped_.size() > kMostKept) skipped_.erase(skipped_.begin());
+    }
+    throw InputError(name(frame) + ": the video ends before it");
+  }
+  [[nodiscard]] std::string name(std::size_t frame) const override {
+    return fmt::format("{}, frame {}", path_.string(), frame + 1);
+  }
+  [[nodiscard]] bool reads(const fs::path& path) const override { return is_same_file(path, path_); }
+
+ private:
+  fs::path path_;
+  mutable std::mutex mutex_;
+  mutable std::optional<Decoder> decoder_;
+  mutable GreyConverter converter_{nullptr};
+  mutable std::size_t next_ = 0;
+  mutable std::map<std::size_t, GreyImage> skipped_;
+};
+
+}  // namespace
+
+StampedFrames open_video(const fs::path& path) {
+  open_input(path);
+  std::vector<Time> stamps;
+  std::optional<GstClockTime> first;
+  for (Decoder decoder(path); const GstPointer<GstSample> sample = decoder.next();) {
+    const GstClockTime time = gst_sample_get_buffer(sample.get())->pts;
+    if (!first) first = time;
+    // A frame without a time, or out of order, repeats the stamp before it.
+    const Time last = stamps.empty() ? Time() : stamps.back();
+    stamps.push_back(GST_CLOCK_TIME_IS_VALID(time) && time > *first ? std::max(Time(time - *first), last)
+                                                                    : last);
+  }
+  if (stamps.size() < 2) throw InputError(path.string() + ": expected a video with more than one frame");
+  return {std::make_unique<Video>(path), std::move(stamps), false};
+}
+
+}  // namespace nadir::pipeline
