@@ -16,8 +16,10 @@ test:
 	cmake --build --preset test
 	ctest --preset test
 
-package: all
-	@scripts/install-packages package
+package:
+	@scripts/install-packages build package
+	cmake --preset package
+	cmake --build --preset default
 	cd build && cpack
 
 bench:

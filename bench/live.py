@@ -4,10 +4,10 @@ import argparse
 import re
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/live"))
+from clock import Clock
 from flight import Flight, Lap
 from rig import Rig
 
@@ -25,7 +25,7 @@ def read_metrics(text: str) -> dict[str, float]:
 def frames_so_far(rig: Rig) -> tuple[int, int]:
     """Sent and estimated, with the camera paused so that none is on its way."""
     rig.camera.is_on = False
-    time.sleep(0.1)
+    rig.clock.sleep(0.1)
     counts = rig.camera.sent, rig.service.state()["counters"]["frames_estimated"]
     rig.camera.is_on = True
     return counts
@@ -38,7 +38,7 @@ def measure(rig: Rig, seconds: int) -> bool:
     memory = []
     for _ in range(10):
         rig.autopilot.received.clear()
-        time.sleep(seconds / 10)
+        rig.clock.sleep(seconds / 10)
         memory.append(resident_megabytes(pid))
     error = rig.velocity_error(rig.autopilot.fused(0))
     sent, estimated = (end - start for start, end in zip(before, frames_so_far(rig), strict=True))
@@ -76,7 +76,7 @@ def main() -> int:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         lap = Lap(arguments.program, Path(name))
-        rig = Rig(arguments.program, Path(name), Flight(lap), lap.jpegs(), "--backend", "cpu")
+        rig = Rig(Clock(), arguments.program, Path(name), Flight(lap), lap.jpegs(), "--backend", "cpu")
         try:
             return 0 if measure(rig, arguments.seconds) else 1
         finally:

@@ -5,21 +5,27 @@
 # further batch, so every file may name things as if it were compiled alone.
 # OPTIMISE replaces a release build's -O2.
 
-# In the caller's scope: `private`, what the file declares in its unnamed namespaces or as static, and `used`,
-# the names that it uses without qualification. It relies on clang-format, and errs towards too many.
+# Sets `private` to what the file declares in its unnamed namespaces or as static, `imported` to the names of
+# the using-declarations there, and `used` to all that it uses without qualification. It relies on clang-format,
+# and errs towards too many.
 function(nadir_read_names file)
   set(name "[A-Za-z_][A-Za-z0-9_]*")
   file(READ "${file}" text)
+  string(REGEX REPLACE "\\[\\[[^]]*]] " "" text "${text}")
   string(REGEX REPLACE "[][;]" "(" text "${text}")
   string(REPLACE "\n}  // namespace\n" "\n@\n" text "${text}")
   string(REGEX REPLACE "\"[^\"\n]*\"|//[^\n]*|\n#include[^\n]*" "" text "${text}")
 
   string(REGEX MATCHALL "\nnamespace {\n[^@]*|\nstatic [^\n]*" unnamed "${text}")
-  string(REGEX REPLACE "\n(template|namespace|using namespace) [^\n]*" "" unnamed "${unnamed}")
+  string(REGEX MATCHALL "\nusing [^= \n]*::${name}" usings "${unnamed}")
+  list(TRANSFORM usings REPLACE "^.*::" "")
+  set(imported "${usings}" PARENT_SCOPE)
+  # Macros in capitals, such as TEST, declare nothing of their own name.
+  string(REGEX REPLACE "\n(template |namespace |using [^=\n]*\\(|[A-Z_]+\\()[^\n]*" "" unnamed "${unnamed}")
   string(REGEX REPLACE "\n(class|struct|enum class|enum) (${name})" "\n\\2(" unnamed "${unnamed}")
-  string(REGEX MATCHALL "\n[(A-Za-z]+[^\n(={]*" heads "${unnamed}")
+  string(REGEX MATCHALL "\n[A-Za-z][^\n(={]*" heads "${unnamed}")
   list(TRANSFORM heads REPLACE "^.*[^A-Za-z0-9_](${name}) *$" "\\1")
-  set(private ${heads} PARENT_SCOPE)
+  set(private "${heads}" PARENT_SCOPE)
 
   string(REGEX REPLACE "(\\.|->|::)${name}" " " text "${text}")
   string(REGEX MATCHALL "${name}" words "${text}")
@@ -27,11 +33,15 @@ function(nadir_read_names file)
   set(used ${words} PARENT_SCOPE)
 endfunction()
 
-function(nadir_share_a_name result first second)
-  set(rest ${${first}})
-  list(REMOVE_ITEM rest ${${second}} "")
-  string(COMPARE NOTEQUAL "${rest}" "${${first}}" shares)
-  set(${result} ${shares} PARENT_SCOPE)
+# Sets `clashes` to the names that keep the file just read out of a batch. A file sees only those before it.
+function(nadir_find_clashes batch)
+  set(found "")
+  foreach(name IN LISTS used imported)
+    if(name IN_LIST private_${batch} OR (name IN_LIST private AND name IN_LIST imported_${batch}))
+      list(APPEND found ${name})
+    endif()
+  endforeach()
+  set(clashes "${found}" PARENT_SCOPE)
 endfunction()
 
 # Sets `batches` to the files to compile in place of the sources.
@@ -41,17 +51,18 @@ function(nadir_write_batches stem)
     cmake_path(ABSOLUTE_PATH source)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${source}")
     nadir_read_names("${source}")
-    # A file sees the private names of those before it, and so joins the first batch with none that it uses.
-    set(batch -1)
-    set(clashes ON)
-    while(clashes)
+    set(batch 0)
+    nadir_find_clashes(0)
+    while(NOT clashes STREQUAL "")
+      message(VERBOSE "Nadir: ${source} leaves batch ${batch}, where these are private: ${clashes}")
       math(EXPR batch "${batch} + 1")
-      nadir_share_a_name(clashes private_${batch} used)
+      nadir_find_clashes(${batch})
     endwhile()
     if(batch GREATER last)
       set(last ${batch})
     endif()
     list(APPEND private_${batch} ${private})
+    list(APPEND imported_${batch} ${imported})
     file(RELATIVE_PATH path "${NADIR_ROOT}" "${source}")
     string(APPEND lines_${batch} "#include \"${path}\"\n")
   endforeach()

@@ -44,13 +44,18 @@ target_compile_features(nadir_options INTERFACE cxx_std_20)
 # Structs here give their members defaults, so an initialiser that leaves some out is no mistake.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-Wpedantic;-Wshadow;-Wfloat-conversion>"
                     "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+if(NADIR_BATCHES)
+  # Up to 1 GiB GCC then collects no garbage, which it would else do again and again over the same templates.
+  add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=1048576>")
+endif()
 # Nothing reads errno after a square root, and checking for it keeps one from being a single instruction.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fno-math-errno>")
 # In a project that chooses no build type, Eigen would else be too slow to fly on.
 add_compile_options("$<$<CONFIG:>:-O2;-DNDEBUG>")
-# Only what runs for each pixel gains from -O3, and asks for it. Every file must agree on -pthread with the
-# precompiled header.
-add_compile_options("$<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O2>" "$<$<COMPILE_LANGUAGE:CXX>:-pthread>")
+# Only what runs for each pixel gains from -O3, and asks for it. GCC 11 pairs up doubles only on request.
+# Every file must agree on -pthread with the precompiled header.
+add_compile_options("$<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O2>"
+                    "$<$<COMPILE_LANGUAGE:CXX>:-ftree-slp-vectorize;-pthread>")
 if(NADIR_SANITIZE)
   add_compile_options(-fsanitize=${NADIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   # On Eigen these more than double the code. A null or wild pointer still stops AddressSanitizer.

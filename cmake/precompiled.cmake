@@ -9,7 +9,7 @@ function(nadir_use_precompiled)
     add_library(nadir_precompiled OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp")
     target_link_libraries(nadir_precompiled PRIVATE nadir_options Eigen3::Eigen)
     target_precompile_headers(nadir_precompiled PRIVATE
-      <Eigen/Cholesky> <Eigen/Geometry> <Eigen/LU> <algorithm> <chrono> <condition_variable> <filesystem>
+      <Eigen/Geometry> <Eigen/LU> <algorithm> <chrono> <condition_variable> <filesystem>
       <fstream> <map> <memory> <optional> <ranges> <span> <thread>)
   endif()
   foreach(target IN LISTS ARGN)

@@ -4,8 +4,8 @@ nadir_sources(nadir_kernels
   layout.cpp
   parity.cpp
   power_sums.cpp
-  reference/reference_backend.cpp
-  cpu/cpu_backend.cpp)
+  cpu/cpu_backend.cpp
+  reference/reference_backend.cpp)
 # Highway includes each of these again for each instruction set, so none can share a batch.
 foreach(kernel align gain_products prepare remap)
   nadir_sources(nadir_kernels OPTIMISE -O3 cpu/${kernel}.cpp)

@@ -6,12 +6,12 @@ nadir_sources(nadir_observers
   filter/filter_state.cpp
   filter/image_noise.cpp)
 nadir_sources(nadir_observers
+  fusion/lifecycle.cpp
   fusion/fusion.cpp
   fusion/fault_detector.cpp
   fusion/forecast.cpp
   fusion/fusion_report.cpp
   fusion/fusion_supervision.cpp
-  fusion/lifecycle.cpp
   fusion/output_predictor.cpp
   fusion/stillness.cpp
   fusion/take_off.cpp

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir {
 
 Quaternion rotation_from_vector(const Vector3& angle_axis) {
@@ -38,7 +40,7 @@ Matrix3 right_jacobian(const Vector3& angle_axis) {
   const double first = small ? 0.5 : (1 - std::cos(angle)) / square(angle);
   const double second = small ? 1.0 / 6 : (angle - std::sin(angle)) / (angle * square(angle));
   const Matrix3 cross = skew(angle_axis);
-  return Matrix3::Identity() - first * cross + second * cross * cross;
+  return Matrix3::Identity() - first * cross + second * times(cross, cross);
 }
 
 Direction Direction::rotated(const Quaternion& rotation) const {

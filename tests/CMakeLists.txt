@@ -3,42 +3,41 @@ find_package(rapidcheck REQUIRED)
 find_package(Boost REQUIRED COMPONENTS context)
 include(GoogleTest)
 
-# The tests' own code is hardly worth optimising, and compiles in half the time.
-add_compile_options($<$<CONFIG:Release>:-O1>)
-
-# One program for each library of the product.
+# One program for each library of the product. The tests' own code compiles in half the time at -O1.
 function(nadir_add_tests folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
-  add_executable(test_${folder} ${arg_SOURCES})
+  add_executable(test_${folder})
+  nadir_sources(test_${folder} OPTIMISE -O1 ${arg_SOURCES})
   target_link_libraries(test_${folder} PRIVATE ${arg_LIBRARIES} GTest::gmock_main rapidcheck fmt::fmt)
   gtest_discover_tests(test_${folder} TEST_PREFIX ${folder}. NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=50")
 endfunction()
 
-add_library(nadir_test_support STATIC support/files.cpp support/flight.cpp support/maths.cpp)
+add_library(nadir_test_support STATIC)
+nadir_sources(nadir_test_support OPTIMISE -O1 support/files.cpp support/flight.cpp support/maths.cpp)
 target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapidcheck)
 
 nadir_add_tests(kernels
   SOURCES kernels/cpu_test.cpp kernels/cuda_test.cpp kernels/reference_test.cpp kernels/workers_test.cpp
-          support/fiber_backend.cpp support/fiber_block.cpp
+          support/fiber_block.cpp
   LIBRARIES nadir_kernels hwy::hwy Boost::context)
 # The kernel bodies have nvcc's "#pragma unroll".
-set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS -Wno-unknown-pragmas)
+target_sources(test_kernels PRIVATE support/fiber_backend.cpp)
+set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS "-O1;-Wno-unknown-pragmas")
 
 nadir_add_tests(observers
-  SOURCES observers/fit_test.cpp observers/inertial_test.cpp observers/jacobian_test.cpp
-          observers/monitor_test.cpp observers/photometric_test.cpp observers/studies_test.cpp
+  SOURCES observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
+          observers/jacobian_test.cpp observers/lifecycle_test.cpp observers/linear_algebra_test.cpp
+          observers/photometric_test.cpp observers/studies_test.cpp
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
   SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp pipeline/csv_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
-          pipeline/lens_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp pipeline/status_test.cpp
-          pipeline/watching_test.cpp
+          pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
+          pipeline/status_test.cpp pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
-
-set_source_files_properties(pipeline/fuzz_test.cpp PROPERTIES
-  COMPILE_DEFINITIONS NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
+target_compile_definitions(test_pipeline PRIVATE NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
 
 if(NADIR_SANITIZE MATCHES fuzzer)
   add_executable(fuzz_parsers fuzz/main.cpp fuzz/parsers.cpp)
@@ -56,16 +55,17 @@ nadir_add_tests(live
   LIBRARIES nadir_test_support nadir_live PkgConfig::GStreamer)
 
 if(NADIR_WITH_CUDAIMGPROC)
-  nadir_add_tests(gpu_mat SOURCES pipeline/gpu_mat_test.cpp LIBRARIES nadir_test_support nadir_gpu_mat)
+  nadir_add_tests(gpu_mat SOURCES pipeline/gpu_mat_test.cpp LIBRARIES nadir_test_support nadir_device_converter)
 elseif(TARGET nadir_gpu_mat)
   add_library(test_gpu_mat OBJECT pipeline/gpu_mat_test.cpp)
-  target_link_libraries(test_gpu_mat PRIVATE nadir_test_support nadir_gpu_mat)
+  target_link_libraries(test_gpu_mat PRIVATE nadir_test_support nadir_device_converter)
 endif()
 
 nadir_add_tests(host
   SOURCES host/access_test.cpp host/hardware_test.cpp host/mavlink_test.cpp host/program_test.cpp
   LIBRARIES nadir_test_support nadir_host)
-set_source_files_properties(host/program_test.cpp PROPERTIES COMPILE_DEFINITIONS NADIR_PROGRAM="$<TARGET_FILE:nadir>")
+nadir_use_precompiled(nadir_test_support test_observers test_pipeline test_live test_host)
+target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
 nadir_python_packages(nadir_test_python "${CMAKE_CURRENT_SOURCE_DIR}/requirements.txt")
 add_dependencies(nadir_test_python nadir_python)
 add_dependencies(test_host nadir)
@@ -75,6 +75,12 @@ add_custom_target(nadir_test_tools ALL DEPENDS nadir_test_python)
 add_test(NAME files COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/files")
 set_tests_properties(files PROPERTIES ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>")
 
-# The service against pymavlink and Chromium. These run in real time, so nothing else runs beside them.
-add_test(NAME service COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/live")
-set_tests_properties(service PROPERTIES RUN_SERIAL ON ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>")
+# The service against pymavlink and Chromium, on a clock that the tests step. It mostly waits, so it starts first.
+if(NOT NADIR_SANITIZE)
+  add_library(stepped_clock MODULE live/stepped_clock.cpp)
+  set_target_properties(stepped_clock PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  target_link_libraries(stepped_clock PRIVATE nadir_options ${CMAKE_DL_LIBS})
+  add_test(NAME service COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/live")
+  set_tests_properties(service PROPERTIES COST 1000
+    ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>;NADIR_STEPPED_CLOCK=$<TARGET_FILE:stepped_clock>")
+endif()

@@ -5,7 +5,6 @@ project(nadir_arm LANGUAGES CXX)
 cmake_path(SET root NORMALIZE "${CMAKE_CURRENT_SOURCE_DIR}/../..")
 
 set(NADIR_WERROR ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0 CACHE STRING "")
 include("${root}/cmake/options.cmake")
 target_include_directories(nadir_options INTERFACE "${root}" "${root}/include")
 # Notes about an ABI change in GCC 10.
@@ -25,7 +24,7 @@ list(FILTER sources EXCLUDE REGEX "cuda_test")
 set(helpers tests/support/maths bench/trials/board bench/trials/circle pipeline/offline/simulator/multirotor
   pipeline/offline/simulator/scene pipeline/offline/simulator/speed_changes)
 list(TRANSFORM helpers REPLACE "(.+)" "${root}/\\1.cpp")
-add_executable(test_arm ${sources} ${helpers})
-set_source_files_properties("${root}/pipeline/offline/simulator/scene.cpp" PROPERTIES COMPILE_DEFINITIONS FMT_HEADER_ONLY)
-target_compile_options(test_arm PRIVATE -O1)
+add_executable(test_arm)
+nadir_sources(test_arm OPTIMISE -O1 ${sources} ${helpers})
+target_compile_definitions(test_arm PRIVATE FMT_HEADER_ONLY)
 target_link_libraries(test_arm PRIVATE nadir_kernels nadir_observers hwy::hwy GTest::gtest_main rapidcheck)

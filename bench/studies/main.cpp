@@ -24,7 +24,7 @@ constexpr std::array kStudies{
     Study{"board", "ICL before its paper's board", study_board, 15},
     Study{"points", "The ranges that ICL learns in flight over boxes", study_points, 4},
     Study{"monitor", "Recovery from a corrupted filter", study_monitor, 100},
-    Study{"watchers", "The same with each watcher silenced in turn", study_watchers, 6}};
+    Study{"watchers", "The same with each consistency check switched off in turn", study_watchers, 6}};
 
 int dispatch(int argc, const char* const* argv) {
   CLI::App app("Seeded accuracy studies. The exit status is 1 when a figure, marked *, misses its target.");

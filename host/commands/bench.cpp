@@ -39,7 +39,7 @@ std::string heading(const Json& machine) {
              "back end");
 }
 
-std::string row(const Measurement& m) {
+std::string table_row(const Measurement& m) {
   const std::string sizes = fmt::format("{:<10} {:<10}", fmt::format("{}x{}", m.width, m.height),
                                         fmt::format("{}x{}", m.working_width, m.working_height));
   if (!m.skipped.empty()) return fmt::format("{} {:<66}  {}\n", sizes, m.skipped, m.backend);
@@ -121,7 +121,7 @@ bool bench(const Settings& settings, const std::string& json, int largest_width)
     if (size.width > largest_width) break;
     const auto start = std::chrono::steady_clock::now();
     const auto report = [&](const Measurement& measurement) {
-      show(row(measurement));
+      show(table_row(measurement));
       document["results"].push_back(json_of(measurement));
       all_agree = all_agree && !measurement.differs;
     };

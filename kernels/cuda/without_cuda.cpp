@@ -1,4 +1,4 @@
-// Takes the place of cuda_backend.cu in a build without nvcc.
+// Takes the place of cuda_backend.cu in a build without CUDA.
 
 #include <stdexcept>
 
@@ -6,7 +6,10 @@
 
 namespace nadir::kernels {
 
-std::string cuda_obstacle() { return "this build has no CUDA support; build it where nvcc is installed"; }
+std::string cuda_obstacle() {
+  return "this build has no CUDA support; build it with nvcc on a machine with a GPU, or with "
+         "-DNADIR_ALL_GPUS=ON";
+}
 
 std::unique_ptr<Backend> make_cuda_backend(const Layout& /*layout*/, const Remap& /*remap*/) {
   throw std::runtime_error(cuda_obstacle());

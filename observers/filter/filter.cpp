@@ -1,8 +1,9 @@
 #include "observers/filter/filter.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <utility>
+
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -131,20 +132,17 @@ void Filter::renew_keyframe(const PlaneChange& change) {
 void Filter::doubt_plane(double distance_variance, double normal_variance) {
   Vector<7> scaled;
   scaled << state_.position, state_.velocity, state_.inverse_distance;
-  covariance_.block<7, 7>(slot::kPosition, slot::kPosition) +=
-      distance_variance * scaled * scaled.transpose();
+  covariance_.block<7, 7>(slot::kPosition, slot::kPosition) += distance_variance * outer(scaled);
   covariance_.diagonal().segment<2>(slot::kNormal).array() += normal_variance;
 }
 
 void Filter::add_keyframe_noise() {
   constexpr double kLargestSigma = 0.01;  // rad, or plane distances; it holds where the frame showed nothing
   const KeyframeError error = keyframe_error(state_);
-  const Matrix<6, kViewSize> weighted = error.view.transpose().lazyProduct(last_information_);
-  const Matrix<6> information =
-      weighted.lazyProduct(error.view) + Matrix<6>::Identity() / square(kLargestSigma);
-  const Matrix<6, kStateSize> spread = information.llt().solve(error.state.transpose());
-  const StateVector jitter = error.state * jitter_motion();
-  covariance_ += error.state.lazyProduct(spread) + jitter * jitter.transpose();
+  Matrix<6> information = propagated(transposed(error.view), last_information_);
+  information.diagonal().array() += 1 / square(kLargestSigma);
+  covariance_ +=
+      outer(Cholesky(information).whiten_rows(error.state)) + outer(times(error.state, jitter_motion()));
 }
 
 Vector<6> Filter::jitter_motion() const {
@@ -154,11 +152,11 @@ Vector<6> Filter::jitter_motion() const {
 }
 
 double Filter::variance_of(const Matrix<1, kStateSize>& d_state) const {
-  return d_state.lazyProduct(covariance_).dot(d_state);
+  return propagated(d_state, covariance_).value();
 }
 
 Vector3 Filter::variances_of(const Matrix<3, kStateSize>& d_state) const {
-  return d_state.lazyProduct(covariance_).cwiseProduct(d_state).rowwise().sum();
+  return propagated(d_state, covariance_).diagonal();
 }
 
 bool Filter::is_sound() const {
@@ -188,18 +186,17 @@ PlanarState Filter::planar_state() const {
 
 ViewMatrix Filter::view_covariance() const {
   const auto view = predict_view(state_, pose());
-  const Matrix<kViewSize, kStateSize> cross = view.d_state * covariance_;
-  return cross * view.d_state.transpose();
+  return propagated(view.d_state, covariance_);
 }
 
 void Filter::apply(const Transition& transition) {
   // No transition changes the biases or the times, whose rows are those of the identity.
   constexpr int kMoving = slot::kGyroscopeBias;
   constexpr int kFixed = kStateSize - kMoving;
-  const auto moving = transition.d_state.topRows<kMoving>();
-  const Matrix<kMoving, kStateSize> rows = moving * covariance_;
-  const Matrix<kMoving> corner = rows * moving.transpose();
-  covariance_.topLeftCorner<kMoving, kMoving>() = (corner + corner.transpose()) / 2;
+  const Matrix<kMoving, kStateSize> moving = transition.d_state.topRows<kMoving>();
+  const Matrix<kMoving, kStateSize> rows = times(moving, covariance_);
+  const Matrix<kMoving> corner = times_transposed(rows, moving);
+  covariance_.topLeftCorner<kMoving, kMoving>() = (corner + transposed(corner)) / 2;
   covariance_.topRightCorner<kMoving, kFixed>() = rows.rightCols<kFixed>();
   covariance_.bottomLeftCorner<kFixed, kMoving>() = rows.rightCols<kFixed>().transpose();
   state_ = transition.value;

@@ -1,5 +1,7 @@
 #include "observers/filter/filter_model.hpp"
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -8,7 +10,9 @@ using Rows3 = Matrix<3, kStateSize>;
 /// The rows of a Jacobian that copy the `Count` errors from `first` on.
 template <int Count>
 Matrix<Count, kStateSize> select(int first) {
-  return StateMatrix::Identity().middleRows<Count>(first);
+  Matrix<Count, kStateSize> rows = Matrix<Count, kStateSize>::Zero();
+  for (int i = 0; i < Count; ++i) rows(i, first + i) = 1;
+  return rows;
 }
 
 /// The body's attitude at the exposure. Its error is the state's.
@@ -19,8 +23,9 @@ Quaternion body_attitude(const FilterState& state, const Lead& lead) {
 Linearised<double, 1> height_of(const FilterState& state, const Vector3& point, const Rows3& d_point) {
   const double distance = 1 / state.inverse_distance;
   const double above_key = distance * state.up.vector().dot(point);
-  Linearised<double, 1> height{state.height + above_key, distance * state.up.vector().transpose() * d_point};
-  height.d_state.middleCols<2>(slot::kUp) += distance * point.transpose() * state.up.tangent();
+  Linearised<double, 1> height{state.height + above_key,
+                               distance * times(transposed(state.up.vector()), d_point)};
+  height.d_state.middleCols<2>(slot::kUp) += distance * times(transposed(point), state.up.tangent());
   height.d_state[slot::kInverseDistance] -= distance * above_key;
   height.d_state[slot::kHeight] = 1;
   return height;
@@ -36,13 +41,13 @@ Transition propagate(const FilterState& state, const Preintegration& imu) {
   // Position and velocity differ only in which integral they take.
   const auto accelerate = [&](int row, const Vector3& integral, double gravity_time,
                               const Matrix3& d_gyroscope, const Matrix3& d_accelerometer) -> Vector3 {
-    const Vector3 measured = rotation * integral;
+    const Vector3 measured = times(rotation, integral);
     const Vector3 metric = measured - kGravity * gravity_time * state.up.vector();
     next.d_state.block<3, 3>(row, slot::kAttitude) = -scale * skew(measured);
     next.d_state.block<3, 1>(row, slot::kInverseDistance) = metric;
     next.d_state.block<3, 2>(row, slot::kUp) = -scale * kGravity * gravity_time * state.up.tangent();
-    next.d_state.block<3, 3>(row, slot::kGyroscopeBias) = scale * rotation * d_gyroscope;
-    next.d_state.block<3, 3>(row, slot::kAccelerometerBias) = scale * rotation * d_accelerometer;
+    next.d_state.block<3, 3>(row, slot::kGyroscopeBias) = scale * times(rotation, d_gyroscope);
+    next.d_state.block<3, 3>(row, slot::kAccelerometerBias) = scale * times(rotation, d_accelerometer);
     return scale * metric;
   };
   next.value.velocity += accelerate(slot::kVelocity, imu.velocity, imu.seconds,
@@ -54,7 +59,7 @@ Transition propagate(const FilterState& state, const Preintegration& imu) {
 
   next.value.key_from_body = (state.key_from_body * imu.start_from_end).normalized();
   next.d_state.block<3, 3>(slot::kAttitude, slot::kGyroscopeBias) =
-      rotation * imu.d_rotation_d_gyroscope_bias;
+      times(rotation, imu.d_rotation_d_gyroscope_bias);
   return next;
 }
 
@@ -85,8 +90,8 @@ LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Mou
 
   const Vector3 normal = state.normal.vector();
   LinearisedPose pose{{attitude * mount.body_from_camera, centre, 1 - normal.dot(centre)}};
-  pose.d_state << select<3>(slot::kAttitude), d_centre, -normal.transpose().lazyProduct(d_centre);
-  pose.d_state.block<1, 2>(6, slot::kNormal) = -centre.transpose() * state.normal.tangent();
+  pose.d_state << select<3>(slot::kAttitude), d_centre, times(transposed<3, 1>(-normal), d_centre);
+  pose.d_state.block<1, 2>(6, slot::kNormal) = times(transposed<3, 1>(-centre), state.normal.tangent());
   return pose;
 }
 
@@ -94,22 +99,23 @@ Linearised<View, kViewSize> predict_view(const FilterState& state, const Lineari
   const Vector3& centre = pose.value.centre;
   const Vector3 normal = state.normal.vector();
   const Vector3 epipole = centre / pose.value.distance_ratio;
-  const Matrix3 shear = Matrix3::Identity() - centre * normal.transpose();
-  const Matrix3 unshear = Matrix3::Identity() + epipole * normal.transpose();
+  const Matrix3 shear = Matrix3::Identity() - times_transposed(centre, normal);
+  const Matrix3 unshear = Matrix3::Identity() + times_transposed(epipole, normal);
 
   Linearised<View, kViewSize> view{
-      {pose.value.key_from_camera.conjugate().toRotationMatrix() * shear, epipole, state.readout_time}};
+      {times(pose.value.key_from_camera.conjugate().toRotationMatrix(), shear), epipole, state.readout_time}};
   Matrix<kViewSize, 6> d_pose;
   for (int axis = 0; axis < 3; ++axis) {
-    const Matrix3 turn = -unshear * skew(Vector3::Unit(axis));
-    d_pose.col(axis) = view_error(turn * shear, turn * centre, epipole);
-    d_pose.col(3 + axis) = view_error(-unshear.col(axis) * normal.transpose(), unshear.col(axis), epipole);
+    const Matrix3 turn = times(unshear, skew(-Vector3::Unit(axis)));
+    const Vector3 move = unshear.col(axis);
+    d_pose.col(axis) = view_error(times(turn, shear), times(turn, centre), epipole);
+    d_pose.col(3 + axis) = view_error(-times_transposed(move, normal), move, epipole);
   }
-  view.d_state = d_pose.lazyProduct(pose.d_state.topRows<6>());
+  view.d_state = times(d_pose, Matrix<6, kStateSize>(pose.d_state.topRows<6>()));
   const Matrix<3, 2> tangent = state.normal.tangent();
   for (int axis = 0; axis < 2; ++axis) {
     view.d_state.col(slot::kNormal + axis) =
-        view_error(-epipole * tangent.col(axis).transpose(), Vector3::Zero(), epipole);
+        view_error(-times_transposed(epipole, Vector3(tangent.col(axis))), Vector3::Zero(), epipole);
   }
   view.d_state(kReadout, slot::kReadoutTime) = 1;
   return view;
@@ -120,16 +126,16 @@ Transition rebase(const FilterState& state, const LinearisedPose& pose) {
   const Matrix3 rotation = camera_from_key.toRotationMatrix();
   const double ratio = pose.value.distance_ratio;
   const Rows3 d_turn = pose.d_state.topRows<3>();
-  const auto d_ratio = pose.d_state.row(6);
+  const Matrix<1, kStateSize> d_ratio = pose.d_state.row(6);
   Transition next{state, StateMatrix::Identity()};
 
   next.value.key_from_body = (camera_from_key * state.key_from_body).normalized();
-  next.d_state.middleRows<3>(slot::kAttitude) = rotation.lazyProduct(select<3>(slot::kAttitude) - d_turn);
+  next.d_state.middleRows<3>(slot::kAttitude) = times(rotation, Rows3(select<3>(slot::kAttitude) - d_turn));
 
   const auto move = [&](int row, const Vector3& vector, const Rows3& d_vector) -> Vector3 {
-    const Rows3 d_in_key = d_vector + skew(vector).lazyProduct(d_turn) - vector * d_ratio / ratio;
-    next.d_state.middleRows<3>(row) = rotation.lazyProduct(d_in_key) / ratio;
-    return rotation * vector / ratio;
+    const Rows3 d_in_key = d_vector + times(skew(vector), d_turn) - times(vector, d_ratio) / ratio;
+    next.d_state.middleRows<3>(row) = times(rotation, d_in_key) / ratio;
+    return times(rotation, vector) / ratio;
   };
   next.value.position = move(slot::kPosition, state.position - pose.value.centre,
                              select<3>(slot::kPosition) - pose.d_state.middleRows<3>(3));
@@ -140,8 +146,8 @@ Transition rebase(const FilterState& state, const LinearisedPose& pose) {
       (select<1>(slot::kInverseDistance) - next.value.inverse_distance * d_ratio) / ratio;
 
   const auto turn = [&](int row, const Direction& direction) {
-    const Matrix<2, 3> d_direction = direction.tangent().transpose() * skew(direction.vector());
-    next.d_state.middleRows<2>(row) += d_direction.lazyProduct(d_turn);
+    const Matrix<2, 3> d_direction = times(transposed(direction.tangent()), skew(direction.vector()));
+    next.d_state.middleRows<2>(row) += times(d_direction, d_turn);
     return direction.rotated(camera_from_key);
   };
   next.value.normal = turn(slot::kNormal, state.normal);
@@ -179,9 +185,9 @@ Transition change_plane(const FilterState& state, const Vector3& step) {
   scaled << state.position, state.velocity, state.inverse_distance;
   next.d_state.diagonal().segment<7>(slot::kPosition).setConstant(scale);
   next.d_state.block<7, 2>(slot::kPosition, slot::kNormal) =
-      scaled * (plane.transpose() * state.normal.tangent() / scale);
+      times(scaled, times(transposed(plane), state.normal.tangent())) / scale;
   next.d_state.block<2, 2>(slot::kNormal, slot::kNormal) =
-      next.value.normal.tangent().transpose() * state.normal.tangent() / scale;
+      times(transposed(next.value.normal.tangent()), state.normal.tangent()) / scale;
   return next;
 }
 
@@ -193,7 +199,7 @@ Linearised<Vector3, 3> body_velocity(const FilterState& state, const Lead& lead)
   Rows3 d_in_key = select<3>(slot::kVelocity);
   d_in_key.middleCols<3>(slot::kAttitude) = skew(velocity);
   d_in_key.col(slot::kInverseDistance) = -velocity / state.inverse_distance;
-  return {to_metric_body * velocity, to_metric_body.lazyProduct(d_in_key)};
+  return {times(to_metric_body, velocity), times(to_metric_body, d_in_key)};
 }
 
 Linearised<double, 1> imu_height(const FilterState& state) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -30,14 +32,14 @@ void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information
                        double seconds) {
   const double share = std::min(seconds / kMemorySeconds, 0.1);
   const auto blend = [share](double& mean, double value) { mean += share * (value - mean); };
-  const ViewVector weighted = information * residual;
+  const ViewVector weighted = times(information, residual);
   const double power = residual.dot(weighted);
   const double most = kWildFrameWeight * std::max(power_, expected_);
   blend(power_, std::min(power, most));
   blend(expected_, std::max(expected, 1.0));
   blend(frame_seconds_, seconds);
   if (has_last_) {
-    const double pair = (power + last_.dot(information * last_)) / 2;
+    const double pair = (power + last_.dot(times(information, last_))) / 2;
     const double limit = most / std::max(pair, most);
     blend(paired_power_, limit * pair + 1e-9);
     blend(paired_product_, limit * last_.dot(weighted));

@@ -8,7 +8,7 @@ using namespace std::chrono_literals;
 // Since the last frame.
 constexpr Time kCoastingAfter = 150ms;
 constexpr Time kLongestRest = 300ms;  // nothing but the images says that the vehicle stays at rest
-constexpr Time kLongestCoast = 2s;
+constexpr Time kLongestForecast = 2s;
 
 constexpr Time kLongestImuSilence = 200ms;
 constexpr Time kRateSpan = 10ms;
@@ -28,7 +28,7 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
   present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuSilence;
 
   const Time exposure = fix_.inertial.exposure;
-  const bool is_fresh = now - exposure < kLongestCoast && (fix_.has_biases() || present.has_frames);
+  const bool is_fresh = now - exposure < kLongestForecast && (fix_.has_biases() || present.has_frames);
   const bool goes_on =
       is_usable(fix_.estimate.status) && is_fresh && present.has_imu && imu.reaches_back_to(exposure);
   const std::optional<Estimate> carried = goes_on ? forecast(fix_, imu, now) : std::nullopt;

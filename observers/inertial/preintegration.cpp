@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
 
 Preintegration preintegrate(const ImuHistory& imu, Time from, Time to, const Vector3& gyroscope_bias,
@@ -16,9 +18,9 @@ Preintegration preintegrate(const ImuHistory& imu, Time from, Time to, const Vec
     const Vector3 force_before = before * (first.specific_force - accelerometer_bias);
     const Vector3 force_after = after * (second.specific_force - accelerometer_bias);
 
-    Matrix3 d_force = skew(force_before) * sum.d_rotation_d_gyroscope_bias;
-    sum.d_rotation_d_gyroscope_bias -= after * right_jacobian(turn) * dt;
-    d_force += skew(force_after) * sum.d_rotation_d_gyroscope_bias;
+    Matrix3 d_force = times(skew(force_before), sum.d_rotation_d_gyroscope_bias);
+    sum.d_rotation_d_gyroscope_bias -= times(after, right_jacobian(turn)) * dt;
+    d_force += times(skew(force_after), sum.d_rotation_d_gyroscope_bias);
 
     const auto integrate = [dt](auto& position, auto& velocity, const auto& acceleration) {
       position += (velocity + acceleration * (dt / 2)) * dt;

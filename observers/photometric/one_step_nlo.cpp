@@ -1,6 +1,6 @@
 #include "observers/photometric/one_step_nlo.hpp"
 
-#include <Eigen/Cholesky>
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -34,9 +34,8 @@ PlanarState OneStepNlo::corrected(const BrightnessSums& sums, double seconds) {
 }
 
 Vector<6> OneStepNlo::least_squares_step(const BrightnessSums& sums, double seconds) const {
-  const Matrix<9, 6> d_state = d_motion_d_state(state());
-  const Matrix<6, 9> weighted = d_state.transpose().lazyProduct(sums.moments);
-  Matrix<6> information = weighted.lazyProduct(d_state);
+  const Matrix<6, 9> d_state = transposed(d_motion_d_state(state()));
+  Matrix<6> information = propagated(d_state, sums.moments);
   const double texture = information.diagonal().head<3>().sum();
   const double lever =
       (sums.moments.diagonal().head<2>().sum() + sums.moments.diagonal().segment<2>(3).sum()) / 4;
@@ -44,9 +43,8 @@ Vector<6> OneStepNlo::least_squares_step(const BrightnessSums& sums, double seco
       1e-5 * texture + sums.error_variance / square(kNoisiestStep * seconds);
   information.diagonal().tail<3>().array() += square(kSlowDivergence) * lever;
   // Lengthening the normal would do what a longer divergence does, so that is held back.
-  information.bottomRightCorner<3, 3>() += texture * state().normal * state().normal.transpose();
-  const Vector<9> products = sums.products.reshaped<Eigen::RowMajor>();
-  return information.llt().solve(d_state.transpose() * products);
+  information.bottomRightCorner<3, 3>() += texture * outer(state().normal);
+  return Cholesky(information).solve(times(d_state, sums.products_by_row()));
 }
 
 Vector<6> OneStepNlo::constant_gain_step(const BrightnessSums& sums) {
@@ -54,11 +52,11 @@ Vector<6> OneStepNlo::constant_gain_step(const BrightnessSums& sums) {
   if (constant_gain_ == 0) {
     // The sum of (n'p)^2 g g'.
     constant_gain_ = 1 / largest_eigenvalue(Matrix3::NullaryExpr([&](Eigen::Index i, Eigen::Index j) {
-                       return normal.dot(sums.moments.block<3, 3>(3 * i, 3 * j) * normal);
+                       return normal.dot(Matrix3(sums.moments.block<3, 3>(3 * i, 3 * j)) * normal);
                      }));
   }
   Vector<6> step;
-  step << sums.products * normal, kConstantNormalGain * sums.products.transpose() * state().divergence;
+  step << sums.products * normal, kConstantNormalGain * times(transposed(sums.products), state().divergence);
   return constant_gain_ * step;
 }
 

@@ -1,7 +1,8 @@
 #include "observers/photometric/photometric_ekf.hpp"
 
-#include <Eigen/Cholesky>
 #include <cmath>
+
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -23,8 +24,7 @@ Matrix<7> PhotometricEkf::dynamics(const PlanarState& state, const InertialStep&
   Matrix<7> d_state = Matrix<7>::Zero();
   d_state.row(0) << approach, alpha * normal.transpose(), alpha * theta.transpose();
   d_state.middleRows<3>(1) << step.acceleration,
-      theta * normal.transpose() + approach * Matrix3::Identity() - skew(step.rate),
-      theta * theta.transpose();
+      times_transposed(theta, normal) + approach * Matrix3::Identity() - skew(step.rate), outer(theta);
   d_state.bottomRightCorner<3, 3>() = -skew(step.rate);
   return d_state;
 }
@@ -38,8 +38,7 @@ void PhotometricEkf::propagate(const InertialStep& step) {
   const Matrix<7> transition =
       Matrix<7>::Identity() +
       dynamics(state(), {step.seconds, step.rate, earlier_acceleration()}) * step.seconds;
-  const Matrix<7> half = transition.lazyProduct(covariance_);
-  covariance_ = half.lazyProduct(transition.transpose());
+  covariance_ = propagated(transition, covariance_);
   Vector<7> density;
   density << kDistanceWalk * state().inverse_distance,
       Vector3::Constant(kAccelerationNoise * state().inverse_distance), Vector3::Constant(kNormalNoise);
@@ -57,15 +56,15 @@ void PhotometricEkf::change_plane(const Vector3& step) {
 PlanarState PhotometricEkf::corrected(const BrightnessSums& sums, double seconds) {
   const Matrix<9, 6> d_state = seconds * d_motion_d_state(state());
   const Matrix<6, 9> weighted =
-      d_state.transpose() / (kPixelsPerSample * (sums.error_variance + kLeastErrorVariance));
-  const Matrix<6, 9> moments = weighted.lazyProduct(sums.moments);
-  Matrix<7> information = covariance_.llt().solve(Matrix<7>::Identity());
-  information.bottomRightCorner<6, 6>() += moments.lazyProduct(d_state);
-  information.bottomRightCorner<3, 3>() += state().normal * state().normal.transpose() / kLengthVariance;
-  covariance_ = information.llt().solve(Matrix<7>::Identity());
+      transposed(d_state) / (kPixelsPerSample * (sums.error_variance + kLeastErrorVariance));
+  const Matrix<6, 9> moments = times(weighted, sums.moments);
+  Matrix<7> information = Cholesky(covariance_).inverse();
+  information.bottomRightCorner<6, 6>() += times(moments, d_state);
+  information.bottomRightCorner<3, 3>() += outer(state().normal) / kLengthVariance;
+  covariance_ = Cholesky(information).inverse();
 
-  const Vector<9> products = sums.products.reshaped<Eigen::RowMajor>();
-  const Vector<7> step = covariance_.rightCols<6>() * (weighted * products);
+  const Vector<7> step =
+      times(Matrix<7, 6>(covariance_.rightCols<6>()), times(weighted, sums.products_by_row()));
   return {state().inverse_distance + step[0], state().divergence + step.segment<3>(1),
           state().normal + step.tail<3>()};
 }
@@ -75,7 +74,7 @@ Opinion PhotometricEkf::opinion() const {
   Matrix<3, 4> d_state;
   d_state << -opinion.velocity, Matrix3::Identity();
   opinion.velocity_covariance =
-      square(opinion.distance) * d_state * covariance_.topLeftCorner<4, 4>() * d_state.transpose();
+      square(opinion.distance) * propagated(d_state, Matrix<4>(covariance_.topLeftCorner<4, 4>()));
   opinion.distance_sigma = square(opinion.distance) * std::sqrt(covariance_(0, 0));
   return opinion;
 }

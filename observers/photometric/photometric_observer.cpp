@@ -2,7 +2,11 @@
 
 #include <algorithm>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
+
+Vector<9> BrightnessSums::products_by_row() const { return Vector<9>(transposed(products).data()); }
 
 void PhotometricObserver::propagate(const InertialStep& step) {
   // The exact solution of the state equations for a constant acceleration, between two half turns.
@@ -15,7 +19,8 @@ void PhotometricObserver::propagate(const InertialStep& step) {
 
   set_state({state_.inverse_distance / distance_ratio, half_turn * (divergence + gained) / distance_ratio,
              half_turn * normal});
-  homography_ = half_turn * (Matrix3::Identity() - travel * normal.transpose()) * half_turn * homography_;
+  const Matrix3 shear = Matrix3::Identity() - times_transposed(travel, normal);
+  homography_ = times(times(half_turn, shear), times(half_turn, homography_));
   acceleration_.add(step);
 }
 

@@ -11,6 +11,8 @@ struct BrightnessSums {
   Matrix3 products = Matrix3::Zero();     ///< B
   Matrix<9> moments = Matrix<9>::Zero();  ///< M
   double error_variance = 0;              ///< of one pixel, grey^2
+
+  [[nodiscard]] Vector<9> products_by_row() const;
 };
 
 /// Estimates a PlanarState from the brightness of consecutive frames.

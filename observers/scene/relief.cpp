@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/linear_algebra.hpp"
 #include "observers/scene/draw.hpp"
 
 namespace nadir::observers {
@@ -65,7 +66,7 @@ bool Relief::observe(const Sighting& sighting, const Vector3& predicted_epipole,
   const Vector2 parallax =
       (sighting.seen * epipole.z() - epipole.head<2>()) / (1 - sighting.relief * epipole.z());
   const Vector2 residual =
-      model.residual - model.d_view.lazyProduct(error) - parallax * (prior_value_ - sighting.relief);
+      model.residual - times(model.d_view, error) - parallax * (prior_value_ - sighting.relief);
   const Matrix2 weight = sighting.information / scatter;
   const double information = parallax.dot(weight * parallax);
   const double pull = parallax.dot(weight * residual);
@@ -127,7 +128,7 @@ PlaneChoice choose_plane(std::span<const ReliefPoint> tiles, const Vector3& norm
       reliefs[k] = tile.relief.estimate();
     }
     if (std::abs(rays.determinant()) < 1e-6) continue;
-    const Vector3 step = rays.inverse() * reliefs;
+    const Vector3 step = Matrix3(rays.inverse()) * reliefs;
     if (const double candidate = support(tiles, normal, step); candidate > most) {
       most = candidate;
       best = step;
@@ -141,7 +142,7 @@ PlaneChoice choose_plane(std::span<const ReliefPoint> tiles, const Vector3& norm
     const Vector3 ray = point.homogeneous();
     if (!relief.is_measured(normal.dot(ray)) || relief.misfit(normal.dot(ray), best.dot(ray)) > kPlaneGate)
       continue;
-    information += ray * ray.transpose() / relief.variance();
+    information += outer(ray) / relief.variance();
     pull += ray * relief.estimate() / relief.variance();
   }
   const Matrix3 covariance = information.inverse();

@@ -1,11 +1,11 @@
 #include "observers/scene/view_fit.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <stdexcept>
 
+#include "observers/linear_algebra.hpp"
 #include "observers/median.hpp"
 #include "observers/scene/draw.hpp"
 
@@ -32,6 +32,16 @@ Matrix2 root_of(const Matrix2& information) {
          std::sqrt(std::max(information.trace(), 0.0) + 2 * root_determinant + 1e-12);
 }
 
+/// Of A B', in pairs of rows, so that some of the lower triangle is touched too.
+void add_upper_triangle(const Matrix<kViewSize, 2>& a, const Matrix<kViewSize, 2>& b, ViewMatrix& sum) {
+#pragma GCC unroll 12
+  for (int j = 0; j < kViewSize; ++j) {
+#pragma GCC unroll 6
+    for (int i = 0; i <= j; i += 2)
+      sum.block<2, 1>(i, j) += a.block<2, 1>(i, 0) * b(j, 0) + a.block<2, 1>(i, 1) * b(j, 1);
+  }
+}
+
 }  // namespace
 
 SightingModel model_of(const Sighting& sighting, const Vector3& epipole) {
@@ -50,6 +60,10 @@ SightingModel model_of(const Sighting& sighting, const Vector3& epipole) {
                           -r,  0.0, 0.0, -r,  r * u,  r * v,  -skew.x(), -skew.y()};
   return {sighting.seen - w * ray.head<2>(), Matrix<2, kViewSize>(d_view.data()),
           w * (sighting.seen * epipole.z() - epipole.head<2>())};
+}
+
+double ViewFit::Equations::misfit(const ViewVector& error) const {
+  return square(residual.x() - d_view.col(0).dot(error)) + square(residual.y() - d_view.col(1).dot(error));
 }
 
 ViewFit::ViewFit(int most_tiles, parallel::Workers& workers)
@@ -73,22 +87,21 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
     const Matrix2 information = sighting.information / scatter_;
     const Vector2 along = information * model.d_relief;
     const double freed = sighting.prior_variance / (1 + sighting.prior_variance * along.dot(model.d_relief));
-    const Matrix2 root = root_of(information - freed * along * along.transpose());
-    equations_[k] = {model.d_view.transpose().lazyProduct(root),
+    const Matrix2 root = root_of(information - freed * outer(along));
+    equations_[k] = {times(transposed(model.d_view), root),
                      root * (model.residual - model.d_relief * (sighting.prior_relief - sighting.relief))};
   });
 
   const ViewMatrix prior =
-      (kPriorInflation * covariance + square(kPriorFloor * pixel) * ViewMatrix::Identity())
-          .llt()
-          .solve(ViewMatrix::Identity());
+      Cholesky<kViewSize>(kPriorInflation * covariance + square(kPriorFloor * pixel) * ViewMatrix::Identity())
+          .inverse();
   Result result = refine(ViewVector::Zero(), prior);
   if (result.inliers < kClearMajority * static_cast<double>(sightings.size())) {
     result = refine(search(result.error, prior), prior);
   }
   if (result.inliers < kFewestInliers) return std::nullopt;
 
-  result.pull = prior * result.error;
+  result.pull = times(prior, result.error);
   result.grain = grain_of(sightings);
   learn_scatter(result.error);
   return result;
@@ -100,7 +113,7 @@ std::size_t ViewFit::sample_stride() const {
 }
 
 double ViewFit::cost(const ViewVector& error, const ViewMatrix& prior) const {
-  double sum = error.dot(prior * error);
+  double sum = error.dot(times(prior, error));
   const std::size_t stride = sample_stride();
   for (std::size_t k = 0; k < equations_.size(); k += stride)
     sum += static_cast<double>(stride) * std::min(equations_[k].misfit(error), kGate);
@@ -115,10 +128,10 @@ ViewVector ViewFit::search(const ViewVector& start, const ViewMatrix& prior) {
     ViewVector pull = ViewVector::Zero();
     for (int k = 0; k < kTilesPerHypothesis; ++k) {
       const Equations& tile = equations_[draw_index(draws_, equations_.size())];
-      information += tile.d_view.lazyProduct(tile.d_view.transpose());
-      pull += tile.d_view * tile.residual;
+      information += outer(tile.d_view);
+      pull += times(tile.d_view, tile.residual);
     }
-    const ViewVector error = information.llt().solve(pull);
+    const ViewVector error = Cholesky(information).solve(pull);
     if (const double candidate = cost(error, prior); candidate < least) {
       least = candidate;
       best = error;
@@ -142,9 +155,12 @@ ViewFit::Result ViewFit::refine(const ViewVector& start, const ViewMatrix& prior
       sums.pull += partials_[k].pull;
       sums.inliers += partials_[k].inliers;
     }
-    result.information = sums.information.selfadjointView<Eigen::Upper>();
+    for (int j = 0; j < kViewSize; ++j) {
+      for (int k = 0; k <= j; ++k)
+        result.information(k, j) = result.information(j, k) = sums.information(k, j);
+    }
     result.inliers = sums.inliers;
-    result.error = (result.information + prior).llt().solve(sums.pull);
+    result.error = Cholesky<kViewSize>(result.information + prior).solve(sums.pull);
   }
   return result;
 }
@@ -157,13 +173,8 @@ ViewFit::Sums ViewFit::weigh(parallel::Chunk chunk, const ViewVector& error, dou
     weights_[k] = misfit < gate ? 1 / (1 + 2 * misfit / gate) : 0;
     if (weights_[k] == 0) continue;
     const Matrix<kViewSize, 2> weighted = weights_[k] * tile.d_view;
-    // The blocks that cover the upper triangle.
-    sums.information.block<4, 4>(0, 0) +=
-        weighted.topRows<4>().lazyProduct(tile.d_view.topRows<4>().transpose());
-    sums.information.block<8, 4>(0, 4) +=
-        weighted.topRows<8>().lazyProduct(tile.d_view.middleRows<4>(4).transpose());
-    sums.information.rightCols<4>() += weighted.lazyProduct(tile.d_view.bottomRows<4>().transpose());
-    sums.pull += weighted.lazyProduct(tile.residual);
+    add_upper_triangle(weighted, tile.d_view, sums.information);
+    sums.pull += times(weighted, tile.residual);
     ++sums.inliers;
   }
   return sums;

@@ -62,9 +62,7 @@ class ViewFit {
     Matrix<kViewSize, 2> d_view;
     Vector2 residual;
 
-    [[nodiscard]] double misfit(const ViewVector& error) const {
-      return (residual - d_view.transpose().lazyProduct(error)).squaredNorm();
-    }
+    [[nodiscard]] double misfit(const ViewVector& error) const;
   };
 
   struct Sums {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/linear_algebra.hpp"
 #include "observers/sensors.hpp"
 
 namespace nadir::observers {
@@ -37,15 +38,15 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
   Matrix<7, 3> parabolas = Matrix<7, 3>::Zero();
   for (const PathPoint& point : path) {
     const Vector3 powers = powers_at(point.time);
-    normal += powers * powers.transpose();
-    parabolas += signals_of(point) * powers.transpose();
+    normal += outer(powers);
+    parabolas += times_transposed(signals_of(point), powers);
   }
-  parabolas = (parabolas * normal.inverse()).eval();
+  parabolas = times(parabolas, Matrix3(normal.inverse()));
 
   Vector3 sums = Vector3::Zero();  // of seen seen, seen felt, felt felt
   Signals with_cubic = Signals::Zero();
   for (const PathPoint& point : path) {
-    const Signals rest = signals_of(point) - parabolas * powers_at(point.time);
+    const Signals rest = signals_of(point) - times(parabolas, powers_at(point.time));
     sums += Vector3(rest.head<3>().squaredNorm(), rest.head<3>().dot(rest.segment<3>(3)),
                     rest.segment<3>(3).squaredNorm());
     with_cubic += rest * rest[6];
@@ -60,7 +61,7 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
   }
 
   // Gravity turns but keeps its size, so the cubic term is horizontal.
-  const Matrix3 level = Matrix3::Identity() - up * up.transpose();
+  const Matrix3 level = Matrix3::Identity() - outer(up);
   const Vector3 seen_cubic = level * with_cubic.head<3>();
   const Vector3 felt_cubic = level * with_cubic.segment<3>(3);
   const Vector3 cubic_sums =

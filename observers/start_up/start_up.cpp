@@ -1,5 +1,7 @@
 #include "observers/start_up/start_up.hpp"
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -136,8 +138,8 @@ Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading) 
   causes.block<2, 2>(slot::kUp, 4).diagonal().setConstant(kGravitySigma / kGravity);
   // The fit knows only the sum of gravity and bias.
   causes.block<3, 3>(slot::kAccelerometerBias, 6).diagonal().setConstant(kAccelerometerBiasSigma);
-  causes.block<2, 3>(slot::kUp, 6) = -kAccelerometerBiasSigma * tilt * key_from_body;
-  covariance += causes.lazyProduct(causes.transpose());
+  causes.block<2, 3>(slot::kUp, 6) = -kAccelerometerBiasSigma * times(tilt, key_from_body);
+  covariance += outer(causes);
 
   covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
   covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);

@@ -1,6 +1,6 @@
 #include "observers/velocity/direction_ekf.hpp"
 
-#include <Eigen/LU>
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -24,7 +24,7 @@ DirectionEkf::Moved DirectionEkf::move(const State& state, const Vector3& gained
   d_moved /= length;
   Matrix3 d_moved_d_state;
   d_moved_d_state << state.direction.tangent(), gained;
-  Matrix3 d_state = d_moved * d_moved_d_state;
+  Matrix3 d_state = times(d_moved, d_moved_d_state);
   d_state(2, 2) += 1 / length;
   return {next, d_state, d_moved * state.inverse_speed};
 }
@@ -41,21 +41,21 @@ void DirectionEkf::propagate(const InertialStep& step) {
   const Moved moved =
       move({state_.direction.rotated(half_turn), state_.inverse_speed}, step.acceleration * step.seconds);
   state_ = {moved.state.direction.rotated(half_turn), bounded(moved.state.inverse_speed)};
-  covariance_ = moved.d_state * covariance_ * moved.d_state.transpose() + square(tuning_.acceleration_noise) *
-                                                                              step.seconds * moved.d_gained *
-                                                                              moved.d_gained.transpose();
+  covariance_ = propagated(moved.d_state, covariance_) +
+                square(tuning_.acceleration_noise) * step.seconds * outer(moved.d_gained);
 }
 
 void DirectionEkf::correct(const SeenMotion& seen) {
   if (!seen.has_direction()) return;
   const double variance = tuning_.direction_inflation * seen.direction_variance() + kLeastVariance;
   const Matrix<3, 2> cross = covariance_.leftCols<2>();
-  const Matrix<3, 2> gain = cross * (cross.topRows<2>() + variance * Matrix2::Identity()).inverse();
-  const Vector3 step = gain * Direction(seen.direction()).minus(state_.direction);
+  const Matrix<3, 2> gain =
+      Cholesky<2>(cross.topRows<2>() + variance * Matrix2::Identity()).solve_rows(cross);
+  const Vector3 step = times(gain, Direction(seen.direction()).minus(state_.direction));
   state_ = {state_.direction.plus(step.head<2>()),
             bounded(state_.inverse_speed + std::max(step.z(), -state_.inverse_speed / 2))};
-  const Matrix3 reduced = covariance_ - gain * cross.transpose();
-  covariance_ = (reduced + reduced.transpose()) / 2;
+  const Matrix3 reduced = covariance_ - times_transposed(gain, cross);
+  covariance_ = (reduced + transposed(reduced)) / 2;
 }
 
 Opinion DirectionEkf::opinion() const {
@@ -63,7 +63,7 @@ Opinion DirectionEkf::opinion() const {
   Matrix3 d_state;
   d_state << state_.direction.tangent(), -velocity;
   return {.velocity = velocity,
-          .velocity_covariance = d_state * covariance_ * d_state.transpose() / square(state_.inverse_speed)};
+          .velocity_covariance = propagated(d_state, covariance_) / square(state_.inverse_speed)};
 }
 
 }  // namespace nadir::observers

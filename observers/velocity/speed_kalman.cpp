@@ -1,7 +1,8 @@
 #include "observers/velocity/speed_kalman.hpp"
 
-#include <Eigen/LU>
 #include <utility>
+
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -27,8 +28,7 @@ void SpeedKalman::propagate(const InertialStep& step) {
   Matrix<4, 3> d_acceleration;
   d_acceleration << Matrix3::Identity(), direction.transpose();
   const double variance = square(tuning_.acceleration_noise) * step.seconds;
-  covariance_ = transition * covariance_ * transition.transpose() +
-                variance * d_acceleration * d_acceleration.transpose();
+  covariance_ = propagated(transition, covariance_) + variance * outer(d_acceleration);
   // The direction is held between frames, so the speed also has an error of its own.
   covariance_(3, 3) += variance;
 }
@@ -47,11 +47,12 @@ void SpeedKalman::correct(const SeenMotion& seen) {
   const double variance =
       tuning_.direction_inflation * seen.direction_variance() * state_.head<3>().squaredNorm() +
       square(kLeastNoise);
-  const Matrix<4, 3> cross = covariance_ * d_state.transpose();
-  const Matrix<4, 3> gain = cross * (d_state * cross + variance * Matrix3::Identity()).inverse();
-  state_ -= gain * (d_state * state_);
-  const Matrix<4> reduced = covariance_ - gain * cross.transpose();
-  covariance_ = (reduced + reduced.transpose()) / 2;
+  const Matrix<4, 3> cross = times_transposed(covariance_, d_state);
+  const Matrix<4, 3> gain =
+      Cholesky<3>(times(d_state, cross) + variance * Matrix3::Identity()).solve_rows(cross);
+  state_ -= times(gain, times(d_state, state_));
+  const Matrix<4> reduced = covariance_ - times_transposed(gain, cross);
+  covariance_ = (reduced + transposed(reduced)) / 2;
 }
 
 Opinion SpeedKalman::opinion() const {

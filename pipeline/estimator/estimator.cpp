@@ -33,7 +33,7 @@ std::vector<EstimatorChoice> observers_to_run(const Settings& settings, const Di
 
 }  // namespace
 
-class Estimator::Implementation {
+class [[gnu::visibility("hidden")]] Estimator::Implementation {
  public:
   Implementation(const Calibration& calibration, const Settings& settings, const Diagnostics& diagnostics)
       : engine(calibration, settings, observers_to_run(settings, diagnostics)),

@@ -91,6 +91,14 @@ def test_completion(prefix, line, expected):
         ({"host/a.hpp": '"pipeline/a.hpp"', "pipeline/a.hpp": "<vector>"}, ""),
         ({"kernels/a.hpp": '"observers/a.hpp"', "observers/a.hpp": "<vector>"}, "kernels/a.hpp may not"),
         ({"kernels/a.hpp": '"../host/a.hpp"', "host/a.hpp": "<vector>"}, "kernels/a.hpp may not"),
+        (
+            {"pipeline/estimator/a.hpp": '"pipeline/live/a.hpp"', "pipeline/live/a.hpp": "<map>"},
+            "estimator/a.hpp may not",
+        ),
+        (
+            {"host/a.hpp": '"pipeline/estimator/engine/a.hpp"', "pipeline/estimator/engine/a.hpp": "<map>"},
+            "host/a.hpp may not",
+        ),
         ({"include/nadir/a.hpp": "<opencv2/core.hpp>"}, "may not include opencv2"),
         ({"host/a/a.hpp": '"host/b/b.hpp"', "host/b/b.hpp": '"host/a/a.hpp"'}, "include each other"),
     ],

@@ -2,8 +2,6 @@
 
 import math
 import random
-import threading
-import time
 
 import numpy as np
 from flight import IMU_RATE
@@ -17,30 +15,30 @@ ALWAYS_OFFERED = (
 )
 
 
-class Autopilot(threading.Thread):
-    """It streams only what it is asked for. `start` is the flight's beginning on the monotonic clock."""
+class Autopilot:
+    """It streams only what it is asked for. `start` is the flight's beginning on the clock."""
 
     kind = mavlink.MAV_AUTOPILOT_GENERIC
     offers = ()
     speaks_version_1_first = False
 
-    def __init__(self, wire, flight, start):
-        super().__init__(daemon=True)
-        self.wire, self.flight, self.start_time = wire, flight, start
-        self.boot = time.monotonic() - 3 - random.Random(start).random()
+    def __init__(self, clock, wire, flight, start):
+        self.clock, self.wire, self.flight, self.start_time = clock, wire, flight, start
+        self.boot = self.clock.now() - 3 - random.Random(start).random()
         self.link = mavlink.MAVLink(wire, SYSTEM, mavlink.MAV_COMP_ID_AUTOPILOT1)
         self.link.robust_parsing = True
         self.version_1 = self.speaks_version_1_first
         self.streams = {}  # message id: samples between two
         self.received = []  # (arrival, message)
         self.spoils_samples = False
-        self.stopping = threading.Event()
-        self.start()
+        self.index = math.ceil((clock.now() - start) * IMU_RATE)  # of the next sample
+        clock.actors.append(self)
+        clock.listener = self
 
     def stop(self):
-        if not self.stopping.is_set():
-            self.stopping.set()
-            self.join()
+        if self in self.clock.actors:
+            self.clock.actors.remove(self)
+            self.clock.listener = None
             self.wire.close()
 
     def messages(self, name, since=0.0):
@@ -51,18 +49,22 @@ class Autopilot(threading.Thread):
     def send(self, message):
         self.link.send(message, force_mavlink1=self.version_1)
 
-    def run(self):
-        index = math.ceil((time.monotonic() - self.start_time) * IMU_RATE)
-        while not self.stopping.is_set():
-            wait = self.start_time + index / IMU_RATE - time.monotonic()
-            for message in self.link.parse_buffer(self.wire.read(wait)) or []:
-                self.receive(message)
-            if wait <= 0:
-                self.tick(index)
-                index += 1
+    @property
+    def due(self):
+        return self.start_time + self.index / IMU_RATE
+
+    def act(self):
+        self.tick(self.index)
+        self.index += 1
+
+    def listen(self, timeout):
+        data = self.wire.read(timeout)
+        for message in self.link.parse_buffer(data) or []:
+            self.receive(message)
+        return bool(data)
 
     def receive(self, message):
-        now = time.monotonic()
+        now = self.clock.now()
         self.received.append((now, message))
         self.version_1 = False
         if message.get_type() == "TIMESYNC" and message.tc1 == 0:
@@ -79,7 +81,7 @@ class Autopilot(threading.Thread):
         if index % IMU_RATE == 0:
             self.send(self.link.heartbeat_encode(mavlink.MAV_TYPE_QUADROTOR, self.kind, 0, 0, 3))
         if index % (IMU_RATE // 10) == 0:
-            self.send(self.link.timesync_encode(0, int((time.monotonic() - self.boot) * 1e9)))
+            self.send(self.link.timesync_encode(0, int((self.clock.now() - self.boot) * 1e9)))
         for stream, every in self.streams.items():
             if index % every != 0:
                 continue

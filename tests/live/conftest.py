@@ -1,6 +1,9 @@
 import contextlib
+import os
+from pathlib import Path
 
 import pytest
+from clock import SteppedClock
 from flight import Flight, Lap
 from rig import Rig, Service
 
@@ -17,11 +20,19 @@ def frames(lap):
 
 
 @pytest.fixture
-def fly(program, lap, frames, tmp_path):
+def clock(tmp_path):
+    library = os.environ.get("NADIR_STEPPED_CLOCK", Path(__file__).parents[2] / "build/stepped_clock.so")
+    return SteppedClock(Path(library), tmp_path)
+
+
+@pytest.fixture
+def fly(clock, program, lap, frames, tmp_path):
     with contextlib.ExitStack() as running:
 
         def start(*arguments, heading=0, camera_yaw=0, **options):
-            rig = Rig(program, tmp_path, Flight(lap, heading, camera_yaw), frames, *arguments, **options)
+            rig = Rig(
+                clock, program, tmp_path, Flight(lap, heading, camera_yaw), frames, *arguments, **options
+            )
             running.callback(rig.stop)
             return rig
 
@@ -29,11 +40,11 @@ def fly(program, lap, frames, tmp_path):
 
 
 @pytest.fixture
-def demo(program, tmp_path):
+def demo(clock, program, tmp_path):
     with contextlib.ExitStack() as running:
 
         def start(*arguments, **options):
-            service = Service([program, "demo", "--live", *arguments], tmp_path, **options)
+            service = Service(clock, [program, "demo", "--live", *arguments], tmp_path, **options)
             running.callback(service.stop)
             return service
 

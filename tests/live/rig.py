@@ -2,10 +2,9 @@
 
 import itertools
 import json
+import os
 import socket
 import subprocess
-import threading
-import time
 import urllib.request
 
 import numpy as np
@@ -14,59 +13,53 @@ from flight import LAP
 from wires import Udp, free_port
 
 CAMERA_LATENCY = 0.025  # s
-PATIENCE = 60  # s; only a failing test waits this long
 
 # Loopback needs no proxy, whatever the environment says.
 opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"waited in vain for {what}"
-        time.sleep(0.05)
-    return result
 
 
 def rms(errors):
     return float(np.sqrt(np.mean(np.sum(np.square(errors), axis=1))))
 
 
-class Camera(threading.Thread):
-    def __init__(self, frames, start):
-        super().__init__(daemon=True)
-        self.frames, self.start_time = frames, start
+class Camera:
+    def __init__(self, clock, frames, start):
+        self.clock = clock
+        self.schedule = (
+            (start + lap * LAP + exposure + CAMERA_LATENCY, jpeg)
+            for lap in itertools.count()
+            for exposure, jpeg in frames
+        )
+        self.due, self.next_jpeg = next(self.schedule)
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.port = free_port()
         self.is_on = True
         self.is_frozen = False
         self.shown = b""
         self.sent = 0
-        self.stopping = threading.Event()
-        self.start()
+        clock.actors.append(self)
 
-    def run(self):
-        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
-            for lap in itertools.count():
-                for exposure, jpeg in self.frames:
-                    due = self.start_time + lap * LAP + exposure + CAMERA_LATENCY
-                    if self.stopping.wait(max(due - time.monotonic(), 0)):
-                        return
-                    # When this process was held up, the frame is lost, as a camera would lose it.
-                    if self.is_on and time.monotonic() - due < 0.008:
-                        self.shown = self.shown if self.is_frozen else jpeg
-                        sender.sendto(self.shown, ("127.0.0.1", self.port))
-                        self.sent += 1
+    def act(self):
+        # When this process was held up, the frame is lost, as a camera would lose it.
+        if self.is_on and self.clock.now() - self.due < 0.008:
+            self.shown = self.shown if self.is_frozen else self.next_jpeg
+            self.socket.sendto(self.shown, ("127.0.0.1", self.port))
+            self.sent += 1
+        self.due, self.next_jpeg = next(self.schedule)
 
 
 class Service:
     """A running `nadir` that serves its page on a free port."""
 
-    def __init__(self, command, folder, **options):
+    def __init__(self, clock, command, folder, variables=None, **options):
+        self.clock = clock
         self.log = folder / "log.txt"
+        environment = os.environ | clock.environment | (variables or {})
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*command, "--web", "0"], stdout=subprocess.PIPE, stderr=log, **options
+                [*command, "--web", "0"], stdout=subprocess.PIPE, stderr=log, env=environment, **options
             )
+        clock.pid = self.process.pid
         self.url = self.process.stdout.readline().decode().strip()
         assert self.url.startswith("http://127.0.0.1:"), self.log.read_text()
         self.port = int(self.url.strip("/").rsplit(":", 1)[1])
@@ -78,6 +71,10 @@ class Service:
     def state(self):
         return json.loads(self.get("api/state"))
 
+    def exit_status(self):
+        self.clock.wait_for(lambda: self.process.poll() is not None, "the exit")
+        return self.process.returncode
+
     def stop(self):
         self.process.kill()
         self.process.communicate()
@@ -85,21 +82,23 @@ class Service:
 
 
 class Rig:
-    def __init__(self, program, folder, flight, frames, *arguments, autopilot=Px4, wire=None, **options):
-        self.flight = flight
-        self.start = time.monotonic()
+    def __init__(
+        self, clock, program, folder, flight, frames, *arguments, autopilot=Px4, wire=None, **options
+    ):
+        self.clock, self.flight = clock, flight
+        self.start = self.clock.now()
         wire = wire or Udp()
-        self.autopilot = autopilot(wire, flight, self.start)
-        self.camera = Camera(frames, self.start)
+        self.autopilot = autopilot(clock, wire, flight, self.start)
+        self.camera = Camera(clock, frames, self.start)
         source = f"udpsrc address=127.0.0.1 port={self.camera.port} caps=image/jpeg ! jpegdec"
         command = [program, "serve", "--camera", source, "--imu", wire.url, "--mavlink", wire.url, *arguments]
         if "--fov" not in arguments:
             command += ["--calib", *flight.write_calibration(folder)]
-        self.service = Service(command, folder, **options)
+        self.service = Service(clock, command, folder, **options)
 
     def stop(self):
         self.service.stop()
-        self.camera.stopping.set()
+        self.camera.socket.close()
         self.autopilot.stop()
 
     def wait_for_odometry(self, since=0.0, quality=1):
@@ -111,11 +110,11 @@ class Rig:
                 None,
             )
 
-        return wait_for(first, "ODOMETRY")
+        return self.clock.wait_for(first, "ODOMETRY")
 
     def fused_in(self, seconds):
-        since = time.monotonic()
-        time.sleep(seconds)
+        since = self.clock.now()
+        self.clock.sleep(seconds)
         return self.autopilot.fused(since)
 
     def velocity_error(self, fused):

@@ -1,12 +1,10 @@
 """What an autopilot receives."""
 
-import time
-
 import numpy as np
 import pytest
 from autopilot import SYSTEM, ArduPilot, ArduPilotWithRawImu, Px4
 from flight import IMU_RATE
-from rig import rms, wait_for
+from rig import rms
 from scipy.spatial.transform import Rotation
 from wires import Serial, Udp
 
@@ -22,12 +20,12 @@ TRACKING = 51  # the least quality of that status
         (ArduPilotWithRawImu, "serial", 0, 0),
     ],
 )
-def test_odometry_is_accepted_and_right(fly, tmp_path, autopilot, over, heading, camera_yaw):
+def test_odometry_is_accepted_and_right(clock, fly, tmp_path, autopilot, over, heading, camera_yaw):
     wire = Serial(tmp_path / "port") if over == "serial" else Udp(listens=autopilot is ArduPilot)
     rig = fly(autopilot=autopilot, wire=wire, heading=heading, camera_yaw=camera_yaw)
     rig.wait_for_odometry(quality=TRACKING)
-    since = time.monotonic() + 2
-    time.sleep(7)
+    since = clock.now() + 2
+    clock.sleep(7)
     received = len(rig.autopilot.messages("ODOMETRY", since))
     fused = rig.autopilot.fused(since)
     assert len(fused) >= received > 100
@@ -53,11 +51,11 @@ def test_odometry_is_accepted_and_right(fly, tmp_path, autopilot, over, heading,
 
 
 @pytest.mark.parametrize(("autopilot", "name"), [(Px4, "OPTICAL_FLOW_RAD"), (ArduPilot, "OPTICAL_FLOW")])
-def test_flow_and_range_take_the_place_of_odometry(fly, autopilot, name):
+def test_flow_and_range_take_the_place_of_odometry(clock, fly, autopilot, name):
     rig = fly("--set", "output=flow", "--set", "distance_sensor=on", autopilot=autopilot, camera_yaw=90)
-    wait_for(lambda: rig.service.state()["status"] == "tracking", "tracking")
-    since = time.monotonic() + 2
-    time.sleep(5)
+    clock.wait_for(lambda: rig.service.state()["status"] == "tracking", "tracking")
+    since = clock.now() + 2
+    clock.sleep(5)
     flight = rig.flight
 
     errors = []
@@ -85,11 +83,11 @@ def test_flow_and_range_take_the_place_of_odometry(fly, autopilot, name):
     assert not rig.autopilot.messages("ODOMETRY")
 
 
-def test_nothing_is_sent_when_the_imu_rotation_contradicts_the_autopilot(fly):
+def test_nothing_is_sent_when_the_imu_rotation_contradicts_the_autopilot(clock, fly):
     rig = fly("--set", "imu_rotation=180,0,0")
-    wait_for(
+    clock.wait_for(
         lambda: any("imu_rotation" in m.text for _, m in rig.autopilot.messages("STATUSTEXT")), "the warning"
     )
-    time.sleep(1)
+    clock.sleep(1)
     assert rig.service.state()["withheld"]
     assert not rig.autopilot.messages("ODOMETRY")

@@ -1,11 +1,9 @@
 import resource
 import signal
 import subprocess
-import time
 
 import cv2
 import numpy as np
-from rig import wait_for
 
 
 def replay(program, folder):
@@ -14,18 +12,18 @@ def replay(program, folder):
     ).stdout.splitlines()
 
 
-def test_a_killed_recording_replays_to_the_same_estimates(fly, program, tmp_path):
+def test_a_killed_recording_replays_to_the_same_estimates(clock, fly, program, tmp_path):
     settings = ["--set=working_width=110", "--set=rangefinder=on", "--set=barometer=on"]
     mask = np.full((120, 160), 255, np.uint8)
     mask[:30, :30] = 0
     cv2.imwrite(str(tmp_path / "mask.png"), mask)
     rig = fly("--record", tmp_path / "out", "--mask", tmp_path / "mask.png", *settings)
     rig.wait_for_odometry()
-    time.sleep(1)
+    clock.sleep(1)
     rig.camera.is_on = False
-    time.sleep(0.5)
+    clock.sleep(0.5)
     rig.camera.is_on = True
-    time.sleep(2)
+    clock.sleep(2)
     estimated = rig.service.state()["counters"]["frames_estimated"]
     rig.service.process.kill()
     rig.service.process.wait()
@@ -38,28 +36,30 @@ def test_a_killed_recording_replays_to_the_same_estimates(fly, program, tmp_path
     assert replay(program, tmp_path / "out")[: len(live)] == live
 
 
-def test_a_full_disk_stops_the_recording_and_not_the_estimator(fly, program, tmp_path):
+def test_a_full_disk_stops_the_recording_and_not_the_estimator(clock, fly, program, tmp_path):
     limit = 100_000  # bytes in a file, which the IMU's passes after some seconds
     rig = fly(
         "--record",
         tmp_path / "out",
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
-    wait_for(lambda: "the recording has stopped: cannot write" in rig.service.log.read_text(), "the message")
+    clock.wait_for(
+        lambda: "the recording has stopped: cannot write" in rig.service.log.read_text(), "the message"
+    )
     assert rig.service.state()["recording"] == "stopped"
-    rig.wait_for_odometry(time.monotonic() + 1)
+    rig.wait_for_odometry(clock.now() + 1)
     live = (tmp_path / "out/live.csv").read_text().splitlines()
     assert len(live) > 30
     assert replay(program, tmp_path / "out") == live
 
 
-def test_a_guessed_calibration_records_what_kalibr_takes(fly, tmp_path):
+def test_a_guessed_calibration_records_what_kalibr_takes(clock, fly, tmp_path):
     guess = ["--fov", "70", "--mount", "down", "--set", "frame_width=320", "--set", "frame_height=240"]
     rig = fly("--record", tmp_path / "out", *guess)
-    wait_for(lambda: "the IMU arrives" in rig.service.log.read_text(), "the IMU")
-    time.sleep(1)
+    clock.wait_for(lambda: "the IMU arrives" in rig.service.log.read_text(), "the IMU")
+    clock.sleep(1)
     rig.service.process.send_signal(signal.SIGINT)
-    assert rig.service.process.wait() == 0
+    assert rig.service.exit_status() == 0
 
     images = sorted((tmp_path / "out/mav0/cam0/data").glob("*.png"))
     assert cv2.imread(str(images[-1]), cv2.IMREAD_UNCHANGED).shape == (240, 320)

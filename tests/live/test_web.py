@@ -6,7 +6,6 @@ import json
 import socket
 
 from prometheus_client.parser import text_string_to_metric_families
-from rig import wait_for
 
 
 def request(service, path, method="GET", **headers):
@@ -15,10 +14,10 @@ def request(service, path, method="GET", **headers):
         return connection.getresponse().status
 
 
-def test_the_data_are_what_their_readers_expect(demo):
+def test_the_data_are_what_their_readers_expect(clock, demo):
     service = demo()
     assert request(service, "/healthz") == 503
-    wait_for(lambda: request(service, "/healthz") == 200, "health")
+    clock.wait_for(lambda: request(service, "/healthz") == 200, "health")
     families = {family.name: family for family in text_string_to_metric_families(service.get("metrics"))}
     assert families["nadir_frames_estimated"].samples[0].value > 10
     assert sum(sample.value for sample in families["nadir_status"].samples) == 1
@@ -27,6 +26,7 @@ def test_the_data_are_what_their_readers_expect(demo):
     with contextlib.closing(http.client.HTTPConnection("127.0.0.1", service.port)) as connection:
         connection.request("GET", "/api/stream")
         stream = connection.getresponse()
+        clock.sleep(4)
         lines = [stream.readline().decode() for _ in range(60)]
     documents = [json.loads(line.removeprefix("data: ")) for line in lines if line.startswith("data: ")]
     times = [document["time"] for document in documents if "status" in document]
@@ -64,10 +64,12 @@ def test_the_server_guards_itself(demo):
         ) == 56
 
 
-def test_a_browser_sees_the_plots_move(demo, tmp_path, browser):
+def test_a_browser_sees_the_plots_move(clock, demo, tmp_path, browser):
     service = demo("--set", "web_token=s3cret", "--record", tmp_path / "<img src=x>")
     browser.get(service.url + "?token=s3cret")
-    wait_for(lambda: browser.find_element("id", "status").text.lower() == "tracking", "tracking on the page")
+    clock.wait_for(
+        lambda: browser.find_element("id", "status").text.lower() == "tracking", "tracking on the page"
+    )
 
     for name in (
         "#velocity-plot canvas",
@@ -84,10 +86,12 @@ def test_a_browser_sees_the_plots_move(demo, tmp_path, browser):
             )
             return len(drawings) >= 3
 
-        wait_for(has_moved, f"{name} to move")
+        clock.wait_for(has_moved, f"{name} to move")
     assert "<img src=x>" in browser.find_element("id", "log").get_attribute("textContent")
     assert browser.get_log("browser") == []
     assert "imu_rotation" not in service.log.read_text()
 
     service.process.terminate()
-    wait_for(lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice")
+    clock.wait_for(
+        lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice"
+    )

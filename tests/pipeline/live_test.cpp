@@ -6,7 +6,7 @@
 
 #include <fstream>
 
-#include "pipeline/estimator/estimator_parts.hpp"
+#include "nadir/estimator.hpp"
 #include "pipeline/live/descriptor.hpp"
 #include "pipeline/live/inbox.hpp"
 #include "pipeline/live/recorder.hpp"
@@ -55,8 +55,7 @@ TEST(Outlook, CoastsForTwoSecondsWithinItsSigmasAndNotWithoutTheImu) {
   Estimate last;
   for (std::size_t frame = 0; frame <= kLast; ++frame)
     last = estimator.add_frame(simulator.stamp(frame), simulator.image(frame).view());
-  auto fix = observers::Fix::of(last, simulator.calibration().mount,
-                                pipeline::EstimatorParts::of(estimator).engine.fusion().filter());
+  observers::Fix fix{last, simulator.calibration().mount, estimator.last_frame().inertial};
   outlook.publish(fix, last.stamp);
 
   pipeline::Errors errors;
@@ -81,9 +80,9 @@ TEST(Outlook, CoastsForTwoSecondsWithinItsSigmasAndNotWithoutTheImu) {
   EXPECT_EQ(interrupted.at(last.stamp + 20ms).estimate.status, Status::kTracking);
   EXPECT_EQ(interrupted.at(last.stamp + 1510ms).estimate.status, Status::kLost);
 
-  fix.exposure = simulator.stamp(0) + 10s;  // where the IMU ends
-  outlook.publish(fix, fix.exposure + 500ms);
-  EXPECT_EQ(outlook.at(fix.exposure + 500ms).estimate.status, Status::kLost);
+  fix.inertial.exposure = simulator.stamp(0) + 10s;  // where the IMU ends
+  outlook.publish(fix, fix.inertial.exposure + 500ms);
+  EXPECT_EQ(outlook.at(fix.inertial.exposure + 500ms).estimate.status, Status::kLost);
 }
 
 TEST(Estimator, DoesNotDependOnHowFarAheadTheImuIsFed) {
@@ -95,7 +94,7 @@ TEST(Estimator, DoesNotDependOnHowFarAheadTheImuIsFed) {
     std::optional<ImuSample> sample = simulator.next_imu();
     Estimate estimate;
     for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
-      const Time horizon = pipeline::EstimatorParts::of(estimator).engine.imu_horizon(simulator.stamp(frame));
+      const Time horizon = estimator.imu_horizon(simulator.stamp(frame));
       for (; sample && (!sparingly || sample->stamp <= horizon); sample = simulator.next_imu())
         estimator.add_imu(*sample);
       estimate = estimator.add_frame(simulator.stamp(frame), simulator.image(frame).view());

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "nadir/estimator.hpp"
-#include "pipeline/estimator/rig/rig_watch.hpp"
+#include "pipeline/estimator/rig_warnings.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 #include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/flight.hpp"
@@ -57,11 +57,11 @@ struct Rig {
     return rig;
   }
 
-  [[nodiscard]] MotionFindings survey() const {
-    RigSurvey survey(calibration);
-    for (const ImuSample& sample : imu) survey.add_imu(sample);
-    for (const auto& [stamp, image] : frames) survey.add_frame(stamp, image.view());
-    return survey.conclude();
+  [[nodiscard]] RigReport survey() const {
+    Estimator estimator(calibration, {}, {.rig_survey = true});
+    for (const ImuSample& sample : imu) estimator.add_imu(sample);
+    for (const auto& [stamp, image] : frames) estimator.add_frame(stamp, image.view());
+    return estimator.survey_rig();
   }
   /// One to a line.
   [[nodiscard]] std::string said(Severity severity = Severity::kFault) const {
@@ -74,23 +74,19 @@ struct Rig {
   /// The warnings, and how many rows are tracking in the second half.
   [[nodiscard]] std::pair<std::string, int> watched() const {
     Estimator estimator(calibration);
-    RigWatch watch(calibration);
-    for (const ImuSample& sample : imu) {
-      estimator.add_imu(sample);
-      watch.add_imu(sample);
-    }
+    RigWarnings warnings;
+    for (const ImuSample& sample : imu) estimator.add_imu(sample);
     std::pair<std::string, int> outcome;
     for (std::size_t i = 0; i < frames.size(); ++i) {
-      const Estimate estimate = watch.censor(estimator.add_frame(frames[i].first, frames[i].second.view()));
+      const Estimate estimate = estimator.add_frame(frames[i].first, frames[i].second.view());
       outcome.second += 2 * i >= frames.size() && estimate.status == Status::kTracking ? 1 : 0;
-      for (const std::string& warning : watch.add_frame(estimate, frames[i].second.view()))
-        outcome.first += warning;
+      for (const std::string& warning : warnings.take_new(estimator)) outcome.first += warning;
     }
     return outcome;
   }
 };
 
-Matrix3 times(double factor) { return factor * Matrix3::Identity(); }
+Matrix3 scaled_by(double factor) { return factor * Matrix3::Identity(); }
 Matrix3 swap_x_and_y() { return Matrix3{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}; }
 
 TEST(Check, FindsNothingOnASoundRig) {
@@ -101,29 +97,31 @@ TEST(Check, FindsNothingOnASoundRig) {
 
 TEST(Check, NamesWrongUnitsSignsAndAxes) {
   const Rig rig;
-  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).said(),
+  EXPECT_THAT(rig.with_imu(scaled_by(1 / kDegree), scaled_by(1)).said(),
               ContainsRegex("^gyroscope: it reads 5[678].* deg/s; divide it by 57.3[^\n]*\n$"));
-  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).said(),
+  EXPECT_THAT(rig.with_imu(scaled_by(1), scaled_by(1 / kGravity)).said(),
               ContainsRegex("^accelerometer: .* in g; multiply it by 9.81[^\n]*\n$"));
-  EXPECT_EQ(rig.with_imu(times(1), times(-1)).said(), "accelerometer: it is negated; multiply it by -1\n");
-  EXPECT_EQ(rig.with_imu(times(-1), times(1)).said(), "gyroscope: it is negated; multiply it by -1\n");
-  EXPECT_THAT(rig.with_imu(swap_x_and_y(), times(1)).said(),
+  EXPECT_EQ(rig.with_imu(scaled_by(1), scaled_by(-1)).said(),
+            "accelerometer: it is negated; multiply it by -1\n");
+  EXPECT_EQ(rig.with_imu(scaled_by(-1), scaled_by(1)).said(),
+            "gyroscope: it is negated; multiply it by -1\n");
+  EXPECT_THAT(rig.with_imu(swap_x_and_y(), scaled_by(1)).said(),
               ContainsRegex("^gyroscope: its axes are swapped: x holds y, y holds x;[^\n]*\n$"));
-  EXPECT_THAT(rig.with_imu(times(1), Matrix3{{0, 0, 1}, {0, 1, 0}, {1, 0, 0}}).said(),
+  EXPECT_THAT(rig.with_imu(scaled_by(1), Matrix3{{0, 0, 1}, {0, 1, 0}, {1, 0, 0}}).said(),
               ContainsRegex("^accelerometer: its axes are swapped: x holds z[^\n]*\n$"));
   const Matrix3 cycle{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}};
   EXPECT_THAT(rig.with_imu(cycle, cycle).said(),
               HasSubstr("axes are swapped (x holds y, y holds z, z holds x)"));
-  EXPECT_THAT(rig.with_imu(times(1), cycle).said(), HasSubstr("axes are swapped: y holds z;"));
+  EXPECT_THAT(rig.with_imu(scaled_by(1), cycle).said(), HasSubstr("axes are swapped: y holds z;"));
 }
 
 TEST(Check, NamesAWrongGainADeadAxisAndAnImuThatEndsEarly) {
   Rig rig;
-  EXPECT_THAT(rig.with_imu(times(1.2), times(1)).said(),
+  EXPECT_THAT(rig.with_imu(scaled_by(1.2), scaled_by(1)).said(),
               ContainsRegex("gyroscope: it reads 1.(19|2|21) times"));
-  EXPECT_THAT(rig.with_imu(times(1), times(2)).said(),
+  EXPECT_THAT(rig.with_imu(scaled_by(1), scaled_by(2)).said(),
               ContainsRegex("accelerometer: it reads gravity as (19|20)"));
-  EXPECT_THAT(rig.with_imu(Vector3(1, 1, 0).asDiagonal(), times(1)).said(), HasSubstr("z never changes"));
+  EXPECT_THAT(rig.with_imu(Vector3(1, 1, 0).asDiagonal(), scaled_by(1)).said(), HasSubstr("z never changes"));
   rig.imu.resize(1200);
   EXPECT_THAT(rig.said(), HasSubstr("cover 6.0 s of the frames' 10.0 s"));
 }
@@ -229,9 +227,9 @@ TEST(Watch, DoesNotTakeAnOffsetForARotationOnASteadyCircle) {
 TEST(Watch, WarnsOfAWrongUnitOrRotationAndEndsTracking) {
   const Rig rig;
   const auto warns = [](const std::string& words) { return testing::Pair(HasSubstr(words), 0); };
-  EXPECT_THAT(rig.with_imu(times(1 / kDegree), times(1)).watched(), warns("deg/s"));
-  EXPECT_THAT(rig.with_imu(times(1), times(1 / kGravity)).watched(), warns("in g"));
-  EXPECT_THAT(rig.with_imu(times(1), times(-1)).watched(), warns("negated"));
+  EXPECT_THAT(rig.with_imu(scaled_by(1 / kDegree), scaled_by(1)).watched(), warns("deg/s"));
+  EXPECT_THAT(rig.with_imu(scaled_by(1), scaled_by(1 / kGravity)).watched(), warns("in g"));
+  EXPECT_THAT(rig.with_imu(scaled_by(1), scaled_by(-1)).watched(), warns("negated"));
   for (const double degrees : {5, 90, 180})
     EXPECT_THAT(rig.turned(degrees, {0, 1, 1}).watched(), warns("rotation is off"));
 }

@@ -14,7 +14,7 @@ TEST(Watching, EachCorruptionIsFlaggedInOneSecondAndMendedInFive) {
       const Recovery recovery = corrupt_flight(seed, corruption);
       EXPECT_TRUE(recovery.succeeded()) << static_cast<int>(corruption) << ", seed " << seed << ": "
                                         << recovery.flagged << " s, " << recovery.recovered << " s";
-      EXPECT_GT(recovery.recovered, 2) << "a new filter is on probation at first";
+      EXPECT_GT(recovery.recovered, 2) << "a new filter is degraded while it recovers";
     }
   }
 }

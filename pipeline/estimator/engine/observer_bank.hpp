@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "nadir/settings.hpp"
 #include "observers/fusion/fusion.hpp"
 #include "observers/velocity/velocity_observer.hpp"
 #include "pipeline/estimator/tracking/keyframe_tracker.hpp"

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::pipeline {
 namespace {
 
@@ -76,13 +78,13 @@ struct Scatter {
     if (block.size() < 3) return;
     Signals mean = Signals::Zero();
     for (const Signals& signals : block) mean += signals / static_cast<double>(block.size());
-    for (const Signals& signals : block) sums += (signals - mean).transpose().lazyProduct(signals - mean);
+    for (const Signals& signals : block) sums += outer(transposed<3, 10>(signals - mean));
     spans += static_cast<int>(block.size());
     gravities += (mean.col(1) + mean.col(5) + mean.col(9)).norm() * static_cast<double>(block.size());
   }
   [[nodiscard]] double felt(const Matrix3& map) const {
     const Vector<9> elements(map.data());
-    return elements.dot(sums.bottomRightCorner<9, 9>().lazyProduct(elements));
+    return elements.dot(times(Matrix<9>(sums.bottomRightCorner<9, 9>()), elements));
   }
   [[nodiscard]] double correlation(const Matrix3& map) const {
     return Vector<9>(map.data()).dot(sums.col(0).tail<9>()) / std::sqrt(felt(map) * sums(0, 0) + 1e-30);

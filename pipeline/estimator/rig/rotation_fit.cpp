@@ -6,6 +6,8 @@
 #include <cmath>
 #include <span>
 
+#include "nadir/estimate.hpp"
+#include "observers/linear_algebra.hpp"
 #include "observers/median.hpp"
 #include "pipeline/estimator/rig/turns.hpp"
 
@@ -51,12 +53,12 @@ Solution solve(std::span<Turn> turns, std::span<const ImuMark> imu, double offse
     total += weight;
     result.mean_seen += weight * turn.seen;
     result.mean_felt += weight * turn.felt;
-    cross += weight * turn.felt * turn.seen.transpose();
+    cross += weight * times_transposed(turn.felt, turn.seen);
     powers += weight * Vector2(turn.seen.squaredNorm(), turn.felt.squaredNorm());
   }
   result.mean_seen /= total;
   result.mean_felt /= total;
-  cross = cross / total - result.mean_felt * result.mean_seen.transpose();
+  cross = cross / total - times_transposed(result.mean_felt, result.mean_seen);
   powers = powers / total - Vector2(result.mean_seen.squaredNorm(), result.mean_felt.squaredNorm());
   if (!(powers.minCoeff() > 1e-16)) return result;
 
@@ -116,14 +118,15 @@ void add_sigmas(Turns& turns, std::span<const ImuMark> imu, Solution& solution) 
     const Vector3 rate = solution.predicted(turns[i].felt);
     Matrix<3, 5> d_fit;
     d_fit << skew(rate), rate, (solution.predicted(later[i].felt) - rate) / kCoarseStep;
-    information += turns[i].weight * d_fit.transpose().lazyProduct(d_fit);
+    information += turns[i].weight * outer(transposed(d_fit));
     sum += turns[i].weight * d_fit;
     total += turns[i].weight;
   }
   // The bias is unknown too, and hides whatever changes all turns alike.
-  information -= sum.transpose().lazyProduct(sum) / total;
-  const Matrix<5> covariance =
-      information.inverse() * (fit.unexplained * square(fit.seen_rate) / 2 * kErrorsLast / Turn::kStride);
+  information -= outer(transposed(sum)) / total;
+  const Cholesky factor(information);
+  const double variance = fit.unexplained * square(fit.seen_rate) / 2 * kErrorsLast / Turn::kStride;
+  const Matrix<5> covariance = factor.inverse() * (factor.is_positive_definite() ? variance : kUnknown);
   fit.rotation_covariance = covariance.topLeftCorner<3, 3>();
   fit.gain_sigma = std::sqrt(covariance(3, 3));
   fit.offset_sigma = std::sqrt(covariance(4, 4));

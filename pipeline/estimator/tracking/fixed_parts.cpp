@@ -21,7 +21,7 @@ constexpr double kFixedEvidence = 0.6;
 constexpr double kLargestCover = 0.1;
 
 /// The coarsest that has about the default working width.
-int level_for(const kernels::Layout& layout) {
+int watched_level(const kernels::Layout& layout) {
   constexpr int kLeastWidth = 160;
   int level = 0;
   while (level + 1 < kernels::kLevels && layout.levels[level + 1].size.width >= kLeastWidth) ++level;
@@ -31,7 +31,7 @@ int level_for(const kernels::Layout& layout) {
 }  // namespace
 
 FixedParts::FixedParts(const kernels::Layout& layout)
-    : level_index_(level_for(layout)),
+    : level_index_(watched_level(layout)),
       level_{layout.levels[level_index_].size, layout.levels[level_index_].stride},
       cells_{(level_.size.width - 1) / kCellSide, (level_.size.height - 1) / kCellSide},
       before_(level_.pixels()),

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::pipeline {
 namespace {
 
@@ -49,7 +51,7 @@ std::optional<Match> TileMatcher::match(std::span<const Tile> tiles, const obser
   predicted_ = expected.view;
   std::optional<Match> match =
       match_once(tiles, expected, covariance, everywhere ? kUnboundedReach : 2 * corner_sigma(covariance));
-  if (!match || corner_sigma(error_ * error_.transpose()) < kRealignBeyond) return match;
+  if (!match || corner_sigma(outer(error_)) < kRealignBeyond) return match;
   predicted_ = match->measurement.view;
   return match_once(tiles, expected, covariance, 0);
 }
@@ -146,7 +148,7 @@ double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
     Sighting corner;
     corner.point = corner.seen = side * camera_->normalised({0, 0});
     const auto d_view = observers::model_of(corner, Vector3::Zero()).d_view;
-    most = std::max(most, d_view.lazyProduct(covariance).cwiseProduct(d_view).sum() / 2);
+    most = std::max(most, propagated(d_view, covariance).trace() / 2);
   }
   return std::sqrt(most) / camera_->pixel();
 }

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "nadir/settings.hpp"
 #include "pipeline/estimator/camera/validation.hpp"
 #include "pipeline/estimator/camera/working_camera.hpp"
-#include "nadir/settings.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 #include "pipeline/io/files/text_file.hpp"
 

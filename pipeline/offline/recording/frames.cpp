@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr auto kColumns = std::to_array<std::string_view>({"timestamp", "filename"});
+constexpr auto kFrameColumns = std::to_array<std::string_view>({"timestamp", "filename"});
 
 class ImageFiles final : public Frames {
  public:
@@ -88,7 +88,7 @@ std::vector<Time> stamps_in_names(const fs::path& folder, std::vector<std::strin
 
 /// Whether a table of stamps also names the files.
 bool names_images(const fs::path& table) {
-  CsvReader reader(table, CsvReader::Table{std::span(kColumns).first(1), kSlowestCamera});
+  CsvReader reader(table, CsvReader::Table{std::span(kFrameColumns).first(1), kSlowestCamera});
   reader.next();
   return std::ranges::any_of(reader.fields(), [](const std::string& field) { return is_image(field); });
 }
@@ -98,7 +98,8 @@ bool names_images(const fs::path& table) {
 StampedFrames listed_images(const fs::path& folder, const fs::path& list, bool may_have_died) {
   std::vector<std::string> files;
   std::vector<Time> stamps;
-  for (CsvReader reader(list, CsvReader::Table{kColumns, kSlowestCamera}, may_have_died); reader.next();) {
+  for (CsvReader reader(list, CsvReader::Table{kFrameColumns, kSlowestCamera}, may_have_died);
+       reader.next();) {
     const fs::path file(reader.text(1));
     if (file.empty() || file.is_absolute() || std::ranges::count(file, fs::path("..")) > 0) {
       throw reader.error(fmt::format("expected the name of a file in {}, found {}", folder.string(),
@@ -125,7 +126,7 @@ StampedFrames images_in(const fs::path& folder, const fs::path& stamps, double f
 
 std::vector<Time> read_stamps(const fs::path& table, std::size_t count) {
   std::vector<Time> stamps;
-  for (CsvReader reader(table, CsvReader::Table{std::span(kColumns).first(1), kSlowestCamera});
+  for (CsvReader reader(table, CsvReader::Table{std::span(kFrameColumns).first(1), kSlowestCamera});
        reader.next();)
     stamps.push_back(reader.stamp());
   if (stamps.size() != count)
