@@ -4,7 +4,9 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/timerfd.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -23,21 +25,24 @@ Function* from_libc(const char* name) {
   return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));  // NOLINT(*-reinterpret-cast)
 }
 
+// A sanitizer's allocator reads the clock, so reading it may neither allocate nor wait for a static's guard.
+
 int read_real(clockid_t clock, timespec* time) {
-  static auto* const read = from_libc<decltype(clock_gettime)>("clock_gettime");
-  return read(clock, time);
+  return static_cast<int>(syscall(SYS_clock_gettime, clock, time));
 }
 
-std::int64_t stepped_now() {
-  static const void* const shared = [] {
-    const char* name = std::getenv("NADIR_TEST_CLOCK");  // NOLINT(concurrency-mt-unsafe)
-    const int file = name != nullptr ? open(name, O_RDONLY | O_CLOEXEC) : -1;
-    const void* memory = mmap(nullptr, sizeof(std::int64_t), PROT_READ, MAP_SHARED, file, 0);
-    if (memory == MAP_FAILED) std::abort();
-    return memory;
-  }();
-  return static_cast<const std::atomic<std::int64_t>*>(shared)->load();
+const std::atomic<std::int64_t>* map_clock() noexcept {
+  const char* name = std::getenv("NADIR_TEST_CLOCK");  // NOLINT(concurrency-mt-unsafe)
+  const int file = name != nullptr ? open(name, O_RDONLY | O_CLOEXEC) : -1;
+  const void* memory = mmap(nullptr, sizeof(std::int64_t), PROT_READ, MAP_SHARED, file, 0);
+  if (memory == MAP_FAILED) std::abort();
+  return static_cast<const std::atomic<std::int64_t>*>(memory);
 }
+
+/// Null until this library has been loaded, and the clock reads zero meanwhile.
+const std::atomic<std::int64_t>* const shared_clock = map_clock();
+
+std::int64_t stepped_now() { return shared_clock != nullptr ? shared_clock->load() : 0; }
 
 std::int64_t count_of(const timespec& time) { return time.tv_sec * kSecond + time.tv_nsec; }
 timespec time_of(std::int64_t count) { return {count / kSecond, count % kSecond}; }
