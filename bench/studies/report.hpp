@@ -71,6 +71,7 @@ class Limits {
 // The studies. `runs` is the number of seeds; each returns whether its targets were met.
 bool study_scenes(int runs);
 bool study_random(int runs);
+bool study_rough(int runs);
 bool study_long(int runs);
 bool study_paper(int runs);
 bool study_points(int runs);

@@ -12,6 +12,8 @@ namespace nadir::bench {
 namespace {
 
 constexpr double kSettled = 8;  // s
+/// Lower seeds are for tests and for development, so that these stay fresh.
+constexpr std::uint32_t kFirstSeed = 100'001;
 
 struct Tally {
   pipeline::Errors whole;
@@ -22,6 +24,9 @@ struct Tally {
   double first_usable = kUnknown;  // s
   /// Of the velocity's components in usable rows: all, and those within one, two and three sigmas.
   std::array<double, 4> within{};
+  pipeline::Rms normalised;  ///< those components' errors over their sigmas
+  double fast_rows = 0;      ///< tracking, at over 0.5 m/s
+  double fast_rows_off = 0;  ///< those with the speed over 10 % off
 };
 
 Tally tally(const pipeline::Scene& scene) {
@@ -40,6 +45,11 @@ Tally tally(const pipeline::Scene& scene) {
     sum.first_usable = std::fmin(sum.first_usable, now.time);
     const Eigen::Array3d sigmas =
         (now.fused.velocity - now.truth.velocity).array().abs() / now.fused.velocity_sigma.array();
+    sum.normalised.add(std::sqrt(sigmas.square().mean()));
+    if (now.fused.status == Status::kTracking && now.truth.velocity.norm() > 0.5) {
+      ++sum.fast_rows;
+      sum.fast_rows_off += std::abs(now.fused.velocity.norm() / now.truth.velocity.norm() - 1) > 0.1 ? 1 : 0;
+    }
     sum.within[0] += 3;
     for (int i = 1; i <= 3; ++i) sum.within[i] += static_cast<double>((sigmas <= i).count());
     return true;
@@ -47,10 +57,8 @@ Tally tally(const pipeline::Scene& scene) {
   return sum;
 }
 
-}  // namespace
-
-bool study_random(int runs) {
-  const std::vector<Tally> flights = run_trials(runs, [](int run) { return tally(random_flight(run + 1)); });
+bool study_drawn(int runs, pipeline::Scene (*draw)(std::uint32_t)) {
+  const std::vector<Tally> flights = run_trials(runs, [&](int run) { return tally(draw(kFirstSeed + run)); });
   print_header("Over the flights that have the figure | Flights | Median | 90 % | 99 % | Worst");
   const auto print_row = [&](std::string_view name, int decimals, const auto& figure) {
     std::vector<double> values = column(flights, figure);
@@ -65,6 +73,7 @@ bool study_random(int runs) {
             [](const Tally& f) { return 100 * f.settled.velocity() / f.speed.value(); });
   print_row("Distance error, %", 1, [](const Tally& f) { return 100 * f.settled.distance(); });
   print_row("First usable row, s", 1, [](const Tally& f) { return f.first_usable; });
+  print_row("NEES of a velocity component", 2, [](const Tally& f) { return square(f.normalised.value()); });
 
   const auto total = [&](const auto& figure) { return sum(column(flights, figure)); };
   const auto within = [&](int sigmas) {
@@ -78,15 +87,24 @@ bool study_random(int runs) {
   fmt::print("Velocity components within 1, 2 and 3 sigma: {:.1f}, {:.1f} and {:.2f} %.\n", within(1),
              within(2), within(3));
   Limits limits;
+  const double right = 100 - 100 * total([](const Tally& f) { return f.fast_rows_off; }) /
+                                 total([](const Tally& f) { return f.fast_rows; });
+  fmt::print("Tracking rows above 0.5 m/s with the speed within 10 %: {:.2f} %{}\n", right,
+             limits.require(right >= 99));
   const double misleading = total([](const Tally& f) { return f.whole.misleading_rows(); });
   fmt::print("Usable rows wrong by both 0.3 m/s and 5 sigma: {} of {}{}\n", misleading,
              total([](const Tally& f) { return f.whole.rows(); }), limits.require(misleading == 0));
   for (int run = 0; run < runs; ++run) {
     if (const int count = flights[run].whole.misleading_rows(); count > 0)
-      fmt::print("  {} in flight {}\n", count, run + 1);
+      fmt::print("  {} in flight {}\n", count, kFirstSeed + run);
   }
   return limits.passed();
 }
+
+}  // namespace
+
+bool study_random(int runs) { return study_drawn(runs, random_flight); }
+bool study_rough(int runs) { return study_drawn(runs, rough_flight); }
 
 bool study_long(int runs) {
   constexpr double kSeconds = 1800;

@@ -96,7 +96,39 @@ void draw_rig(Dice& dice, Scene& scene) {
   scene.barometer = dice.chance(0.15);
 }
 
+void draw_terrain(Dice& dice, Scene& scene) {
+  const double kind = dice.uniform(0, 1);
+  if (kind < 0.3 && scene.room == 0) {
+    scene.box_height = 0;
+    scene.hill_spacing = scene.height * dice.spread(1.5, 8);
+    scene.hill_height = std::min(scene.hill_spacing * dice.spread(0.005, 0.06), 0.25 * scene.height);
+  } else if (kind < 0.45) {
+    scene.crowns = true;
+    scene.slope = 0;
+    scene.box_height = scene.height * dice.uniform(0.25, 0.38);
+    scene.box_spacing = scene.height * dice.uniform(0.15, 0.3);
+    scene.box_side = scene.box_spacing * dice.uniform(0.7, 1);
+    scene.box_variety = 0.6;
+  }
+  if (scene.height < 3 && dice.chance(0.25)) scene.ripple = dice.uniform(0.004, 0.015);
+}
+
+void draw_calibration(Dice& dice, Scene& scene) {
+  const bool is_sloppy = dice.chance(0.25);
+  scene.focal_error = dice.uniform(-1, 1) * (is_sloppy ? 0.05 : 0.005);
+  scene.mount_error = dice.uniform(0, is_sloppy ? 0.045 : 0.008);
+  if (dice.chance(0.2)) scene.late_frames = dice.uniform(0.01, 0.08);
+}
+
 }  // namespace
+
+Scene rough_flight(std::uint32_t seed) {
+  Dice dice(seed, 9);
+  Scene scene = random_flight(seed);
+  draw_terrain(dice, scene);
+  draw_calibration(dice, scene);
+  return scene;
+}
 
 Scene random_flight(std::uint32_t seed) {
   Dice dice(seed, 7);

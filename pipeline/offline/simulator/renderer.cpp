@@ -52,9 +52,20 @@ float Renderer::sunlight(const Eigen::Vector3f& origin, const Eigen::Vector3f& h
   return 1 - kDepth * std::clamp(0.5F - std::min(to_rotor, to_body) / (2 * footprint), 0.0F, 1.0F);
 }
 
-void Renderer::gather_light(const Poses& poses, std::vector<float>& light) const {
+Eigen::Vector2f Renderer::sway(const Eigen::Vector2f& offset, float time) const {
+  constexpr float kRate = 31;  // rad/s
+  if (scene_.ripple == 0) return Eigen::Vector2f::Zero();
+  const float radius = offset.norm() / static_cast<float>(0.45 * scene_.height);
+  if (radius >= 1) return Eigen::Vector2f::Zero();
+  const float phase = 12 * radius - kRate * time;
+  return static_cast<float>(scene_.ripple) * (1 - radius * radius) *
+         Eigen::Vector2f(std::sin(phase), std::cos(1.3F * phase));
+}
+
+void Renderer::gather_light(const Poses& poses, float time, std::vector<float>& light) const {
   const auto pixel = static_cast<float>(1 / scene_.camera.focal.x());
   const auto contrast = static_cast<float>(scene_.contrast);
+  const auto hills = static_cast<float>(scene_.hill_height);
   const float detail_below = ground_.detail(pixel * static_cast<float>(poses[1].translation().z()));
   std::size_t index = 0;
   for (int y = 0; y < scene_.camera.height; ++y) {
@@ -75,8 +86,9 @@ void Renderer::gather_light(const Poses& poses, std::vector<float>& light) const
         light[index] += legs_[index] >= 0 ? legs_[index] : kSky;
         continue;
       }
-      const Eigen::Vector3f hit = origin + along * ray;
-      const float slant = hit.z() < 1e-3F * along ? std::max(along / origin.z(), 1.0F) : 1;
+      Eigen::Vector3f hit = origin + along * ray;
+      hit.head<2>() += sway(along * ray.head<2>(), time);
+      const float slant = hit.z() < 1e-3F * along + hills ? std::max(along / origin.z(), 1.0F) : 1;
       const float detail =
           scene_.camera_pitch > 0 ? ground_.detail(pixel * along * std::sqrt(slant)) : detail_below;
       // Height shifts the texture, so that walls have some and box tops differ from the ground.
@@ -90,7 +102,7 @@ void Renderer::gather_light(const Poses& poses, std::vector<float>& light) const
 
 GreyImage Renderer::render(std::span<const Poses> moments, double gain, std::uint32_t frame) const {
   std::vector<float> light(rays_.size());
-  for (const Poses& poses : moments) gather_light(poses, light);
+  for (const Poses& poses : moments) gather_light(poses, static_cast<float>(frame / scene_.camera_hz), light);
 
   GreyImage image = GreyImage::black(scene_.camera.width, scene_.camera.height);
   const auto share = static_cast<float>(gain / static_cast<double>(moments.size()));

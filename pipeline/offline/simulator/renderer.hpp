@@ -17,7 +17,7 @@ class Renderer {
 
   explicit Renderer(const Scene& scene);
 
-  /// Averages the views from several moments of the exposure. `frame` seeds the noise.
+  /// Averages the views from several moments of the exposure. `frame` is its number, and seeds the noise.
   [[nodiscard]] GreyImage render(std::span<const Poses> moments, double gain, std::uint32_t frame) const;
 
   [[nodiscard]] const Terrain& terrain() const { return terrain_; }
@@ -25,7 +25,9 @@ class Renderer {
   [[nodiscard]] GreyImage legs_mask() const;
 
  private:
-  void gather_light(const Poses& poses, std::vector<float>& light) const;
+  void gather_light(const Poses& poses, float time, std::vector<float>& light) const;
+  /// How far the downwash has moved the ground at `offset` from below the vehicle.
+  [[nodiscard]] Eigen::Vector2f sway(const Eigen::Vector2f& offset, float time) const;
   /// The share of the light that reaches `hit` past a vehicle at `origin`.
   [[nodiscard]] float sunlight(const Eigen::Vector3f& origin, const Eigen::Vector3f& hit,
                                float footprint) const;

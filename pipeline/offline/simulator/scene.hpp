@@ -39,9 +39,13 @@ struct Scene {
   double box_height = 0;    ///< of the boxes that stand on the ground in a grid, m; 0 for none
   double box_side = 0.6;    ///< m
   double box_spacing = 1.3;
-  double box_offset = 0;   ///< of the grid along both axes, m; with none, a box is centred on the origin
-  double box_variety = 0;  ///< the share of its height that each box may lack
-  double room = 0;         ///< from the origin to each of four walls, m; 0 for none
+  double box_offset = 0;      ///< of the grid along both axes, m; with none, a box is centred on the origin
+  double box_variety = 0;     ///< the share of its height that each box may lack
+  bool crowns = false;        ///< the boxes are the round crowns of trees
+  double hill_height = 0;     ///< from the mean to a top, m; not together with boxes or walls
+  double hill_spacing = 100;  ///< from top to top, m
+  double ripple = 0;          ///< how far the downwash sways the ground under the vehicle, m
+  double room = 0;            ///< from the origin to each of four walls, m; 0 for none
 
   double contrast = 1;       ///< of the ground
   double exposure_step = 1;  ///< the factor by which the exposure jumps up and down
@@ -54,12 +58,16 @@ struct Scene {
   Camera camera = wide_camera(320, 240);
   double camera_pitch = 0;  ///< from down towards forward, rad
   double camera_hz = 30;
-  double pixel_noise = 2;   ///< grey levels
-  double lost_frames = 0;   ///< their share
-  double stamp_delay = 0;   ///< s by which frames are stamped late
-  double stamp_jitter = 0;  ///< RMS, s
-  double shutter = 0;       ///< s for which each pixel is exposed
-  double readout = 0;       ///< s from the first row to the last
+  double pixel_noise = 2;    ///< grey levels
+  double lost_frames = 0;    ///< their share
+  double stamp_delay = 0;    ///< s by which frames are stamped late
+  double stamp_jitter = 0;   ///< RMS, s
+  double late_frames = 0;    ///< the share that is stamped late by up to 0.9 of a frame's time
+  double stabilisation = 0;  ///< s by which the view lags behind the vehicle's attitude
+  double shutter = 0;        ///< s for which each pixel is exposed
+  double readout = 0;        ///< s from the first row to the last
+  double focal_error = 0;    ///< of the calibration, relative
+  double mount_error = 0;    ///< of the calibration, rad
 
   double imu_hz = 200;
   double vibration = 0.3;      ///< amplitude, m/s^2

@@ -23,6 +23,16 @@ Mount mount_for(const Scene& scene) {
           {0.07, 0.02, -0.03}};
 }
 
+/// What the user believes of the rig.
+Calibration stated_calibration(const Scene& scene) {
+  Calibration stated{scene.camera, mount_for(scene), ImuNoise()};
+  stated.camera.focal *= 1 + scene.focal_error;
+  if (scene.mount_error > 0)
+    stated.mount.body_from_camera *=
+        rotation_from_vector(scene.mount_error * Random(scene.seed, 8).normal_vector(1).normalized());
+  return stated;
+}
+
 /// From 0 to 1, the same for the same arguments.
 double draw(std::uint32_t seed, std::uint64_t index) {
   std::uint64_t bits = (index + (std::uint64_t{seed} << 40U)) * 0x9E3779B97F4A7C15U;
@@ -34,7 +44,8 @@ double draw(std::uint32_t seed, std::uint64_t index) {
 
 Simulator::Simulator(const Scene& scene)
     : scene_(scene),
-      calibration_{scene.camera, mount_for(scene), ImuNoise()},
+      mount_(mount_for(scene)),
+      calibration_(stated_calibration(scene)),
       vehicle_(scene),
       renderer_(scene),
       random_(scene.seed, 3),
@@ -57,7 +68,9 @@ double Simulator::exposure(std::size_t frame) const {
 
 Time Simulator::stamp(std::size_t frame) const {
   const double jitter = scene_.stamp_jitter * std::numbers::sqrt3 * (2 * draw(scene_.seed, frame) - 1);
-  return kStart + from_seconds(exposure(frame) + scene_.stamp_delay + jitter);
+  const double chance = draw(scene_.seed + 2, frame);
+  const double late = chance < scene_.late_frames ? 0.9 * chance / scene_.late_frames / scene_.camera_hz : 0;
+  return kStart + from_seconds(exposure(frame) + scene_.stamp_delay + jitter + late);
 }
 
 double Simulator::gain(double time) const {
@@ -68,12 +81,22 @@ double Simulator::gain(double time) const {
                   std::floor(3 * draw(scene_.seed + 1, std::lround(time / kStepSeconds))) - 1);
 }
 
+Quaternion Simulator::world_from_view(double time) const {
+  constexpr int kMoments = 16;
+  if (scene_.stabilisation == 0) return vehicle_.world_from_body(time);
+  // A first-order lag weighs the past exponentially.
+  Vector<4> sum = Vector<4>::Zero();
+  for (int i = 0; i < kMoments; ++i)
+    sum += vehicle_.world_from_body(time + scene_.stabilisation * std::log((i + 0.5) / kMoments)).coeffs();
+  return Quaternion(Vector<4>(sum.normalized()));
+}
+
 Eigen::Isometry3d Simulator::ground_from_camera(double time) const {
   const Quaternion ground_from_world = rotation_from_vector(scene_.slope * Vector3::UnitY());
   const Eigen::Isometry3d world_from_body =
-      Eigen::Translation3d(vehicle_.position(time)) * vehicle_.world_from_body(time);
+      Eigen::Translation3d(vehicle_.position(time)) * world_from_view(time);
   const Eigen::Isometry3d body_from_camera =
-      Eigen::Translation3d(calibration_.mount.camera_in_body) * calibration_.mount.body_from_camera;
+      Eigen::Translation3d(mount_.camera_in_body) * mount_.body_from_camera;
   return ground_from_world * world_from_body * body_from_camera;
 }
 
@@ -132,7 +155,7 @@ std::optional<RangeSample> Simulator::next_range() {
   const Vector3 down = -Vector3::UnitZ();
   while (scene_.rangefinder && ranges_ < scene_.seconds * kAidHz) {
     const double time = ranges_++ / kAidHz;
-    double range = range_at(time, calibration_.mount.body_from_camera.conjugate() * down);
+    double range = range_at(time, mount_.body_from_camera.conjugate() * down);
     range += range_random_.normal(0.01 + 0.005 * range);
     if (range_random_.uniform(0, 1) < kWildShare) range *= range_random_.uniform(0.1, 2);
     if (range > 0.1 && range < kFarthest) return RangeSample{kStart + from_seconds(time), range, down};
@@ -155,8 +178,8 @@ std::optional<Truth> Simulator::truth(std::size_t frame) {
   const Eigen::Isometry3d camera = ground_from_camera(time);
   Truth truth{vehicle_.position(time), attitude, attitude.conjugate() * vehicle_.velocity(time)};
   // Where something else may fill the view, no one plane is the true one.
-  const bool is_ground =
-      scene_.room == 0 && (scene_.box_height == 0 || scene_.box_side < scene_.box_spacing / 2);
+  const bool is_ground = scene_.room == 0 && scene_.hill_height == 0 &&
+                         (scene_.box_height == 0 || scene_.box_side < scene_.box_spacing / 2);
   if (is_ground) {
     truth.distance = camera.translation().z();
     truth.normal = -camera.linear().row(2).transpose();

@@ -29,10 +29,13 @@ class Simulator final : public Source {
  private:
   [[nodiscard]] double exposure(std::size_t frame) const;
   [[nodiscard]] double gain(double time) const;
+  /// The body's attitude, as the stabilisation lets the camera see it.
+  [[nodiscard]] Quaternion world_from_view(double time) const;
   [[nodiscard]] Eigen::Isometry3d ground_from_camera(double time) const;
   [[nodiscard]] double range_at(double time, const Vector3& bearing) const;
 
   Scene scene_;
+  Mount mount_;  // the true one
   Calibration calibration_;
   Multirotor vehicle_;
   Renderer renderer_;

@@ -4,6 +4,22 @@
 #include <cmath>
 
 namespace nadir::pipeline {
+namespace {
+
+/// Like a sine of one turn per unit, and several times quicker. Its steepest slope is 6.2.
+float wave(float turns) {
+  const float x = 2 * (turns - static_cast<float>(static_cast<int>(turns + 4096.5F) - 4096));
+  return x * (1 - x * x) * (3.1F - 1.5F * x * x);
+}
+
+/// How many times `ray` it is to a ball; infinite if it misses.
+float to_ball(const Eigen::Vector3f& to_centre, float radius, const Eigen::Vector3f& ray) {
+  const float nearest = to_centre.dot(ray) / ray.squaredNorm();
+  const float inside = radius * radius - (to_centre - nearest * ray).squaredNorm();
+  return inside > 0 ? nearest - std::sqrt(inside / ray.squaredNorm()) : HUGE_VALF;
+}
+
+}  // namespace
 
 Terrain::Terrain(const Scene& scene)
     : box_height_(static_cast<float>(scene.box_height)),
@@ -11,7 +27,33 @@ Terrain::Terrain(const Scene& scene)
       box_spacing_(static_cast<float>(scene.box_spacing)),
       box_offset_(static_cast<float>(scene.box_offset)),
       box_variety_(static_cast<float>(scene.box_variety)),
+      crowns_(scene.crowns),
+      hill_height_(static_cast<float>(scene.hill_height)),
+      hill_spacing_(static_cast<float>(scene.hill_spacing)),
       room_(static_cast<float>(scene.room)) {}
+
+float Terrain::first_hill(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray) const {
+  constexpr int kMostSteps = 40;
+  if (ray.z() >= 0) return HUGE_VALF;
+  const auto clearance = [&](float along) {
+    const Eigen::Vector3f point = origin + along * ray;
+    const Eigen::Vector2f turns = point.head<2>() / hill_spacing_;
+    return point.z() - hill_height_ * (0.6F * wave(turns.x() + 0.3F * turns.y() + 0.1F) +
+                                       0.4F * wave(1.3F * turns.y() - 0.7F * turns.x() + 0.3F));
+  };
+  // No step can pass through a hill, as the clearance never shrinks faster than this.
+  const float fastest = 7.6F * hill_height_ / hill_spacing_ * ray.head<2>().norm() - ray.z();
+  float along = std::max((hill_height_ - origin.z()) / ray.z(), 0.0F);
+  float gap = clearance(along);
+  for (int i = 0; i < kMostSteps; ++i) {
+    const float step = gap / fastest;
+    const float next = clearance(along + step);
+    along += step;
+    if (next < 1e-3F * origin.z()) return along + (gap > next ? step * next / (gap - next) : 0);
+    gap = next;
+  }
+  return HUGE_VALF;  // haze
+}
 
 float Terrain::height_of_box(const Eigen::Array2i& cell) const {
   std::uint32_t hash =
@@ -34,8 +76,10 @@ float Terrain::first_obstacle(const Eigen::Vector3f& origin, const Eigen::Vector
       ((start + tops * ray.head<2>().array() - box_offset_) / box_spacing_).rint().cast<int>();
   for (int i = 0; i < kMostCells; ++i) {
     const Eigen::Array2f to_centre = box_offset_ + box_spacing_ * cell.cast<float>() - start;
-    const float enter = std::max(((to_centre - side * box_side_ / 2) * per_metre).maxCoeff(),
-                                 (height_of_box(cell) - origin.z()) / ray.z());
+    const float top = height_of_box(cell) - origin.z();
+    const float enter =
+        crowns_ ? to_ball({to_centre.x(), to_centre.y(), top - box_side_ / 2}, box_side_ / 2, ray)
+                : std::max(((to_centre - side * box_side_ / 2) * per_metre).maxCoeff(), top / ray.z());
     if (enter <= std::min(((to_centre + side * box_side_ / 2) * per_metre).minCoeff(), end)) return enter;
     int axis = 0;
     if (((to_centre + side * box_spacing_ / 2) * per_metre).minCoeff(&axis) > end) break;
