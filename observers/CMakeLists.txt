@@ -1,6 +1,7 @@
 add_library(nadir_observers STATIC)
 nadir_sources(nadir_observers
   filter/filter.cpp
+  filter/filter_calibration.cpp
   filter/filter_correction.cpp
   filter/filter_model.cpp
   filter/filter_state.cpp
@@ -18,9 +19,20 @@ nadir_sources(nadir_observers
   aids/barometer.cpp
   aids/rangefinder.cpp
   filter/camera_inertial.cpp
+  start_up/metric_start.cpp
   start_up/scale_fit.cpp
   start_up/start_up.cpp
+  start_up/track_log.cpp
   start_up/unscaled_path.cpp)
+nadir_sources(nadir_observers
+  scene/depth.cpp
+  scene/ground_model.cpp
+  scene/reference_plane.cpp
+  scene/relief.cpp
+  scene/shape_factors.cpp
+  scene/sighting.cpp
+  scene/view.cpp
+  scene/view_fit.cpp)
 nadir_sources(nadir_observers
   geometry.cpp
   inertial/imu_history.cpp
@@ -30,9 +42,6 @@ nadir_sources(nadir_observers
   photometric/photometric_observer.cpp
   range/bearing_slam.cpp
   range/icl_observer.cpp
-  scene/relief.cpp
-  scene/view.cpp
-  scene/view_fit.cpp
   velocity/direction_ekf.cpp
   velocity/homography_observer.cpp
   velocity/magnitude_observer.cpp

@@ -22,10 +22,11 @@ void multiply(const double* left, const double* right, double* product) {
     std::array<double, Rows> column{};  // unrolled, it stays in registers
     for (int k = 0; k < Inner; ++k) {
       const double factor = right[k * InnerStep + j * OuterStep];
-#pragma GCC unroll 32
+      if (Rows > 16 && factor == 0) continue;  // the large Jacobians are mostly zeros
+#pragma GCC unroll 48
       for (int i = 0; i < Rows; ++i) column[i] += left[k * Rows + i] * factor;
     }
-#pragma GCC unroll 32
+#pragma GCC unroll 48
     for (int i = 0; i < Rows; ++i) product[j * Rows + i] = column[i];
   }
 }
@@ -66,7 +67,7 @@ Matrix<Rows> outer(const Matrix<Rows, Columns>& a) {
 /// J P J': a covariance as it is after a function with that Jacobian.
 template <int Rows, int Size>
 Matrix<Rows> propagated(const Matrix<Rows, Size>& jacobian, const Matrix<Size>& covariance) {
-  return times_transposed(times(jacobian, covariance), jacobian);
+  return times_transposed(transposed(times_transposed(covariance, jacobian)), jacobian);
 }
 
 /// S = L L' for a symmetric matrix, of which it reads the lower triangle. A direction in which S is not
@@ -120,10 +121,10 @@ class Cholesky {
     std::copy_n(columns + std::ptrdiff_t{j} * Rows, Rows, column.begin());
     for (int k = first; k < end; ++k) {
       const double factor = lower_[k * k_step + j * j_step];
-#pragma GCC unroll 32
+#pragma GCC unroll 48
       for (int i = 0; i < Rows; ++i) column[i] -= columns[k * Rows + i] * factor;
     }
-#pragma GCC unroll 32
+#pragma GCC unroll 48
     for (int i = 0; i < Rows; ++i) columns[j * Rows + i] = column[i] * lower_[j * Size + j];
   }
 

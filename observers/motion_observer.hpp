@@ -30,7 +30,7 @@ struct PlanarState {
   Vector3 normal = Vector3::UnitZ();
 
   [[nodiscard]] Vector3 velocity() const { return divergence / inverse_distance; }
-  /// The same motion over another plane; see PlaneChange::step.
+  /// The same motion over another plane; see Handover::step.
   [[nodiscard]] PlanarState over(const Vector3& step) const {
     const double scale = (normal + step).norm();
     return {inverse_distance * scale, divergence * scale, (normal + step) / scale};

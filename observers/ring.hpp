@@ -23,11 +23,13 @@ class Ring {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] bool is_full() const { return size_ == values_.size(); }
   [[nodiscard]] const T& operator[](std::size_t index) const {
     const std::size_t place = first_ + index;
     return values_[place < values_.size() ? place : place - values_.size()];
   }
   [[nodiscard]] const T& back() const { return (*this)[size_ - 1]; }
+  [[nodiscard]] T& back() { return values_[(first_ + size_ - 1) % values_.size()]; }
 
   /// How many leading values satisfy `holds`, which must be true of a prefix only.
   template <typename Predicate>

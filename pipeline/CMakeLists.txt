@@ -20,6 +20,7 @@ nadir_sources(nadir_estimator
   estimator/rig/force_fit.cpp
   estimator/rig/image_quality.cpp
   estimator/rig/imu_findings.cpp
+  estimator/rig/lag_fit.cpp
   estimator/rig/motion_findings.cpp
   estimator/rig/rig_checks.cpp
   estimator/rig/rig_log.cpp

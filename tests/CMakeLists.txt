@@ -26,7 +26,7 @@ target_sources(test_kernels PRIVATE support/fiber_backend.cpp)
 set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS "-O1;-Wno-unknown-pragmas")
 
 nadir_add_tests(observers
-  SOURCES observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
+  SOURCES observers/depth_test.cpp observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
           observers/jacobian_test.cpp observers/lifecycle_test.cpp observers/linear_algebra_test.cpp
           observers/photometric_test.cpp observers/studies_test.cpp
   LIBRARIES nadir_test_support nadir_trials)
@@ -35,7 +35,7 @@ nadir_add_tests(pipeline
   SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp pipeline/csv_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
           pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
-          pipeline/status_test.cpp pipeline/watching_test.cpp
+          pipeline/status_test.cpp pipeline/terrain_test.cpp pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
 target_compile_definitions(test_pipeline PRIVATE NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
 

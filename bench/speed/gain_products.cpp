@@ -66,7 +66,8 @@ void gain_products(benchmark::State& state, Prediction prediction, bool without_
   constexpr int kCalls = 20;
   const pipeline::Footage footage({.seconds = 0.1, .camera = pipeline::wide_camera(640, 480)});
   const InstructionSets sets(without_avx512);
-  const auto backend = pipeline::make_backend(BackendChoice::kCpu, {footage.calibration().camera, 640});
+  const auto backend =
+      pipeline::make_backend({.backend = BackendChoice::kCpu}, {footage.calibration().camera, 640});
   for (int frame = 0; frame < 2; ++frame)
     backend->prepare({footage.image(frame).pixels.data(), {640, 480}, 640});
   const std::vector<std::uint8_t> tiles(backend->layout().grid.count(), 1);

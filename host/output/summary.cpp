@@ -22,7 +22,10 @@ void Summary::add(const pipeline::ReplayedFrame& frame) {
   unreadable_ += frame.warning.empty() ? 0 : 1;
   cost_ += frame.cost;
   last_ = frame.estimate;
-  if (frame.truth && frame.estimate.status == Status::kTracking) errors_.add(frame.estimate, *frame.truth);
+  if (frame.estimate.status != Status::kTracking) return;
+  learned_ = frame.learned;
+  time_offset_ = frame.estimate.time_offset;
+  if (frame.truth) errors_.add(frame.estimate, *frame.truth);
 }
 
 bool Summary::ever_tracked() const {
@@ -44,7 +47,17 @@ std::string Summary::text(const std::string& backend) const {
          (last_.resets > 0 ? labelled("resets", std::to_string(last_.resets)) : "") +
          labelled("time per frame",
                   fmt::format("{:.3f} ms in the estimator", 1e3 * to_seconds(cost_) / frames_)) +
-         labelled("back end", backend) + errors_text();
+         labelled("back end", backend) + learned_text() + errors_text();
+}
+
+std::string Summary::learned_text() const {
+  if (std::isnan(learned_.focal_ratio)) return {};
+  return "learned in flight, against the calibration:\n" +
+         labelled("  focal length", fmt::format("{:+.2f} %, sigma {:.2f}", 100 * (learned_.focal_ratio - 1),
+                                                100 * learned_.focal_sigma)) +
+         labelled("  mount", fmt::format("turned by {:.2f} deg, sigma {:.2f}", learned_.mount_error / kDegree,
+                                         learned_.mount_sigma / kDegree)) +
+         labelled("  time offset", fmt::format("{:+.1f} ms in all", 1e3 * time_offset_));
 }
 
 std::string Summary::errors_text() const {

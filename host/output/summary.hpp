@@ -19,6 +19,7 @@ class Summary {
   [[nodiscard]] std::string text(const std::string& backend) const;
 
  private:
+  [[nodiscard]] std::string learned_text() const;
   [[nodiscard]] std::string errors_text() const;
 
   int frames_ = 0;
@@ -26,6 +27,8 @@ class Summary {
   std::array<Time, kStatuses.size()> in_status_{};
   Time cost_{};
   Estimate last_;
+  LearnedCalibration learned_;  // at the last tracking frame
+  double time_offset_ = kUnknown;
   pipeline::Errors errors_;
 };
 

@@ -53,6 +53,8 @@ std::string Documents::state() const {
                {"observers", observers_of(details, is_usable(estimate.status) && present.has_frames)},
                {"inlier_share", number(estimate.inlier_share)},
                {"time_offset", number(estimate.time_offset)},
+               {"focal_ratio", number(details.learned.focal_ratio)},
+               {"mount_error", number(details.learned.mount_error)},
                {"resets", estimate.resets},
                {"frame_rate", number(frame_rate_, 10)},
                {"imu_rate", number(imu_rate_, 10)},

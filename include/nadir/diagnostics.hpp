@@ -74,11 +74,20 @@ struct ObserverOutput {
   double distance = kUnknown;  ///< m
 };
 
+/// What the flight has shown of the calibration. All is NaN until there is a scale.
+struct LearnedCalibration {
+  double focal_ratio = kUnknown;  ///< the focal length over the calibration's
+  double focal_sigma = kUnknown;
+  double mount_error = kUnknown;  ///< the angle between the camera's rotation and the calibration's, rad
+  double mount_sigma = kUnknown;  ///< about the least sure axis, rad
+};
+
 /// Of the last frame that was not ignored.
 struct FrameInfo {
   /// The image was the one before it again, so the camera has frozen and the estimate only coasts.
   bool is_repeated = false;
   InertialState inertial;
+  LearnedCalibration learned;
 };
 
 }  // namespace nadir

@@ -11,7 +11,8 @@ namespace nadir {
 enum class Status : std::uint8_t {
   kInitializing,  ///< no estimate yet
   kTracking,
-  kDegraded,  ///< usable within its sigmas: coasting, at rest, or with the scale known to worse than 10 %
+  kDegraded,  ///< usable within its sigmas: coasting, at rest, or with the speed or scale known to worse than
+              ///< 10 %
   kLost,      ///< there was an estimate, and there is none now
 };
 

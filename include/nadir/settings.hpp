@@ -26,7 +26,7 @@ enum class EstimatorChoice : std::uint8_t {
 struct NADIR_API Settings {
   BackendChoice backend = BackendChoice::kAuto;
   EstimatorChoice estimator = EstimatorChoice::kFused;
-  int working_width = 160;
+  int working_width = 310;
   int threads = 1;
 
   /// Sets one by name, as `--set` and a config file do. Throws InputError for a bad name or value.

@@ -13,9 +13,12 @@ constexpr double kGyroscopeGainNoise = 0.001;
 
 /// s/sqrt(s). A wrong offset looks like a poor gyroscope, so the walk grows with that one's inflation.
 constexpr double kTimeOffsetWalk = 5e-4;
-constexpr double kLargestTimeOffsetWalk = 0.01;
+constexpr double kLargestTimeOffsetWalk = 0.005;
 /// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
 constexpr Time kLatestSpan = std::chrono::milliseconds(5);
+/// The rate in a Jacobian is the mean over this. A tone that is left in it drags the time offset.
+constexpr Time kQuietSpan = std::chrono::milliseconds(25);
+constexpr double kEarlierRateSeconds = 0.05;
 constexpr double kLargestMeasuredInflation = 16;
 constexpr double kLargestMeasuredTurnInflation = 30;
 
@@ -25,12 +28,14 @@ constexpr double kUnseenTurnAcceleration = 5;  // rad/s^2
 
 }  // namespace
 
-Filter::Filter(Mount mount, const Noise& noise, Time time, FilterState state, StateMatrix covariance)
-    : mount_(std::move(mount)),
+Filter::Filter(Vector3 camera_in_body, const Noise& noise, Time time, FilterState state,
+               StateMatrix covariance)
+    : camera_in_body_(std::move(camera_in_body)),
       noise_(noise),
       time_(time),
       state_(std::move(state)),
-      covariance_(std::move(covariance)) {}
+      covariance_(std::move(covariance)),
+      stated_body_from_camera_(state_.body_from_camera) {}
 
 void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
   state_ = state;
@@ -42,16 +47,23 @@ void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
 Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const Time exposure = stamp + from_seconds(state_.time_offset);
   const Time until = std::max(imu.last_until(std::max(exposure, time_)).stamp, time_);
-  Preintegration step = preintegrate(imu, time_, until, state_.gyroscope_bias, state_.accelerometer_bias);
+  Preintegration step = preintegrate(imu, time_, until, state_.gyroscope_error(imu.mean(time_, until).rate),
+                                     state_.accelerometer_bias);
   time_ = until;
   const ImuSample latest = imu.mean(until - kLatestSpan, until);
-  const Vector3 rate = latest.rate - state_.gyroscope_bias;
+  const Vector3 rate = latest.rate - state_.gyroscope_error(latest.rate);
   if (step.seconds > 0) {
-    apply(quiet_transition(step, rate));
+    apply(quiet_transition(step, imu.mean(until - kQuietSpan, until).rate - state_.gyroscope_bias));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
+    reconsider_calibration(step.seconds);
   }
   frame_seconds_ = step.seconds;
+  // Each stamp's error is its own.
+  state_.stamp_error = 0;
+  covariance_.row(slot::kStampError).setZero();
+  covariance_.col(slot::kStampError).setZero();
+  covariance_(slot::kStampError, slot::kStampError) = square(jitter_) + 1e-12;
 
   const Vector3 acceleration = state_.key_from_body * (latest.specific_force - state_.accelerometer_bias) -
                                kGravity * state_.up.vector();
@@ -70,8 +82,13 @@ Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& ra
   d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
   transition.d_state.col(slot::kTimeOffset).head<9>() =
       time_offset_column(state_, imu, motion_.value_or(motion), motion);
+  for (int axis = 0; axis < 3; ++axis) {
+    transition.d_state.block<9, 3>(0, slot::kGyroscopeGain + 3 * axis) =
+        transition.d_state.block<9, 3>(0, slot::kGyroscopeBias) * earlier_rate_[axis];
+  }
+  earlier_rate_ += (vector_from_rotation(imu.start_from_end) - imu.seconds * earlier_rate_) /
+                   (imu.seconds + kEarlierRateSeconds);
   motion_ = motion;
-
   return transition;
 }
 
@@ -116,16 +133,15 @@ void Filter::forget_height(double height) {
   doubt_height(square(kUnknownSigma));
 }
 
-void Filter::renew_keyframe(const PlaneChange& change) {
+void Filter::renew_keyframe(const Handover& handover) {
   const LinearisedPose camera = pose();
-  lead_.acceleration =
-      camera.value.key_from_camera.conjugate() * lead_.acceleration / camera.value.distance_ratio;
-  apply(rebase(state_, camera));
-  if (!change.step.isZero()) {
-    lead_.acceleration *= (state_.normal.vector() + change.step).norm();
-    apply(change_plane(state_, change.step));
+  const Transition transition = hand_over(state_, camera, handover);
+  if (state_.inverse_distance > 0) {
+    lead_.acceleration = camera.value.key_from_camera.conjugate() * lead_.acceleration *
+                         (transition.value.inverse_distance / state_.inverse_distance);
   }
-  doubt_plane(change.distance_variance, change.normal_variance);
+  apply(transition);
+  covariance_.bottomRightCorner<kShapeSize, kShapeSize>() += handover.shape_noise;
   add_keyframe_noise();
 }
 
@@ -141,14 +157,7 @@ void Filter::add_keyframe_noise() {
   const KeyframeError error = keyframe_error(state_);
   Matrix<6> information = propagated(transposed(error.view), last_information_);
   information.diagonal().array() += 1 / square(kLargestSigma);
-  covariance_ +=
-      outer(Cholesky(information).whiten_rows(error.state)) + outer(times(error.state, jitter_motion()));
-}
-
-Vector<6> Filter::jitter_motion() const {
-  Vector<6> motion;
-  motion << state_.key_from_body * lead_.rate, state_.velocity;
-  return jitter_ * motion;
+  covariance_ += outer(Cholesky(information).whiten_rows(error.state));
 }
 
 double Filter::variance_of(const Matrix<1, kStateSize>& d_state) const {
@@ -170,12 +179,12 @@ ViewBelief Filter::belief() const {
   const Quaternion camera_from_key = camera.value.key_from_camera.conjugate();
   const Vector3 velocity =
       state_.velocity + lead_.acceleration * lead_.seconds +
-      state_.inverse_distance * (state_.key_from_body * lead_.rate.cross(mount_.camera_in_body));
+      state_.inverse_distance * (state_.key_from_body * lead_.rate.cross(camera_in_body_));
   return {
       predict_view(state_, camera).value,
       state_.normal.vector(),
       camera.value.distance_ratio,
-      {mount_.body_from_camera.conjugate() * lead_.rate,
+      {state_.body_from_camera.conjugate() * lead_.rate,
        camera_from_key * velocity / camera.value.distance_ratio, camera_from_key * state_.normal.vector()}};
 }
 
@@ -190,15 +199,8 @@ ViewMatrix Filter::view_covariance() const {
 }
 
 void Filter::apply(const Transition& transition) {
-  // No transition changes the biases or the times, whose rows are those of the identity.
-  constexpr int kMoving = slot::kGyroscopeBias;
-  constexpr int kFixed = kStateSize - kMoving;
-  const Matrix<kMoving, kStateSize> moving = transition.d_state.topRows<kMoving>();
-  const Matrix<kMoving, kStateSize> rows = times(moving, covariance_);
-  const Matrix<kMoving> corner = times_transposed(rows, moving);
-  covariance_.topLeftCorner<kMoving, kMoving>() = (corner + transposed(corner)) / 2;
-  covariance_.topRightCorner<kMoving, kFixed>() = rows.rightCols<kFixed>();
-  covariance_.bottomLeftCorner<kFixed, kMoving>() = rows.rightCols<kFixed>().transpose();
+  const StateMatrix moved = propagated(transition.d_state, covariance_);
+  covariance_ = (moved + transposed(moved)) / 2;
   state_ = transition.value;
 }
 

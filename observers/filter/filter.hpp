@@ -5,6 +5,7 @@
 #include "observers/filter/filter_model.hpp"
 #include "observers/inertial/quiet_signal.hpp"
 #include "observers/inertial/white_noise.hpp"
+#include "observers/linear_algebra.hpp"
 #include "observers/motion_observer.hpp"
 
 namespace nadir::observers {
@@ -36,7 +37,7 @@ class Filter {
   };
 
   /// `time` is the stamp of the IMU sample at which `state` holds.
-  Filter(Mount mount, const Noise& noise, Time time, FilterState state, StateMatrix covariance);
+  Filter(Vector3 camera_in_body, const Noise& noise, Time time, FilterState state, StateMatrix covariance);
 
   /// Takes another state for the same frame.
   void reset(const FilterState& state, const StateMatrix& covariance);
@@ -51,8 +52,14 @@ class Filter {
   void doubt_scale(double sigma) {
     covariance_(slot::kInverseDistance, slot::kInverseDistance) += square(sigma * state_.inverse_distance);
   }
-  /// The plane may be another than it was, and the metric velocity still the same. See PlaneChange.
+  /// Adds to the calibration's variances, by that share of its priors'.
+  void doubt_calibration(double share);
+  /// The plane may be another than it was, and the metric velocity still the same.
   void doubt_plane(double distance_variance, double normal_variance);
+  /// (m/s)^2
+  void doubt_velocity(double variance) {
+    covariance_.diagonal().segment<3>(slot::kVelocity).array() += variance * square(state_.inverse_distance);
+  }
   void doubt_height(double variance) { covariance_(slot::kHeight, slot::kHeight) += variance; }
   /// Leaves it to the next correction, starting from `height` for the IMU.
   void forget_height(double height);
@@ -65,11 +72,11 @@ class Filter {
   }
   void set_noise(const Noise& noise) { noise_ = noise; }
   /// Makes the present frame the keyframe.
-  void renew_keyframe(const PlaneChange& change);
+  void renew_keyframe(const Handover& handover);
 
   [[nodiscard]] const FilterState& state() const { return state_; }
   [[nodiscard]] const StateMatrix& covariance() const { return covariance_; }
-  [[nodiscard]] const Mount& mount() const { return mount_; }
+  [[nodiscard]] Mount mount() const { return {state_.body_from_camera, camera_in_body_}; }
   [[nodiscard]] const Lead& lead() const { return lead_; }
   [[nodiscard]] Time time() const { return time_; }
   [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< of the last prediction
@@ -82,13 +89,13 @@ class Filter {
   }
   /// A prediction that puts the camera at the plane, or far from it, has run away.
   [[nodiscard]] bool is_sound() const;
-  [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, mount_); }
+  [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, camera_in_body_); }
   [[nodiscard]] ViewBelief belief() const;
   [[nodiscard]] ViewMatrix view_covariance() const;
   [[nodiscard]] PlanarState planar_state() const;
   /// The IMU's velocity in its own axes, given the camera's in the camera's.
   [[nodiscard]] Vector3 imu_velocity(const Vector3& camera_velocity) const {
-    return mount_.body_from_camera * camera_velocity - lead_.rate.cross(mount_.camera_in_body);
+    return state_.body_from_camera * camera_velocity - lead_.rate.cross(camera_in_body_);
   }
 
  private:
@@ -96,25 +103,32 @@ class Filter {
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
-  /// How far the attitude and the position move in one sigma of a stamp's jitter.
-  [[nodiscard]] Vector<6> jitter_motion() const;
-  /// With the derivatives by scale and time offset taken from quiet signals.
+  void reconsider_calibration(double seconds);
+  /// Whether the innovation is better explained by this frame's stamp being late. `shift` is the view's
+  /// derivative by that.
+  bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation);
+  /// With the derivatives by scale, time offset and gain taken from quiet signals.
   Transition quiet_transition(const Preintegration& imu, const Vector3& rate);
 
-  Mount mount_;
+  Vector3 camera_in_body_;
   Noise noise_;
   Time time_;
   FilterState state_;
   StateMatrix covariance_;
   Lead lead_;
+  Quaternion stated_body_from_camera_;
+  bool is_calibration_rough_ = false;
+  double calibration_walk_ = 0;  // 1/s
 
   // The time offset shows in the rate's changes, the scale in the acceleration's whole swing.
   QuietSignal rate_{0.04};
   QuietSignal acceleration_{0.3};
-  std::optional<BodyMotion> motion_;  // their last values
+  std::optional<BodyMotion> motion_;        // their last values
+  Vector3 earlier_rate_ = Vector3::Zero();  // a mean that leaves out this frame's
   WhiteNoise mean_rate_;
   double frame_seconds_ = 0;
   double jitter_ = 0;
+  int late_frames_ = 0;  // in a row
   double gyroscope_inflation_ = 1;
   double accelerometer_inflation_ = 1;
   ViewMatrix last_information_ = ViewMatrix::Zero();

@@ -1,6 +1,7 @@
 // How the filter takes a measurement in.
 
 #include <algorithm>
+#include <cmath>
 
 #include "observers/filter/filter.hpp"
 #include "observers/linear_algebra.hpp"
@@ -11,14 +12,29 @@ namespace {
 /// An innovation longer than this is weighted down to it. A consistent one has a mean of about 8.
 constexpr double kLargestInnovation = 40;
 /// Stands in for the information that the scene does not give, so that the matrix can be inverted.
-constexpr double kLeastInformation = 1;
+constexpr double kLeastInformation = 0.05;
 constexpr double kLeastCrossShare = 0.05;
 constexpr double kBlindSigma = 10;  // plane distances
 constexpr int kMostIterations = 4;
 /// The view is bilinear in the camera's centre and the normal; a smaller product of steps needs no iteration.
 constexpr double kNegligibleCurvature = 2e-5;
 
+constexpr double kLateSigma = 0.015;  // s, of a stamp that is an outlier
+constexpr double kLateOdds = 50;      // against that, for any one frame
+constexpr int kMostLateFrames = 2;    // in a row; more is a wrong time offset
+
 }  // namespace
+
+bool Filter::is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread,
+                     const ViewVector& innovation) {
+  const ViewVector weighted = spread.solve(innovation);
+  const double widening = 1 + square(kLateSigma) * shift.dot(spread.solve(shift));
+  // Twice the logarithm of the likelihood ratio. The shift must also explain most of the innovation.
+  const double evidence = square(kLateSigma * shift.dot(weighted)) / widening - std::log(widening);
+  const bool fits = evidence > std::max(2 * std::log(kLateOdds), innovation.dot(weighted) / 2);
+  late_frames_ = fits ? late_frames_ + 1 : 0;
+  return fits && late_frames_ <= kMostLateFrames;
+}
 
 Filter::Correction Filter::correct(const ViewMeasurement& measurement, double inflation) {
   last_information_ = measurement.information;
@@ -32,23 +48,37 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   const Vector3 across(-along.y(), along.x(), 0);
   const Vector3 unseen_move =
       (cross_share < kLeastCrossShare ? kBlindSigma : 0) * across.cross(state_.normal.vector());
-  // What moves the view without the state's covariance knowing.
-  Matrix<kStateSize, 2> unmodelled = Matrix<kStateSize, 2>::Zero();
-  unmodelled.col(0).head<6>() = jitter_motion();
-  unmodelled.col(1).segment<3>(slot::kPosition) = unseen_move;
+  StateVector unmodelled = StateVector::Zero();
+  unmodelled.segment<3>(slot::kPosition) = unseen_move;
 
   StateVector step = StateVector::Zero();
   Matrix<kStateSize, kViewSize> cross;
   std::optional<Cholesky<kViewSize>> spread;
   ViewVector weighted;
+  View predicted_view;
   double length = 0;
   for (int i = 0; i < kMostIterations; ++i) {
     const FilterState guess = state_.plus(step);
-    const auto view = predict_view(guess, camera_pose(guess, lead_, mount_));
+    auto view = predict_view(guess, camera_pose(guess, lead_, camera_in_body_));
+    // The tiles' derivatives by the focal length are for the predicted view. Left there, they would hold the
+    // prediction's error, as the innovation does, and the two would pass for a wrong lens.
+    if (i == 0) predicted_view = view.value;
+    const ViewVector moved = view.value.minus(predicted_view);
+    for (const int shift : {2, 5, kEpipole, kEpipole + 1})
+      view.d_state(shift, slot::kOptics + optics::kFocal) += moved[shift];
     const ViewVector innovation = measurement.view.minus(view.value) + offset + times(view.d_state, step);
     cross = times_transposed(covariance_, view.d_state);
-    const ViewMatrix predicted = times(view.d_state, cross) + outer(times(view.d_state, unmodelled));
-    weighted = spread.emplace(predicted + noise).solve(innovation);
+    ViewMatrix predicted =
+        times_transposed(transposed(cross), view.d_state) + outer(times(view.d_state, unmodelled));
+    spread.emplace(predicted + noise);
+    if (const ViewVector shift = view.d_state.col(slot::kStampError);
+        i == 0 && is_late(shift, *spread, innovation)) {
+      covariance_(slot::kStampError, slot::kStampError) += square(kLateSigma);
+      cross.row(slot::kStampError) += square(kLateSigma) * transposed(shift);
+      predicted += square(kLateSigma) * outer(shift);
+      spread.emplace(predicted + noise);
+    }
+    weighted = spread->solve(innovation);
     length = innovation.dot(weighted);
     if (length > kLargestInnovation) {
       weighted = spread.emplace(predicted + noise * (length / kLargestInnovation)).solve(innovation);
@@ -56,7 +86,7 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     const StateVector change = times(cross, weighted) - step;
     step += change;
     const double turn = change.segment<2>(slot::kNormal).norm() + change.segment<3>(slot::kAttitude).norm();
-    if (change.head<6>().norm() * turn < kNegligibleCurvature) break;
+    if (i > 0 && change.head<6>().norm() * turn < kNegligibleCurvature) break;
   }
   move_by(step);
 

@@ -17,7 +17,7 @@ Matrix<Count, kStateSize> select(int first) {
 
 /// The body's attitude at the exposure. Its error is the state's.
 Quaternion body_attitude(const FilterState& state, const Lead& lead) {
-  return state.key_from_body * rotation_from_vector(lead.rate * lead.seconds);
+  return state.key_from_body * rotation_from_vector(lead.rate * (lead.seconds + state.stamp_error));
 }
 
 Linearised<double, 1> height_of(const FilterState& state, const Vector3& point, const Rows3& d_point) {
@@ -77,20 +77,26 @@ Vector<9> time_offset_column(const FilterState& state, const Preintegration& imu
   return column;
 }
 
-LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Mount& mount) {
+LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
+  const double seconds = lead.seconds + state.stamp_error;
   const Quaternion attitude = body_attitude(state, lead);
-  const Vector3 arm = attitude * mount.camera_in_body;
-  const Vector3 centre = state.position +
-                         (state.velocity + lead.acceleration * (lead.seconds / 2)) * lead.seconds +
+  const Vector3 rate = attitude * lead.rate;
+  const Vector3 arm = attitude * camera_in_body;
+  const Vector3 centre = state.position + (state.velocity + lead.acceleration * (seconds / 2)) * seconds +
                          state.inverse_distance * arm;
 
-  Rows3 d_centre = select<3>(slot::kPosition) + lead.seconds * select<3>(slot::kVelocity);
+  Rows3 d_turn = select<3>(slot::kAttitude);
+  d_turn.middleCols<3>(slot::kMount) = attitude.toRotationMatrix();
+  d_turn.col(slot::kStampError) = rate;
+  Rows3 d_centre = select<3>(slot::kPosition) + seconds * select<3>(slot::kVelocity);
   d_centre.middleCols<3>(slot::kAttitude) = -state.inverse_distance * skew(arm);
   d_centre.col(slot::kInverseDistance) = arm;
+  d_centre.col(slot::kStampError) =
+      state.velocity + lead.acceleration * seconds + state.inverse_distance * rate.cross(arm);
 
   const Vector3 normal = state.normal.vector();
-  LinearisedPose pose{{attitude * mount.body_from_camera, centre, 1 - normal.dot(centre)}};
-  pose.d_state << select<3>(slot::kAttitude), d_centre, times(transposed<3, 1>(-normal), d_centre);
+  LinearisedPose pose{{attitude * state.body_from_camera, centre, 1 - normal.dot(centre)}};
+  pose.d_state << d_turn, d_centre, times(transposed<3, 1>(-normal), d_centre);
   pose.d_state.block<1, 2>(6, slot::kNormal) = times(transposed<3, 1>(-centre), state.normal.tangent());
   return pose;
 }
@@ -102,8 +108,8 @@ Linearised<View, kViewSize> predict_view(const FilterState& state, const Lineari
   const Matrix3 shear = Matrix3::Identity() - times_transposed(centre, normal);
   const Matrix3 unshear = Matrix3::Identity() + times_transposed(epipole, normal);
 
-  Linearised<View, kViewSize> view{
-      {times(pose.value.key_from_camera.conjugate().toRotationMatrix(), shear), epipole, state.readout_time}};
+  Linearised<View, kViewSize> view{{times(pose.value.key_from_camera.conjugate().toRotationMatrix(), shear),
+                                    epipole, state.optics, state.shape}};
   Matrix<kViewSize, 6> d_pose;
   for (int axis = 0; axis < 3; ++axis) {
     const Matrix3 turn = times(unshear, skew(-Vector3::Unit(axis)));
@@ -117,7 +123,7 @@ Linearised<View, kViewSize> predict_view(const FilterState& state, const Lineari
     view.d_state.col(slot::kNormal + axis) =
         view_error(-times_transposed(epipole, Vector3(tangent.col(axis))), Vector3::Zero(), epipole);
   }
-  view.d_state(kReadout, slot::kReadoutTime) = 1;
+  for (int i = kOptics; i < kViewSize; ++i) view.d_state(i, slot::kOptics + i - kOptics) = 1;
   return view;
 }
 
@@ -172,32 +178,41 @@ KeyframeError keyframe_error(const FilterState& state) {
           predict_view(state, loose).d_state.leftCols<6>()};
 }
 
-Transition change_plane(const FilterState& state, const Vector3& step) {
-  const Vector3 plane = state.normal.vector() + step;
-  const double scale = plane.norm();  // the old distance over the new
-  Transition next{state, StateMatrix::Identity()};
-  next.value.normal = state.normal.turned_to(plane);
-  next.value.position *= scale;
-  next.value.velocity *= scale;
-  next.value.inverse_distance *= scale;
+Transition hand_over(const FilterState& state, const LinearisedPose& pose, const Handover& handover) {
+  const auto view = predict_view(state, pose);
+  const ViewVector difference = view.value.minus(handover.reference);
+  Transition next = rebase(state, pose);
+  FilterState& value = next.value;
+  value.shape = times(handover.d_shape, difference);
+  next.d_state.bottomRows<kShapeSize>() = times(handover.d_shape, view.d_state);
 
-  Vector<7> scaled;
-  scaled << state.position, state.velocity, state.inverse_distance;
-  next.d_state.diagonal().segment<7>(slot::kPosition).setConstant(scale);
-  next.d_state.block<7, 2>(slot::kPosition, slot::kNormal) =
-      times(scaled, times(transposed(plane), state.normal.tangent())) / scale;
-  next.d_state.block<2, 2>(slot::kNormal, slot::kNormal) =
-      times(transposed(next.value.normal.tangent()), state.normal.tangent()) / scale;
+  const Vector3 plane = value.normal.vector() + handover.step + times(handover.d_step, difference);
+  const Rows3 d_plane =
+      times(value.normal.tangent(), Matrix<2, kStateSize>(next.d_state.middleRows<2>(slot::kNormal))) +
+      times(handover.d_step, view.d_state);
+  const double scale = plane.norm();  // the old distance over the new
+  value.normal = value.normal.turned_to(plane);
+  next.d_state.middleRows<2>(slot::kNormal) = times(transposed(value.normal.tangent()), d_plane) / scale;
+
+  Vector<7> lengths;
+  lengths << value.position, value.velocity, value.inverse_distance;
+  next.d_state.middleRows<7>(slot::kPosition) *= scale;
+  next.d_state.middleRows<7>(slot::kPosition) +=
+      times(lengths, times(transposed(value.normal.vector()), d_plane));
+  value.position *= scale;
+  value.velocity *= scale;
+  value.inverse_distance *= scale;
   return next;
 }
 
 Linearised<Vector3, 3> body_velocity(const FilterState& state, const Lead& lead) {
-  const Vector3 velocity = state.velocity + lead.acceleration * lead.seconds;
+  const Vector3 velocity = state.velocity + lead.acceleration * (lead.seconds + state.stamp_error);
   const Matrix3 to_metric_body =
       body_attitude(state, lead).conjugate().toRotationMatrix() / state.inverse_distance;
 
   Rows3 d_in_key = select<3>(slot::kVelocity);
   d_in_key.middleCols<3>(slot::kAttitude) = skew(velocity);
+  d_in_key.col(slot::kStampError) = lead.acceleration + velocity.cross(state.key_from_body * lead.rate);
   d_in_key.col(slot::kInverseDistance) = -velocity / state.inverse_distance;
   return {times(to_metric_body, velocity), times(to_metric_body, d_in_key)};
 }

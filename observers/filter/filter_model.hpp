@@ -36,7 +36,7 @@ struct CameraPose {
 /// Errors: the attitude's three, the centre's three, the ratio.
 using LinearisedPose = Linearised<CameraPose, 7>;
 
-/// Leaves out the time offset's column, which time_offset_column gives.
+/// Leaves out the columns of the time offset, which time_offset_column gives, and of the gyroscope's gain.
 Transition propagate(const FilterState& state, const Preintegration& imu);
 
 /// How attitude, position and velocity would have come out had the IMU's span been taken a second later.
@@ -44,7 +44,7 @@ Vector<9> time_offset_column(const FilterState& state, const Preintegration& imu
                              const BodyMotion& end);
 
 /// The camera at the moment of exposure.
-LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Mount& mount);
+LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body);
 
 Linearised<View, kViewSize> predict_view(const FilterState& state, const LinearisedPose& pose);
 
@@ -59,8 +59,8 @@ struct KeyframeError {
 };
 KeyframeError keyframe_error(const FilterState& state);
 
-/// The same state with another plane as its reference; see PlaneChange::step.
-Transition change_plane(const FilterState& state, const Vector3& step);
+/// The same state with the camera at `pose` as its keyframe, and with the handover's plane and shape.
+Transition hand_over(const FilterState& state, const LinearisedPose& pose, const Handover& handover);
 
 /// The IMU's velocity in its own axes at the exposure, m/s.
 Linearised<Vector3, 3> body_velocity(const FilterState& state, const Lead& lead);

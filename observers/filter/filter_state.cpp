@@ -12,17 +12,32 @@ FilterState FilterState::plus(const StateVector& error) const {
           gyroscope_bias + error.segment<3>(slot::kGyroscopeBias),
           accelerometer_bias + error.segment<3>(slot::kAccelerometerBias),
           time_offset + error[slot::kTimeOffset],
-          readout_time + error[slot::kReadoutTime],
-          height + error[slot::kHeight]};
+          stamp_error + error[slot::kStampError],
+          height + error[slot::kHeight],
+          (rotation_from_vector(error.segment<3>(slot::kMount)) * body_from_camera).normalized(),
+          gyroscope_gain + Matrix3(&error[slot::kGyroscopeGain]),
+          optics + error.segment<3>(slot::kOptics),
+          shape + error.tail<kShapeSize>()};
 }
 
 StateVector FilterState::minus(const FilterState& other) const {
   StateVector error;
-  error << vector_from_rotation(key_from_body * other.key_from_body.conjugate()), position - other.position,
-      velocity - other.velocity, inverse_distance - other.inverse_distance, normal.minus(other.normal),
-      up.minus(other.up), height - other.height, gyroscope_bias - other.gyroscope_bias,
-      accelerometer_bias - other.accelerometer_bias, time_offset - other.time_offset,
-      readout_time - other.readout_time;
+  error.segment<3>(slot::kAttitude) = vector_from_rotation(key_from_body * other.key_from_body.conjugate());
+  error.segment<3>(slot::kPosition) = position - other.position;
+  error.segment<3>(slot::kVelocity) = velocity - other.velocity;
+  error[slot::kInverseDistance] = inverse_distance - other.inverse_distance;
+  error.segment<2>(slot::kNormal) = normal.minus(other.normal);
+  error.segment<2>(slot::kUp) = up.minus(other.up);
+  error[slot::kHeight] = height - other.height;
+  error.segment<3>(slot::kGyroscopeBias) = gyroscope_bias - other.gyroscope_bias;
+  error.segment<3>(slot::kAccelerometerBias) = accelerometer_bias - other.accelerometer_bias;
+  error[slot::kTimeOffset] = time_offset - other.time_offset;
+  error[slot::kStampError] = stamp_error - other.stamp_error;
+  error.segment<3>(slot::kMount) =
+      vector_from_rotation(body_from_camera * other.body_from_camera.conjugate());
+  Eigen::Map<Matrix3>(error.data() + slot::kGyroscopeGain).noalias() = gyroscope_gain - other.gyroscope_gain;
+  error.segment<3>(slot::kOptics) = optics - other.optics;
+  error.tail<kShapeSize>() = shape - other.shape;
   return error;
 }
 

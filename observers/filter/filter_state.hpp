@@ -1,6 +1,6 @@
 #pragma once
 
-#include "observers/geometry.hpp"
+#include "observers/scene/view.hpp"
 
 namespace nadir::observers {
 
@@ -16,10 +16,14 @@ inline constexpr int kHeight = 14;
 inline constexpr int kGyroscopeBias = 15;
 inline constexpr int kAccelerometerBias = 18;
 inline constexpr int kTimeOffset = 21;
-inline constexpr int kReadoutTime = 22;
+inline constexpr int kStampError = 22;
+inline constexpr int kMount = 23;
+inline constexpr int kGyroscopeGain = 26;
+inline constexpr int kOptics = 35;
+inline constexpr int kShape = 38;
 }  // namespace slot
 
-inline constexpr int kStateSize = 23;
+inline constexpr int kStateSize = slot::kShape + kShapeSize;
 using StateVector = Vector<kStateSize>;
 using StateMatrix = Matrix<kStateSize>;
 
@@ -35,10 +39,19 @@ struct FilterState {
   Vector3 gyroscope_bias = Vector3::Zero();           ///< rad/s
   Vector3 accelerometer_bias = Vector3::Zero();       ///< m/s^2
   double time_offset = 0;                             ///< s to add to a frame's stamp to get the IMU's time
-  double readout_time = 0;                            ///< s
-  double height =
-      0;  ///< of the keyframe's camera as a barometer would have it, m; nothing else depends on it
+  double stamp_error = 0;                             ///< s to add to this one frame's stamp as well
+  /// Of the keyframe's camera as a barometer would have it, m. Nothing else depends on it.
+  double height = 0;
+  Quaternion body_from_camera = Quaternion::Identity();  ///< its error is on the left
+  Matrix3 gyroscope_gain =
+      Matrix3::Zero();  ///< the share of each axis's rate that is wrongly in each reading
+  Vector3 optics = Vector3::Zero();
+  Shape shape = Shape::Zero();
 
+  /// What must be taken off the gyroscope's `reading`.
+  [[nodiscard]] Vector3 gyroscope_error(const Vector3& reading) const {
+    return gyroscope_bias + gyroscope_gain * (reading - gyroscope_bias);
+  }
   [[nodiscard]] FilterState plus(const StateVector& error) const;
   [[nodiscard]] StateVector minus(const FilterState& other) const;
 };

@@ -121,12 +121,12 @@ double Fusion::unsettled_share() const {
   return std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
 }
 
-void Fusion::renew_keyframe(const PlaneChange& change) {
-  if (start_up_) start_up_->renew_keyframe(change);
-  unseen_ground_ += change.unseen_ground;
+void Fusion::renew_keyframe(const Handover& handover) {
+  if (start_up_) start_up_->renew_keyframe(handover);
+  unseen_ground_ += handover.unseen_ground;
   if (!filter_) return;
   world_.move_keyframe(*filter_);
-  filter_->renew_keyframe(change);
+  filter_->renew_keyframe(handover);
 }
 
 }  // namespace nadir::observers

@@ -44,7 +44,7 @@ class Fusion {
   double correct(const ViewMeasurement& measurement);
   /// How many of the tiles that were found lie on the plane. With few, the distance means little.
   void set_plane_share(double share) { plane_share_ = share; }
-  void renew_keyframe(const PlaneChange& change);
+  void renew_keyframe(const Handover& handover);
   [[nodiscard]] const StartUp& start_up() const;
   /// The metric filter while it passes its checks, else the start-up's tracker.
   [[nodiscard]] const Filter& leader() const { return is_healthy() ? *filter_ : start_up().tracker(); }
@@ -55,12 +55,13 @@ class Fusion {
     return start_up_ ? start_up_->guess() : std::nullopt;
   }
   /// Drops a filter that has a fault or knows too little, and starts one if there is no scale.
-  Outcome supervise(const ConsistencyChecks& checks, const Starts& starts);
+  Outcome supervise(const ConsistencyChecks& checks, const Starts& starts, const ImuHistory& imu);
 
   /// `rest` is used only while no filter is in use.
   Estimate report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest);
   /// Goes with the last report.
   [[nodiscard]] InertialState inertial_state() const;
+  [[nodiscard]] LearnedCalibration learned_calibration() const;
 
   /// The metric filter, while there is one.
   [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
@@ -75,8 +76,8 @@ class Fusion {
 
   Outcome supervise_candidate(const Filter& filter);
   [[nodiscard]] bool is_exhausted(const Filter& filter) const;
-  Outcome try_to_start(const Starts& starts, bool after_fault);
-  void start_filter(const MetricGuess& guess, Lifecycle::Standby standby);
+  Outcome try_to_start(const Starts& starts, bool after_fault, const ImuHistory& imu);
+  void start_filter(const MetricGuess& guess, Lifecycle::Standby standby, const ImuHistory& imu);
   void drop_filter();
 
   void fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const;

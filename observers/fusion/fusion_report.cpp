@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "observers/fusion/fusion.hpp"
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -11,10 +12,13 @@ namespace {
 using State = Lifecycle::State;
 
 // Relative errors of the scale.
-constexpr double kTrackingScaleSigma = 0.1;
+constexpr double kTrackingError = 0.1;
 constexpr double kRecoveryDoubt = 0.3;
 constexpr double kUnsettledDoubt = 0.1;  // a new filter is linearised about guesses, and too sure of itself
 constexpr double kLeastDoubt = 0.01;     // the accelerometer's gain
+
+/// m/s. Below it the speed need be no surer than at it.
+constexpr double kSlowSpeed = 0.5;
 
 /// m/s^2; what scale errors and vibration leave, however well the bias is known.
 constexpr double kLeastAccelerationSigma = 0.05;
@@ -76,6 +80,15 @@ InertialState Fusion::inertial_state() const {
           std::sqrt(filter.covariance().diagonal().segment<2>(slot::kUp).mean())};
 }
 
+LearnedCalibration Fusion::learned_calibration() const {
+  if (!life_.is_filter_in_use()) return {};
+  const FilterState& state = filter_.value().state();
+  const StateVector variances = filter_->covariance().diagonal();
+  return {1 / (1 - state.optics[optics::kFocal]), std::sqrt(variances[slot::kOptics + optics::kFocal]),
+          state.body_from_camera.angularDistance(mount_.body_from_camera),
+          std::sqrt(variances.segment<3>(slot::kMount).maxCoeff())};
+}
+
 void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const {
   const FilterState& state = filter.state();
   const LinearisedPose camera = filter.pose();
@@ -85,12 +98,17 @@ void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estima
   const Vector3 velocity_sigma = detector_.sigma_factor() * filter.variances_of(velocity.d_state).cwiseSqrt();
   const double distance_sigma = detector_.sigma_factor() * std::sqrt(filter.variance_of(distance.d_state));
 
-  const bool sure = life_.state() == State::kNominal && filter.scale_sigma() < kTrackingScaleSigma &&
-                    !detector_.has_warning();
   const double doubt =
       std::max(detector_.suspected_error(), life_.state() == State::kRecovering ? kRecoveryDoubt : 0);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
   const double unmodelled = kLeastDoubt + clipped_share + kUnsettledDoubt * unsettled_share();
+  const double speed = velocity.value.norm();
+  const Matrix<1, kStateSize> d_speed = times(transposed(velocity.value), velocity.d_state) / (speed + 1e-9);
+  const double speed_sigma =
+      std::sqrt(filter.variance_of(d_speed) + square(kUnsettledDoubt * unsettled_share() * speed / 2));
+  const bool sure = life_.state() == State::kNominal && filter.scale_sigma() < kTrackingError &&
+                    2 * speed_sigma < kTrackingError * std::max(speed, kSlowSpeed) &&
+                    !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;

@@ -21,6 +21,7 @@ constexpr double kRoughDoubt = 0.6;
 constexpr double kConfirmingDoubt = 0.3;
 constexpr double kAgreement = 0.15;
 constexpr double kConfirmedSigma = 0.2;
+constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frames' time
 
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
@@ -52,18 +53,19 @@ ConsistencyChecks Fusion::check_against_start_up() {
   return checks;
 }
 
-Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts& starts) {
-  if (!filter_) return try_to_start(starts, false);
+Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts& starts,
+                                  const ImuHistory& imu) {
+  if (!filter_) return try_to_start(starts, false, imu);
   detector_.update(checks, frame_seconds_);
   if (life_.standby() == Standby::kCandidate) {
     const Outcome outcome = supervise_candidate(*filter_);
-    return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false);
+    return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false, imu);
   }
   const bool has_fault = detector_.has_fault();
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
   if (has_fault) life_.on_fault();
   drop_filter();
-  return try_to_start(starts, has_fault);
+  return try_to_start(starts, has_fault, imu);
 }
 
 Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
@@ -96,25 +98,25 @@ bool Fusion::is_exhausted(const Filter& filter) const {
   return life_.since_image() > kLongestCoast || filter.variances_of(velocity.d_state).sum() > square(limit);
 }
 
-Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault) {
+Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, const ImuHistory& imu) {
   if (!start_up_ || imu_is_stuck_) return Outcome::kUnchanged;
   std::optional<MetricGuess> guess = starts.fit;
   if (!guess && after_fault) guess = starts.observers;
   if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
   if (guess) {
-    start_filter(*guess, Standby::kWarmUp);
+    start_filter(*guess, Standby::kWarmUp, imu);
     return Outcome::kStarted;
   }
   // A candidate gathers what little acceleration there is.
   const std::optional<MetricGuess>& rough = start_up_->rough_guess();
-  if (filter_ || !rough || rough->doubt > kRoughDoubt) return Outcome::kUnchanged;
-  start_filter(*rough, Standby::kCandidate);
+  const bool is_due = std::chrono::abs(life_.filter_age()) >= kCandidateEvery;
+  if (filter_ || !is_due || !rough || rough->doubt > kRoughDoubt) return Outcome::kUnchanged;
+  start_filter(*rough, Standby::kCandidate, imu);
   return Outcome::kStarted;
 }
 
-void Fusion::start_filter(const MetricGuess& guess, Standby standby) {
-  const Direction heading = world_.last_up().rotated(start_up().tracker().state().key_from_body);
-  Filter& filter = filter_.emplace(start_up().make_filter(guess, heading));
+void Fusion::start_filter(const MetricGuess& guess, Standby standby, const ImuHistory& imu) {
+  Filter& filter = filter_.emplace(start_up().make_filter(guess, world_.last_up(), imu));
   filter.set_inflations(gyroscope_.value(), accelerometer_.value());
   world_.begin(filter);
   life_.on_filter_started(standby);

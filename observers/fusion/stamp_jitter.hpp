@@ -15,7 +15,7 @@ class StampJitter {
  public:
   void add(double interval) { intervals_.push(interval); }
 
-  /// s
+  /// Of the last stamp, s. One that stands out as late is unsure by that much.
   [[nodiscard]] double sigma() const {
     if (intervals_.size() < kFewest) return 0;
     std::array<double, kMost> store{};
@@ -29,10 +29,15 @@ class StampJitter {
     const double period = share(0.4);  // below the median, as lost frames only lengthen intervals
     std::ranges::transform(values, values.begin(),
                            [&](double interval) { return std::abs(std::remainder(interval, period)); });
-    return share(0.75) / 1.6;  // an interval has the errors of two stamps
+    const double usual = share(0.75) / 1.6;  // an interval has the errors of two stamps
+    const double last = intervals_.back();
+    const bool is_late =
+        last > period && std::abs(std::remainder(last, period)) > kOutlier * usual + period / 50;
+    return is_late ? std::max(std::fmod(last, period), usual) : usual;
   }
 
  private:
+  static constexpr double kOutlier = 6;  // sigmas
   static constexpr std::size_t kFewest = 5;
   static constexpr std::size_t kMost = 48;
 

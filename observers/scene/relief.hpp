@@ -1,69 +1,73 @@
 #pragma once
 
-// How far each tile stands off the reference plane, and which plane that should be.
+// How far each tile stands off the reference plane.
 
-#include <cstdint>
-#include <span>
+#include <algorithm>
 
-#include "observers/scene/view_fit.hpp"
+#include "observers/scene/sighting.hpp"
 
 namespace nadir::observers {
 
 /// A tile's inverse depth less the plane's, in units of the keyframe's inverse distance (see View).
+///
+/// All depths were measured from the same few poses, so their errors are alike. What they share is a few
+/// shape factors, which are states of the filters. Given those, each tile's error is its own. So the filters
+/// know the whole covariance of the depths, at a cost that grows only in proportion to their number.
 class Relief {
  public:
+  /// The sigma of one that nothing is known of, relative to the inverse depth.
+  static constexpr double kUnknownSigma = 0.3;
+  static double unknown_variance(double inverse_depth);
+
+  /// What a sighting says of the relief, given the view.
+  struct Parallax {
+    double relief = 0;
+    double information = 0;
+    ViewVector d_view = ViewVector::Zero();  ///< of that relief
+    double misfit = 0;                       ///< the squared residual that no relief explains
+  };
+  /// `view` is `error` off the one that was predicted.
+  static Parallax parallax_of(const Sighting& sighting, const View& predicted, const ViewVector& error,
+                              const Vector3& epipole);
+
   Relief() = default;
-  /// For a tile not seen before, whose inverse depth is about `inverse_depth`.
-  Relief(double guess, double inverse_depth, bool on_plane);
+  Relief(const ReliefPrior& prior, bool on_plane, bool is_sighted = true)
+      : prior_(prior),
+        value_(prior.mean),
+        variance_(prior.variance),
+        on_plane_(on_plane),
+        is_sighted_(is_sighted) {}
 
   [[nodiscard]] bool on_plane() const { return on_plane_; }
+  /// With the last sighting.
   [[nodiscard]] double estimate() const { return value_; }
   [[nodiscard]] double variance() const { return variance_; }
-  /// What to predict with: a tile on the plane is taken to lie exactly on it.
-  [[nodiscard]] double assumed() const { return on_plane_ ? 0 : value_; }
-  [[nodiscard]] double assumed_variance() const { return on_plane_ ? 0 : variance_; }
-  /// What a view may be fitted with. It leaves out what earlier fits to this keyframe have said,
-  /// which would only confirm their errors.
-  [[nodiscard]] double prior() const { return on_plane_ ? 0 : prior_value_; }
-  [[nodiscard]] double prior_variance() const;
-  /// Whether there has been parallax enough to tell; `plane` is the plane's inverse depth at the tile.
-  [[nodiscard]] bool is_measured(double plane) const;
-  /// The squared distance from a plane that is `offset` off the reference, in tolerances.
-  [[nodiscard]] double misfit(double plane, double offset) const;
+  /// The variance to search for it with. Until it is sighted, anything may stand there.
+  [[nodiscard]] double search_variance() const {
+    return is_sighted_ ? variance_ : std::max(variance_, unknown_variance(1));
+  }
+  /// What a view may be fitted with. All sightings from one keyframe share its noise, so none is in this.
+  [[nodiscard]] ReliefPrior prior() const;
 
-  /// Takes the parallax that a sighting leaves against the fitted view, which is `error` off the predicted.
-  /// Returns false when no relief explains the sighting.
-  bool observe(const Sighting& sighting, const Vector3& predicted_epipole, const ViewVector& error,
-               const Vector3& epipole, double scatter, double plane);
-
-  /// At a new keyframe, takes in another estimate of the tile's range: `ratio` times the one it implies.
-  void take_range(double ratio, double plane);
-  /// For a new keyframe or plane: the relief becomes (relief - offset) * scale, and what was learned is its
-  /// prior.
-  void rebase(double offset, double scale);
-  void classify(double plane);
+  /// `fitted` is by the view that the tiles agree on, whose shape is given, and `concluded` by the filter's.
+  /// `plane` is the plane's inverse depth at the tile. Returns false when no relief explains the sighting.
+  bool observe(const Parallax& fitted, const Shape& fitted_shape, const Parallax& concluded,
+               const Shape& concluded_shape, double plane);
 
  private:
+  ReliefPrior prior_;
   double value_ = 0;
   double variance_ = 1;
-  // All sightings from one keyframe share its noise, so only the best of them is added to this.
-  double prior_value_ = 0;
-  double prior_variance_ = 1;
-  double best_information_ = 0;
+  double released_variance_ = 0;  // while the sightings contradict the prior
   bool on_plane_ = true;
+  bool is_sighted_ = false;
 };
 
-struct ReliefPoint {
-  Vector2 point = Vector2::Zero();
-  Relief relief;
-};
-
-struct PlaneChoice {
-  Vector3 step = Vector3::Zero();  ///< zero to keep the reference plane
-  double variance = 0;             ///< of the step, relative to the inverse depth
-};
-
-/// Looks for a plane that clearly more of the tiles lie on than on the reference plane.
-PlaneChoice choose_plane(std::span<const ReliefPoint> tiles, const Vector3& normal);
+/// The squared distance of a relief from the plane, in tolerances.
+double plane_misfit(double relief, double variance, double inverse_depth);
+/// Whether there has been parallax enough to tell.
+bool is_measured(double variance, double inverse_depth);
+/// A tile leaves the plane less readily than it joins it.
+bool is_on_plane(bool was_on_plane, double relief, double variance, double plane);
 
 }  // namespace nadir::observers

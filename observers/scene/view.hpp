@@ -6,10 +6,25 @@
 
 namespace nadir::observers {
 
-/// A view's error coordinates: 8 of the homography, 3 of the epipole, and the readout time.
-inline constexpr int kViewSize = 12;
+/// What bends a picture. The true point is the one in the picture less a 2x3 *skew* times these three.
+namespace optics {
+inline constexpr int kReadout = 0;  ///< s from a rolling shutter's first row to its last
+inline constexpr int kFocal = 1;    ///< the share of the true focal length that the stated one lacks
+inline constexpr int kRadial = 2;   ///< what the stated distortion's k1 lacks
+}  // namespace optics
+using Skew = Matrix<2, 3>;
+
+/// The errors that the tiles' depths have in common are a few *shape* factors; see Relief.
+inline constexpr int kShapeSize = 10;
+using Shape = Vector<kShapeSize>;
+/// Factors are scaled to this sigma, which is like that of a view's other coordinates.
+inline constexpr double kShapeSigma = 0.003;
+
+/// A view's error coordinates: 8 of the homography, 3 of the epipole, the optics and the shape.
 inline constexpr int kEpipole = 8;
-inline constexpr int kReadout = 11;
+inline constexpr int kOptics = 11;
+inline constexpr int kShape = 14;
+inline constexpr int kViewSize = kShape + kShapeSize;
 using ViewVector = Vector<kViewSize>;
 using ViewMatrix = Matrix<kViewSize>;
 
@@ -18,7 +33,8 @@ using ViewMatrix = Matrix<kViewSize>;
 struct View {
   Matrix3 homography = Matrix3::Identity();
   Vector3 epipole = Vector3::Zero();
-  double readout = 0;  ///< s from a rolling shutter's first row to its last
+  Vector3 optics = Vector3::Zero();
+  Shape shape = Shape::Zero();
 
   /// The homography's error D acts on the keyframe's side: homography * ((I + D) p - relief * epipole).
   [[nodiscard]] View plus(const ViewVector& error) const;
@@ -61,12 +77,16 @@ struct ViewBelief {
   CameraFlow flow;
 };
 
-/// What happens to the reference plane when a frame becomes the keyframe.
-struct PlaneChange {
+/// What becomes of the reference plane and the shape when a frame becomes the keyframe. Both were worked
+/// out for the `reference` view, and a filter that believes in another moves them by their derivatives.
+struct Handover {
+  View reference;
   Vector3 step = Vector3::Zero();  ///< the new plane's inverse depths are (n + step)'p
-  double distance_variance = 0;    ///< relative
-  double normal_variance = 0;      ///< rad^2
-  double unseen_ground = 0;        ///< plane distances flown without following a tile
+  Matrix<3, kViewSize> d_step = Matrix<3, kViewSize>::Zero();
+  Matrix<kShapeSize, kViewSize> d_shape = Matrix<kShapeSize, kViewSize>::Zero();
+  /// The covariance of what the new tiles add to the shape.
+  Matrix<kShapeSize> shape_noise = square(kShapeSigma) * Matrix<kShapeSize>::Identity();
+  double unseen_ground = 0;  ///< plane distances flown without following a tile
 };
 
 }  // namespace nadir::observers

@@ -34,33 +34,13 @@ Matrix2 root_of(const Matrix2& information) {
 
 /// Of A B', in pairs of rows, so that some of the lower triangle is touched too.
 void add_upper_triangle(const Matrix<kViewSize, 2>& a, const Matrix<kViewSize, 2>& b, ViewMatrix& sum) {
-#pragma GCC unroll 12
   for (int j = 0; j < kViewSize; ++j) {
-#pragma GCC unroll 6
     for (int i = 0; i <= j; i += 2)
       sum.block<2, 1>(i, j) += a.block<2, 1>(i, 0) * b(j, 0) + a.block<2, 1>(i, 1) * b(j, 1);
   }
 }
 
 }  // namespace
-
-SightingModel model_of(const Sighting& sighting, const Vector3& epipole) {
-  const Vector3 ray = sighting.point.homogeneous() - sighting.relief * epipole;
-  const double w = 1 / ray.z();
-  const double x = w * sighting.point.x();
-  const double y = w * sighting.point.y();
-  const double u = sighting.seen.x();
-  const double v = sighting.seen.y();
-  const double r = w * sighting.relief;
-  // With the seen point in the projective terms the equations are exact, however large the error.
-  const Vector2& skew = sighting.d_seen_d_readout;
-  // Column by column.
-  const std::array d_view{x,   0.0, y,   0.0, w,      0.0,    0.0,       x,
-                          0.0, y,   0.0, w,   -u * x, -v * x, -u * y,    -v * y,
-                          -r,  0.0, 0.0, -r,  r * u,  r * v,  -skew.x(), -skew.y()};
-  return {sighting.seen - w * ray.head<2>(), Matrix<2, kViewSize>(d_view.data()),
-          w * (sighting.seen * epipole.z() - epipole.head<2>())};
-}
 
 double ViewFit::Equations::misfit(const ViewVector& error) const {
   return square(residual.x() - d_view.col(0).dot(error)) + square(residual.y() - d_view.col(1).dot(error));
@@ -74,7 +54,7 @@ ViewFit::ViewFit(int most_tiles, parallel::Workers& workers)
   misfits_.reserve(most_tiles);
 }
 
-std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings, const Vector3& epipole,
+std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings, const View& predicted,
                                             const ViewMatrix& covariance, double pixel) {
   if (sightings.size() > store_.size()) throw std::invalid_argument("there are more sightings than tiles");
   std::ranges::fill(weights_, 0);
@@ -82,14 +62,17 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
   equations_ = std::span(store_).first(sightings.size());
   workers_->for_tiles(static_cast<int>(sightings.size()), [&](int k) {
     const Sighting& sighting = sightings[k];
-    const SightingModel model = model_of(sighting, epipole);
+    const ReliefPrior& relief = sighting.prior;
+    SightingModel model = model_of(sighting, predicted.epipole);
+    model.d_view.rightCols<kShapeSize>() = times_transposed(model.d_relief, relief.loadings);
     // An uncertain relief frees the tile along its epipolar line.
     const Matrix2 information = sighting.information / scatter_;
     const Vector2 along = information * model.d_relief;
-    const double freed = sighting.prior_variance / (1 + sighting.prior_variance * along.dot(model.d_relief));
+    const double freed = relief.variance / (1 + relief.variance * along.dot(model.d_relief));
     const Matrix2 root = root_of(information - freed * outer(along));
-    equations_[k] = {times(transposed(model.d_view), root),
-                     root * (model.residual - model.d_relief * (sighting.prior_relief - sighting.relief))};
+    equations_[k] = {
+        times(transposed(model.d_view), root),
+        root * (model.residual - model.d_relief * (relief.at(predicted.shape) - sighting.relief))};
   });
 
   const ViewMatrix prior =

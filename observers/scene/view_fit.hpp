@@ -5,32 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "observers/scene/view.hpp"
+#include "observers/scene/sighting.hpp"
 #include "parallel/workers.hpp"
 
 namespace nadir::observers {
-
-/// Where one tile was found. Points are normalised and on the keyframe's side of the predicted homography,
-/// and corrected for the predicted readout time.
-struct Sighting {
-  int tile = 0;
-  Vector2 point = Vector2::Zero();
-  Vector2 seen = Vector2::Zero();
-  Matrix2 information = Matrix2::Zero();  ///< of `seen`; singular for an edge
-  Vector2 d_seen_d_readout = Vector2::Zero();
-  double relief = 0;  ///< the best guess, about which the model is linearised
-  double prior_relief = 0;
-  double prior_variance = 0;  ///< zero on the plane
-};
-
-/// A sighting's residual against a view, as a linear function of the view's error.
-struct SightingModel {
-  Vector2 residual;
-  Matrix<2, kViewSize> d_view;
-  Vector2 d_relief;
-};
-
-SightingModel model_of(const Sighting& sighting, const Vector3& epipole);
 
 /// Finds the view that most tiles agree on: a consensus under the predicted covariance, then reweighted
 /// least squares. The information and the pull are the tiles' alone, so a filter does not count its
@@ -48,7 +26,7 @@ class ViewFit {
   explicit ViewFit(int most_tiles, parallel::Workers& workers = parallel::Workers::alone());
 
   /// `pixel` is a pixel's size in normalised units. Nothing when too few tiles agree.
-  std::optional<Result> fit(std::span<const Sighting> sightings, const Vector3& epipole,
+  std::optional<Result> fit(std::span<const Sighting> sightings, const View& predicted,
                             const ViewMatrix& covariance, double pixel);
 
   /// Of the last fit.

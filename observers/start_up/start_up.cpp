@@ -13,12 +13,11 @@ constexpr double kStartCrossShare = 0.13;
 constexpr double kGrainSeconds = 1;
 
 // Standard deviations before anything is known.
-constexpr double kVelocitySigma = 2;              // 1/s
-constexpr double kNormalSigma = 0.5;              // rad
-constexpr double kGyroscopeBiasSigma = 0.05;      // rad/s
-constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
-constexpr double kTimeOffsetSigma = 0.1;          // s
-constexpr double kReadoutSigma = 0.01;            // s
+constexpr double kVelocitySigma = 2;          // 1/s
+constexpr double kNormalSigma = 0.5;          // rad
+constexpr double kGyroscopeBiasSigma = 0.05;  // rad/s
+constexpr double kTimeOffsetSigma = 0.1;      // s
+constexpr double kReadoutSigma = 0.01;        // s
 constexpr double kKnownTimeOffsetSigma = 0.02;
 constexpr double kKnownReadoutSigma = 0.0003;
 
@@ -27,20 +26,14 @@ constexpr double kVelocityWalk = 1.5;  // 1/s/sqrt(s)
 constexpr double kNormalWalk = 0.02;          // rad/sqrt(s)
 constexpr double kGyroscopeBiasWalk = 0.001;  // rad/s/sqrt(s)
 
-// Standard deviations that the metric filter begins with, on top of the fit's and the tracker's own.
-constexpr double kScaleSigmaFloor = 0.1;   // relative
-constexpr double kGravitySigma = 0.1;      // m/s^2
-constexpr double kBiasDoubt = 0.01;        // rad/s
-constexpr double kNormalDoubt = 0.05;      // rad
-constexpr double kTimeOffsetDoubt = 0.01;  // s
-
 Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
                     Time stamp) {
   const Time exposure = stamp + from_seconds(timing.offset.value_or(0));
   const ImuSample& sample = imu.last_until(exposure);
   FilterState state;
   state.time_offset = timing.offset.value_or(0);
-  state.readout_time = timing.readout.value_or(0);
+  state.body_from_camera = mount.body_from_camera;
+  state.optics[optics::kReadout] = timing.readout.value_or(0);
   state.key_from_body = mount.body_from_camera.conjugate();
   const Vector3 up = (state.key_from_body * imu.mean(exposure - 100ms, exposure).specific_force).normalized();
   // Level ground if the camera sees any, else a wall ahead.
@@ -51,12 +44,13 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& tim
   sigma.segment<2>(slot::kNormal).setConstant(kNormalSigma);
   sigma.segment<3>(slot::kGyroscopeBias).setConstant(kGyroscopeBiasSigma);
   sigma[slot::kTimeOffset] = timing.offset ? kKnownTimeOffsetSigma : kTimeOffsetSigma;
-  sigma[slot::kReadoutTime] = timing.readout ? kKnownReadoutSigma : kReadoutSigma;
+  sigma[slot::kOptics + optics::kReadout] = timing.readout ? kKnownReadoutSigma : kReadoutSigma;
 
   Filter::Noise unscaled{noise, kVelocityWalk, kNormalWalk};
   unscaled.imu.accelerometer_walk = 0;
   unscaled.imu.gyroscope_walk += kGyroscopeBiasWalk;
-  Filter tracker(mount, unscaled, sample.stamp, state, sigma.cwiseAbs2().asDiagonal());
+  Filter tracker(mount.camera_in_body, unscaled, sample.stamp, state, sigma.cwiseAbs2().asDiagonal());
+  tracker.doubt_calibration(1);
   tracker.predict(imu, stamp);
   tracker.renew_keyframe({});
   return tracker;
@@ -66,10 +60,13 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& tim
 
 StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
                  Time stamp)
-    : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp)) {}
+    : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp)) {
+  log_.add_frame(stamp, 0);
+}
 
 void StartUp::predict(const ImuHistory& imu, Time stamp, double jitter) {
   guess_.reset();
+  log_.add_frame(stamp, jitter);
   tracker_.set_jitter(jitter);
   const Preintegration step = tracker_.predict(imu, stamp);
   path_.extend(step, tracker_.state().gyroscope_bias);
@@ -80,19 +77,21 @@ Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
   image_noise_.learn(correction.residual, measurement.information, correction.expected_misfit,
                      tracker_.frame_seconds());
   path_.mark(tracker_);
+  log_.add_measurement(measurement);
   cross_share_ += std::min(tracker_.frame_seconds() / kGrainSeconds, 1.0) *
                   (measurement.grain.cross_share - cross_share_);
   return correction;
 }
 
-void StartUp::renew_keyframe(const PlaneChange& change) {
+void StartUp::renew_keyframe(const Handover& handover) {
   key_ = pose();
   const FilterState before = tracker_.state();
   const ViewBelief belief = tracker_.belief();
-  tracker_.renew_keyframe(change);
+  tracker_.renew_keyframe(handover);
   image_noise_.forget_last_residual();
-  path_.renew_keyframe(before, tracker_.state(),
-                       belief.distance_ratio / (belief.flow.normal + change.step).norm());
+  const Vector3 step = handover.step + times(handover.d_step, belief.view.minus(handover.reference));
+  path_.renew_keyframe(before, tracker_.state(), belief.distance_ratio / (belief.flow.normal + step).norm());
+  log_.add_keyframe(handover, tracker_, path_.unit());
 }
 
 UnscaledPose StartUp::pose() const {
@@ -109,46 +108,6 @@ std::optional<MetricGuess> StartUp::guess_at(double metres) {
 
 std::optional<MetricGuess> StartUp::guess() const {
   return guess_ && guess_->doubt <= kLargestDoubt ? guess_ : std::nullopt;
-}
-
-Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading) const {
-  FilterState state = tracker_.state();
-  const Vector3 arm = state.key_from_body * tracker_.mount().camera_in_body;
-  state.inverse_distance = guess.inverse_distance;
-  state.position -= state.inverse_distance * arm;
-  state.velocity = state.inverse_distance * (state.key_from_body * guess.velocity);
-  state.up = heading.turned_to(state.key_from_body * -guess.offsets.gravity);
-  state.gyroscope_bias = guess.offsets.gyroscope_bias;
-  state.accelerometer_bias = guess.offsets.accelerometer_bias;
-
-  // The tracker's covariance holds for what it tracked. The rest gets independent causes, one per column.
-  StateMatrix covariance = tracker_.covariance();
-  covariance.middleRows<3>(slot::kVelocity).setZero();
-  covariance.middleCols<3>(slot::kVelocity).setZero();
-  const double relative = kScaleSigmaFloor + guess.doubt;
-
-  const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;
-  const Matrix3 key_from_body = state.key_from_body.toRotationMatrix();
-  Matrix<kStateSize, 9> causes = Matrix<kStateSize, 9>::Zero();
-  causes(slot::kInverseDistance, 0) = relative * state.inverse_distance;
-  causes.block<3, 1>(slot::kPosition, 0) = -relative * state.inverse_distance * arm;
-  causes.block<3, 3>(slot::kVelocity, 1)
-      .diagonal()
-      .setConstant(relative * state.velocity.norm() + kGravitySigma * state.inverse_distance);
-  causes.block<2, 2>(slot::kUp, 4).diagonal().setConstant(kGravitySigma / kGravity);
-  // The fit knows only the sum of gravity and bias.
-  causes.block<3, 3>(slot::kAccelerometerBias, 6).diagonal().setConstant(kAccelerometerBiasSigma);
-  causes.block<2, 3>(slot::kUp, 6) = -kAccelerometerBiasSigma * times(tilt, key_from_body);
-  covariance += outer(causes);
-
-  covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
-  covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
-  covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
-  covariance(slot::kHeight, slot::kHeight) = 1;  // any value; a barometer sets it anew
-  Filter filter = tracker_;
-  filter.set_noise({noise_});
-  filter.reset(state, covariance);
-  return filter;
 }
 
 }  // namespace nadir::observers

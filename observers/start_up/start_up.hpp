@@ -4,6 +4,7 @@
 
 #include "observers/filter/filter.hpp"
 #include "observers/filter/image_noise.hpp"
+#include "observers/start_up/track_log.hpp"
 #include "observers/start_up/unscaled_path.hpp"
 
 namespace nadir::observers {
@@ -23,8 +24,11 @@ class StartUp {
   /// `jitter` is the sigma of the stamp, s.
   void predict(const ImuHistory& imu, Time stamp, double jitter);
   Filter::Correction correct(const ViewMeasurement& measurement);
-  void set_gyroscope_inflation(double inflation) { tracker_.set_inflations(inflation, 1); }
-  void renew_keyframe(const PlaneChange& change);
+  void set_gyroscope_inflation(double inflation) {
+    gyroscope_inflation_ = inflation;
+    tracker_.set_inflations(inflation, 1);
+  }
+  void renew_keyframe(const Handover& handover);
 
   [[nodiscard]] const Filter& tracker() const { return tracker_; }
   /// Learned here, where no fault of the accelerometer can be blamed on the images.
@@ -44,15 +48,25 @@ class StartUp {
   [[nodiscard]] std::optional<MetricGuess> guess() const;
   /// The same, however doubtful.
   [[nodiscard]] const std::optional<MetricGuess>& rough_guess() const { return guess_; }
-  /// A metric filter at the present frame. Its world frame is the one nearest to `heading`'s.
-  [[nodiscard]] Filter make_filter(const MetricGuess& guess, const Direction& heading) const;
+  /// A metric filter at the present frame, which has flown the last seconds again if that went well. Its
+  /// world frame is the one nearest to `heading`'s, in the body's axes.
+  [[nodiscard]] Filter make_filter(const MetricGuess& guess, const Direction& heading,
+                                   const ImuHistory& imu) const;
 
  private:
+  /// From a tracker, and a guess for the same moment.
+  [[nodiscard]] Filter with_scale(const Filter& tracker, const MetricGuess& guess, const Direction& heading,
+                                  double gravity_sigma) const;
+  [[nodiscard]] std::optional<Filter> replayed(const MetricGuess& guess, const Direction& heading,
+                                               const ImuHistory& imu) const;
+
   ImuNoise noise_;
   Filter tracker_;
   ImageNoise image_noise_;
   UnscaledPath path_;
+  TrackLog log_;
   UnscaledPose key_;
+  double gyroscope_inflation_ = 1;
   double cross_share_ = 0;  // a running mean; see Grain
   std::optional<MetricGuess> guess_;
 };

@@ -22,10 +22,12 @@ constexpr auto kEstimators = std::to_array<std::string_view>(
 
 template <typename Owner, typename Visitor>
 void for_each_setting(Owner& settings, const Visitor& visit) {
-  visit({"backend",
-         "Where the pixel kernels run. auto takes CUDA from 320x240 working pixels up, if a device answers.",
-         kBackends},
-        settings.backend);
+  visit(
+      {"backend",
+       "Where the pixel kernels run. auto takes CUDA for a working_width of 320 or more that gives at least "
+       "320x240 pixels, if a device answers.",
+       kBackends},
+      settings.backend);
   visit({"estimator", "Whose velocity, distance and normal are reported.", kEstimators}, settings.estimator);
   visit({"working_width",
          "Pixels. Frames are binned by the whole factor that comes nearest to this width.",

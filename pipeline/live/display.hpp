@@ -15,9 +15,10 @@ namespace nadir::pipeline {
 struct FrameDetails {
   std::array<ObserverOutput, kDisplayedObservers.size()> observers;
   Time latency{};  ///< from arrival to estimate
+  LearnedCalibration learned;
 
   static FrameDetails of(const Estimator& estimator, Time latency) {
-    FrameDetails details{.latency = latency};
+    FrameDetails details{.latency = latency, .learned = estimator.last_frame().learned};
     for (std::size_t i = 0; i < kDisplayedObservers.size(); ++i)
       details.observers[i] = estimator.observer(kDisplayedObservers[i]);
     return details;

@@ -11,6 +11,7 @@ namespace nadir::pipeline {
 struct ReplayedFrame {
   std::optional<GreyImage> image;
   Estimate estimate;
+  LearnedCalibration learned;
   std::optional<Truth> truth;
   Time cost{};                          ///< spent in the estimator
   std::string warning;                  ///< why the frame was coasted through, if it was

@@ -150,7 +150,7 @@ TEST_F(Program, BadUsageIsExplained) {
   EXPECT_THAT(error_of("run"), HasSubstr("RECORDING is required"));
   EXPECT_THAT(error_of(""), HasSubstr("expected a command"));
   EXPECT_EQ(nadir("run --help"), 0);
-  EXPECT_THAT(read("out"), HasSubstr("working_width: 80 to 8192 (default 160)"));
+  EXPECT_THAT(read("out"), HasSubstr("working_width: 80 to 8192 (default 310)"));
 }
 
 TEST_F(Program, AutoTakesCudaOnlyForLargeImagesAndWhenADeviceAnswers) {

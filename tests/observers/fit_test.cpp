@@ -2,26 +2,17 @@
 
 #include "observers/filter/image_noise.hpp"
 #include "observers/fusion/imu_inflation.hpp"
-#include "observers/scene/relief.hpp"
+#include "observers/scene/view_fit.hpp"
 #include "observers/start_up/scale_fit.hpp"
 #include "tests/support/maths.hpp"
+#include "tests/support/sightings.hpp"
 
 namespace nadir::observers {
 namespace {
 
-constexpr double kPixel = 0.01;
-constexpr int kTiles = 63;
-
-Vector2 grid_point(int tile) {
-  const int row = tile / 9;
-  return Vector2(tile % 9 - 4, row - 3) * 16 * kPixel;
-}
-
-Sighting sight(int tile, const View& view, double relief) {
-  const Vector2 point = grid_point(tile);
-  const Vector3 ray = point.homogeneous() - relief * view.epipole;
-  return {tile, point, (view.homography * ray).hnormalized(), Matrix2::Identity() / square(0.1 * kPixel)};
-}
+using test::kPixel;
+using test::kTiles;
+using test::sight;
 
 RC_GTEST_PROP(ViewFit, FindsTheViewAmongOutliersAndFarFromThePrediction, ()) {
   pipeline::Random random = test::any_random();
@@ -36,8 +27,7 @@ RC_GTEST_PROP(ViewFit, FindsTheViewAmongOutliersAndFarFromThePrediction, ()) {
   ViewVector sigma = ViewVector::Constant(0.002);
   sigma[2] = sigma[5] = 5 * kPixel;
   ViewFit fit(kTiles);
-  const ViewFit::Result result =
-      fit.fit(sightings, Vector3::Zero(), sigma.cwiseAbs2().asDiagonal(), kPixel).value();
+  const ViewFit::Result result = fit.fit(sightings, {}, sigma.cwiseAbs2().asDiagonal(), kPixel).value();
   RC_ASSERT((result.error - error).norm() < 0.3 * kPixel);
   RC_ASSERT(std::abs(result.inliers - 47) <= 1);
 }
@@ -49,61 +39,7 @@ TEST(ViewFit, GivesNothingWhenTheTilesDisagree) {
     sightings.push_back(sight(tile, {}, 0));
     sightings.back().seen += random.normal_vector(10 * kPixel).head<2>();
   }
-  EXPECT_FALSE(ViewFit(kTiles).fit(sightings, Vector3::Zero(), 1e-6 * ViewMatrix::Identity(), kPixel));
-}
-
-Relief observed_relief(int tile, double truth) {
-  const View view{.epipole = {0.15, 0.05, 0}};
-  Relief relief(0, 1, true);
-  EXPECT_TRUE(relief.observe(sight(tile, view, truth), view.epipole, ViewVector::Zero(), view.epipole, 1, 1));
-  return relief;
-}
-
-TEST(Relief, IsLearnedFromParallaxAlongTheEpipolarLineOnly) {
-  EXPECT_TRUE(observed_relief(5, 0.004).on_plane());
-  EXPECT_FALSE(observed_relief(5, 0.3).on_plane());
-  EXPECT_NEAR(observed_relief(5, 0.3).estimate(), 0.3, 1e-3);
-
-  const Vector3 epipole(0.15, 0, 0);
-  Sighting across = sight(5, {}, 0);
-  across.seen.y() += 2 * kPixel;
-  EXPECT_FALSE(Relief(0, 1, true).observe(across, epipole, ViewVector::Zero(), epipole, 1, 1));
-}
-
-TEST(Relief, OffThePlaneItTakesALearnedRangeByHowUnsureItIs) {
-  Relief unsure(0.3, 1.3, false);
-  unsure.take_range(1.04, 1);
-  EXPECT_NEAR(unsure.prior(), 0.25, 1e-3);
-  EXPECT_TRUE(unsure.is_measured(1));
-
-  Relief sure = observed_relief(5, 0.3);
-  sure.rebase(0, 1);
-  const double variance = sure.variance();
-  sure.take_range(1.04, 1);
-  EXPECT_GT(sure.prior(), 0.28);
-  EXPECT_LT(sure.prior(), 0.299);
-  EXPECT_EQ(sure.variance(), variance) << "the same sightings must not count twice";
-
-  const double before = sure.prior();
-  sure.take_range(1.5, 1);
-  EXPECT_EQ(sure.prior(), before);
-  Relief flat(0, 1, true);
-  flat.take_range(1.04, 1);
-  EXPECT_EQ(flat.estimate(), 0);
-}
-
-TEST(Relief, ThePlaneChangesOnlyForAClearMajority) {
-  const Vector3 table(0.1, -0.05, 0.4);
-  const auto choice = [&](int on_table) {
-    std::vector<ReliefPoint> tiles(kTiles);
-    for (int tile = 0; tile < kTiles; ++tile) {
-      tiles[tile] = {grid_point(tile),
-                     observed_relief(tile, tile < on_table ? table.dot(grid_point(tile).homogeneous()) : 0)};
-    }
-    return choose_plane(tiles, Vector3::UnitZ()).step;
-  };
-  EXPECT_EQ(choice(35), Vector3::Zero());
-  EXPECT_LT((choice(45) - table).norm(), 1e-3);
+  EXPECT_FALSE(ViewFit(kTiles).fit(sightings, {}, 1e-6 * ViewMatrix::Identity(), kPixel));
 }
 
 std::vector<PathPoint> path_with(double scale, const Vector3& gravity_rate, double swing) {

@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "observers/filter/filter_model.hpp"
+#include "observers/fusion/stamp_jitter.hpp"
 #include "observers/fusion/stillness.hpp"
 #include "observers/inertial/quiet_signal.hpp"
 #include "pipeline/offline/simulator/multirotor.hpp"
@@ -22,6 +23,18 @@ RC_GTEST_PROP(Geometry, MinusUndoesPlus, ()) {
   View moved = view.plus(change);
   moved.homography *= 3;
   RC_ASSERT((moved.minus(view) - change).norm() < 1e-9);
+}
+
+TEST(StampJitter, ALateStampIsUnsureAndALostFrameIsNot) {
+  const auto sigma_after = [](std::initializer_list<double> intervals) {
+    StampJitter jitter;
+    for (int frame = 0; frame < 20; ++frame) jitter.add(0.04);
+    for (const double interval : intervals) jitter.add(interval);
+    return jitter.sigma();
+  };
+  EXPECT_NEAR(sigma_after({0.07}), 0.03, 1e-9);
+  EXPECT_NEAR(sigma_after({0.07, 0.01}), 0, 1e-9);
+  EXPECT_NEAR(sigma_after({0.08}), 0, 1e-9);
 }
 
 TEST(Geometry, RotationBetweenHandlesEqualAndOppositeVectors) {

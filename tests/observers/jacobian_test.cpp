@@ -18,7 +18,7 @@ constexpr double kTolerance = 1e-6;
 struct Situation {
   FilterState state;
   Lead lead;
-  Mount mount;
+  Vector3 arm;
 };
 
 Situation any_situation() {
@@ -26,9 +26,10 @@ Situation any_situation() {
   const auto vector = [&](double sigma) { return random.normal_vector(sigma); };
   return {{rotation_from_vector(vector(0.2)), vector(0.08), vector(0.5), random.uniform(0.3, 2),
            Direction(Vector3::UnitZ() + vector(0.2)), Direction().rotated(rotation_from_vector(vector(2))),
-           vector(0.02), vector(0.1), random.normal(0.01), random.normal(0.01)},
+           vector(0.02), vector(0.1), random.normal(0.01), random.normal(0.003), 0,
+           rotation_from_vector(vector(0.1)), Matrix3::Zero(), vector(0.01)},
           {random.uniform(0, 0.01), vector(1), vector(2)},
-          {rotation_from_vector(vector(0.1)), vector(0.03)}};
+          vector(0.03)};
 }
 
 ImuSample swaying(double t) {
@@ -88,12 +89,12 @@ RC_GTEST_PROP(Jacobian, OfPropagationByTheTimeOffset, ()) {
 
 RC_GTEST_PROP(Jacobian, OfTheCameraPoseAndTheOutputs, ()) {
   const Situation s = any_situation();
-  const LinearisedPose pose = camera_pose(s.state, s.lead, s.mount);
+  const LinearisedPose pose = camera_pose(s.state, s.lead, s.arm);
   Eigen::MatrixXd claimed(11, kStateSize);
   claimed << pose.d_state, body_velocity(s.state, s.lead).d_state, plane_distance(s.state, pose).d_state;
   RC_ASSERT(jacobian_error(claimed, [&](const VectorXd& d) {
               const FilterState state = s.state.plus(d);
-              const LinearisedPose moved = camera_pose(state, s.lead, s.mount);
+              const LinearisedPose moved = camera_pose(state, s.lead, s.arm);
               VectorXd values(11);
               values << vector_from_rotation(moved.value.key_from_camera *
                                              pose.value.key_from_camera.conjugate()),
@@ -106,7 +107,7 @@ RC_GTEST_PROP(Jacobian, OfTheCameraPoseAndTheOutputs, ()) {
 RC_GTEST_PROP(Jacobian, OfThePredictedView, ()) {
   const Situation s = any_situation();
   const auto view = [&](const FilterState& state) {
-    return predict_view(state, camera_pose(state, s.lead, s.mount));
+    return predict_view(state, camera_pose(state, s.lead, s.arm));
   };
   RC_ASSERT(jacobian_error(view(s.state).d_state, [&](const VectorXd& d) {
               return view(s.state.plus(d)).value.minus(view(s.state).value);
@@ -115,12 +116,14 @@ RC_GTEST_PROP(Jacobian, OfThePredictedView, ()) {
 
 RC_GTEST_PROP(Jacobian, OfANewKeyframeAndOfANewPlane, ()) {
   const Situation s = any_situation();
-  const Vector3 step = test::any_random().normal_vector(0.15);
+  pipeline::Random random = test::any_random();
+  Handover handover{predict_view(s.state, camera_pose(s.state, s.lead, s.arm)).value,
+                    random.normal_vector(0.15)};
+  for (double& element : handover.d_step.reshaped()) element = random.normal(0.3);
+  for (double& element : handover.d_shape.reshaped()) element = random.normal(0.3);
   RC_ASSERT(transition_error(s.state, [&](const FilterState& state) {
-              return rebase(state, camera_pose(state, s.lead, s.mount));
+              return hand_over(state, camera_pose(state, s.lead, s.arm), handover);
             }) < kTolerance);
-  RC_ASSERT(transition_error(s.state, [&](const FilterState& state) { return change_plane(state, step); }) <
-            kTolerance);
 }
 
 RC_GTEST_PROP(Jacobian, OfTheKeyframesOwnError, ()) {
@@ -134,7 +137,7 @@ RC_GTEST_PROP(Jacobian, OfTheKeyframesOwnError, ()) {
               return rebase(state, pose(d)).value.minus(state);
             }) < kTolerance);
   RC_ASSERT(jacobian_error(error.view, [&](const VectorXd& d) {
-              return predict_view(state, pose(d)).value.minus({.readout = state.readout_time});
+              return predict_view(state, pose(d)).value.minus({.optics = state.optics});
             }) < kTolerance);
 }
 
@@ -142,12 +145,12 @@ RC_GTEST_PROP(Jacobian, OfASighting, ()) {
   pipeline::Random random = test::any_random();
   const View view{.epipole = random.normal_vector(0.1)};
   Sighting sighting{.point = random.normal_vector(0.3).head<2>(),
-                    .d_seen_d_readout = random.normal_vector(1).head<2>(),
+                    .d_seen_d_optics = Skew::NullaryExpr([&] { return random.normal(1); }),
                     .relief = random.normal(0.3)};
   const auto seen = [&](const VectorXd& d) -> VectorXd {
     const View moved = view.plus(d.head<kViewSize>());
     const Vector3 ray = sighting.point.homogeneous() - (sighting.relief + d[kViewSize]) * moved.epipole;
-    return (moved.homography * ray).hnormalized() - moved.readout * sighting.d_seen_d_readout;
+    return (moved.homography * ray).hnormalized() - sighting.d_seen_d_optics * moved.optics;
   };
   sighting.seen = seen(VectorXd::Zero(kViewSize + 1));
   const SightingModel model = model_of(sighting, view.epipole);

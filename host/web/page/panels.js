@@ -47,6 +47,8 @@ export function showState(state) {
     ["IMU", figure(state.imu_rate, 0, "Hz")],
     ["Latency", figure(state.latency, 1, "ms", 1000)],
     ["Time offset", figure(state.time_offset, 1, "ms", 1000)],
+    ["Focal length, of the stated", figure(state.focal_ratio, 1, "%", 100)],
+    ["Mount off by", figure(state.mount_error, 1, "°", 180 / Math.PI)],
     ["Tiles in agreement", figure(state.inlier_share, 0, "%", 100)],
     ["Frames dropped", `${count.frames_dropped + count.frames_refused} of ${count.frames_received}`],
     ["IMU samples dropped", `${count.imu_dropped + count.imu_refused}`],

@@ -18,6 +18,8 @@ interface State {
   observers: Record<string, {speed: Figure; distance: Figure}>;
   inlier_share: number;
   time_offset: Figure;
+  focal_ratio: Figure;
+  mount_error: Figure;
   resets: number;
   frame_rate: number;
   imu_rate: number;

@@ -74,8 +74,12 @@ kernels::Warp WorkingCamera::to_pixel_warp(const Matrix3& homography) const {
   return kernels::pixel_warp(row_by_row(homography), layout_.pinhole);
 }
 
-double WorkingCamera::readout_share(const Vector2& point) const {
-  return std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
+observers::Skew WorkingCamera::skew_at(const Vector2& point, const Vector2& velocity) const {
+  // A rolling shutter reads the sensor's first row at -0.5, and its last at 0.5.
+  const double moment = std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
+  observers::Skew skew;
+  skew << moment * velocity, point, point * point.squaredNorm();
+  return skew;
 }
 
 kernels::Remap WorkingCamera::make_remap() const {

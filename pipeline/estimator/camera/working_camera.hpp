@@ -1,14 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "kernels/layout.hpp"
 #include "kernels/results.hpp"
 #include "nadir/calibration.hpp"
-#include "observers/geometry.hpp"
+#include "observers/scene/view.hpp"
 
 namespace nadir::pipeline {
 
+/// Pixels. It is enough to tell rest from motion and to check the rig.
+inline constexpr int kCoarseWidth = 160;
 inline constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
 
 inline kernels::Point centre_of(kernels::Corner tile) {
@@ -25,6 +28,10 @@ class WorkingCamera {
   [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
   /// A pixel's size in normalised units.
   [[nodiscard]] double pixel() const { return pixel_; }
+  /// The same for an image of kCoarseWidth. Thresholds in these do not tighten as pixels are added.
+  [[nodiscard]] double coarse_pixel() const {
+    return pixel_ * std::max(layout_.size().width / double{kCoarseWidth}, 1.0);
+  }
 
   [[nodiscard]] Vector2 normalised(kernels::Point pixel) const {
     return Vector2(pixel.x - layout_.pinhole.centre.x, pixel.y - layout_.pinhole.centre.y) * this->pixel();
@@ -34,8 +41,8 @@ class WorkingCamera {
     return {offset.x() + layout_.pinhole.centre.x, offset.y() + layout_.pinhole.centre.y};
   }
   [[nodiscard]] kernels::Warp to_pixel_warp(const Matrix3& homography) const;
-  /// When a rolling shutter reads a point: -0.5 on the sensor's first row, 0.5 on its last.
-  [[nodiscard]] double readout_share(const Vector2& point) const;
+  /// How the optics move a point of the picture, which flows at `velocity`.
+  [[nodiscard]] observers::Skew skew_at(const Vector2& point, const Vector2& velocity) const;
 
   /// Where each working pixel lies in the binned frame.
   [[nodiscard]] kernels::Remap make_remap() const;

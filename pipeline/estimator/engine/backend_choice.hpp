@@ -9,7 +9,7 @@
 namespace nadir::pipeline {
 
 /// Throws InputError when CUDA is asked for and cannot run.
-std::unique_ptr<kernels::Backend> make_backend(BackendChoice choice, const WorkingCamera& camera,
+std::unique_ptr<kernels::Backend> make_backend(const Settings& settings, const WorkingCamera& camera,
                                                parallel::Workers& workers = parallel::Workers::alone());
 
 }  // namespace nadir::pipeline

@@ -19,7 +19,7 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
       workers_(settings.threads),
       camera_(calibration.camera, settings.working_width),
       mask_(camera_, calibration.mask),
-      backend_(make_backend(settings.backend, camera_, workers_)),
+      backend_(make_backend(settings, camera_, workers_)),
       fusion_(calibration.mount, calibration.imu, calibration.timing),
       probe_(GreyImage::black(calibration.camera.width, kProbeRows)),
       tracker_(parts()),
@@ -55,19 +55,20 @@ Engine::Measurement Engine::measure(const Prediction& prediction, const std::opt
 
 Engine::Correction Engine::correct(const Prediction& prediction, const Measurement& measurement) {
   Correction correction;
-  observers::PlaneChange change;
+  Vector3 plane_step = Vector3::Zero();
   if (measurement.match) correction.innovation = fusion_.correct(measurement.match->measurement);
   if (measurement.has_image) {
-    const observers::ViewBelief belief = fusion_.leader().belief();
     const FrameReport& frame =
-        correction.frame.emplace(tracker_.conclude(measurement.match, belief, prediction.stamp));
+        correction.frame.emplace(tracker_.conclude(measurement.match, fusion_.leader(), prediction.stamp));
     if (frame.matched) fusion_.set_plane_share(frame.plane_share);
     if (frame.needs_keyframe) {
-      change = tracker_.renew_keyframe(belief, prediction.stamp);
-      fusion_.renew_keyframe(change);
+      const observers::Handover handover =
+          tracker_.renew_keyframe(fusion_.start_up().tracker(), prediction.stamp);
+      fusion_.renew_keyframe(handover);
+      plane_step = handover.step;
     }
   }
-  correct_observers(correction.frame, change.step);
+  correct_observers(correction.frame, plane_step);
   if (prediction.has_imu) correct_with_aids(prediction.horizon, measurement.match.has_value());
   return correction;
 }
@@ -91,7 +92,7 @@ Estimate Engine::report(const Prediction& prediction, const Correction& correcti
                         const Assessment& assessment) {
   if (prediction.has_imu) supervise(assessment);
   stillness_.add(prediction.stamp, correction.frame ? correction.frame->shift : std::nullopt);
-  Estimate estimate = fusion_.report(imu_, stillness_.rest(imu_, camera_.pixel()));
+  Estimate estimate = fusion_.report(imu_, stillness_.rest(imu_, camera_.coarse_pixel()));
   imu_.limit_to(Time::max());
   if (correction.frame) estimate.inlier_share = correction.frame->inlier_share;
   if (estimate.status == Status::kTracking) {
@@ -117,8 +118,6 @@ void Engine::correct_observers(const std::optional<FrameReport>& frame, const Ve
   bank_.step(fusion_, imu_, frame, plane_step);
   if (frame) bank_.remember_plane(tracker_.tiles());
   points_.step(fusion_, tracker_.tiles(), matched);
-  if (matched && frame->needs_keyframe)
-    points_.lend_ranges(tracker_.tiles(), fusion_.leader().state().normal.vector());
 }
 
 void Engine::correct_with_aids(Time horizon, bool matched) {
@@ -134,7 +133,7 @@ void Engine::correct_with_aids(Time horizon, bool matched) {
 }
 
 void Engine::supervise(const Assessment& assessment) {
-  const Fusion::Outcome outcome = fusion_.supervise(assessment.checks, assessment.starts);
+  const Fusion::Outcome outcome = fusion_.supervise(assessment.checks, assessment.starts, imu_);
   if (outcome == Fusion::Outcome::kStarted || !fusion_.has_scale()) points_.clear();
   if (outcome == Fusion::Outcome::kConfirmed) bank_.restart_reported(fusion_.filter().value());
   outcome == Fusion::Outcome::kStarted ? bank_.restart(fusion_.filter().value())

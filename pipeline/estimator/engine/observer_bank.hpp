@@ -22,7 +22,7 @@ class ObserverBank {
   /// The same for those that do not check it, once a candidate has outgrown its rough start.
   void restart_reported(const observers::Filter& filter);
   /// After the frame has been tracked. `frame` is nothing if it had no image. For `plane_step`, see
-  /// PlaneChange.
+  /// Handover.
   void step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
             const std::optional<FrameReport>& frame, const Vector3& plane_step);
   /// After the filter has been checked: gravity and the biases follow it if it is healthy, else the

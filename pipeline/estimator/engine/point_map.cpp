@@ -63,10 +63,10 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
 PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
                                        const observers::PlanarState& state,
                                        const observers::UnscaledPose& pose, bool is_healthy) const {
-  const Vector3 ray = tile.seen.homogeneous();
+  const Vector3 ray = tile.bearing.homogeneous();
   const double length = ray.norm();
   const Vector3 bearing = ray * (1 / length);
-  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief.assumed(), kLeastInverseDepth);
+  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief.estimate(), kLeastInverseDepth);
   const double implied = length / (state.inverse_distance * inverse_depth);
   if (!track) {
     track = {{kLaw, bearing, implied, implied}, pose, pose.path_from_camera, travelled_, time_};
@@ -87,14 +87,6 @@ PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& 
   if (!track->observer.has_learned()) return {};
   const double range = track->observer.range();
   return {range / implied, is_healthy ? range : kUnknown, bearing};
-}
-
-void PointMap::lend_ranges(std::span<Tile> tiles, const Vector3& normal) const {
-  // What all ranges differ by is the filter's own scale of a while ago. That may only check it.
-  for (std::size_t i = 0; i < tiles.size(); ++i) {
-    if (std::isnan(readings_[i].range) || std::isnan(check_.ratio)) continue;
-    tiles[i].relief.take_range(readings_[i].ratio / check_.ratio, normal.dot(tiles[i].point.homogeneous()));
-  }
 }
 
 void PointMap::follow_tiles(std::span<const Tile> tiles) {

@@ -17,9 +17,6 @@ class PointMap {
 
   /// After a frame has been tracked.
   void step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched);
-  /// Gives a new keyframe's tiles off the plane their learned ranges, by which they then constrain the
-  /// motion.
-  void lend_ranges(std::span<Tile> tiles, const Vector3& normal) const;
   /// Gives the points that were seen in this frame their place in the world, by an estimate that is tracking.
   void place(const Estimate& estimate, const Mount& mount);
   /// Ends every track, as when the filter is lost.

@@ -17,7 +17,8 @@ constexpr Time kOrigin = 10s;
 BlindTracker::BlindTracker(const Calibration& calibration)
     : engine_(std::make_unique<Engine>(
           Calibration{calibration.camera, {}, {.gyroscope = kBlindness}, {0.0, 0.0}, calibration.mask},
-          Settings{.backend = BackendChoice::kCpu}, std::span<const EstimatorChoice>())) {}
+          Settings{.backend = BackendChoice::kCpu, .working_width = kCoarseWidth},
+          std::span<const EstimatorChoice>())) {}
 
 BlindTracker::~BlindTracker() = default;
 

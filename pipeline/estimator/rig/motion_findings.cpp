@@ -11,6 +11,7 @@
 
 #include "pipeline/estimator/camera/mount_pose.hpp"
 #include "pipeline/estimator/rig/imu_findings.hpp"
+#include "pipeline/estimator/rig/lag_fit.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -133,6 +134,24 @@ bool is_trusted(const RotationFit& fit) {
   return fit.unexplained < kLargestUnexplained && (sigma < 2 || (sigma < 8 && has_unit));
 }
 
+/// A lag that explains the images clearly better than any time offset, and no worse than another mount or
+/// gain.
+std::optional<Finding> stabilisation_fault(const RigMarks& log, const Mount& mount, double expected,
+                                           const RotationFit& fit) {
+  constexpr double kLeastUnexplained = 0.003;  // on a steady circle, a lag fits about as well as an offset
+  if (fit.unexplained < kLeastUnexplained) return std::nullopt;
+  const LagFit lagging = fit_lag(log, mount.body_from_camera, expected);
+  if (!(lagging.unexplained <
+        std::min({kLargestUnexplained, lagging.unexplained_without / 3, 1.5 * fit.unexplained})))
+    return std::nullopt;
+  return Finding{
+      Severity::kFault, "rotation",
+      fmt::format("the images hold the slow turns and lack the fast ones, with a lag of {:.1f} s. Switch the "
+                  "camera's stabilisation off, or take it off its gimbal",
+                  lagging.lag),
+      1};
+}
+
 /// `rate` is the gyroscope's usual reading.
 void add_doubts(const std::optional<RotationFit>& fit, double rate, FindingList& findings) {
   constexpr double kFastestUsualRate = 8;  // rad/s
@@ -169,6 +188,11 @@ Extrinsics compare_motion(const RigMarks& log, Extrinsics stated, OffsetSearch s
 
   const double expected = stated.timing.offset.value_or(0) - to_seconds(log.imu_origin);
   const std::optional<RotationFit> fit = fit_rotation(log, expected, search);
+  if (std::optional<Finding> fault =
+          fit ? stabilisation_fault(log, stated.mount, expected, *fit) : std::nullopt) {
+    findings.add(std::move(*fault));
+    return stated;
+  }
   if (!fit || !is_trusted(*fit)) {
     add_doubts(fit, unit_fault ? 0 : rate, findings);
     return stated;

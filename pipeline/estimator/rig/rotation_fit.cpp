@@ -20,7 +20,6 @@ constexpr double kCoarseStep = 0.04;
 constexpr double kWidestSearch = 3600;
 constexpr double kErrorsLast = 1;  // the images' errors are taken to be independent only this far apart
 
-constexpr std::size_t kFewestTurns = 18;
 constexpr std::size_t kMostSearchedTurns = 300;
 /// A far offset or a mirror must leave no more than this of the misfit, since circles fit them nearly as
 /// well.
@@ -44,7 +43,7 @@ Solution solve(std::span<Turn> turns, std::span<const ImuMark> imu, double offse
   feel(turns, imu, offset);
   Solution result{{.offset = offset}};
   const auto felt = static_cast<std::size_t>(std::ranges::count_if(turns, &Turn::is_felt));
-  if (felt < kFewestTurns || 2 * felt < turns.size()) return result;
+  if (felt < Turn::kFewest || 2 * felt < turns.size()) return result;
   double total = 1e-30;
   Matrix3 cross = Matrix3::Zero();
   Vector2 powers = Vector2::Zero();
@@ -171,7 +170,7 @@ std::optional<RotationFit> fit_rotation(const RigMarks& log, double expected, Of
     std::erase_if(turns, [&](const Turn& turn) {
       return turn.start + expected - kNearOffset - kCoarseStep < log.imu.front().time;
     });
-  if (turns.size() < kFewestTurns) return std::nullopt;
+  if (turns.size() < Turn::kFewest) return std::nullopt;
   const Solution near =
       refined(turns, log.imu,
               best_between(turns, log.imu, expected - kNearOffset, expected + kNearOffset, kCoarseStep));

@@ -11,6 +11,7 @@ namespace nadir::pipeline {
 struct Turn {
   static constexpr double kSpan = 0.2;    ///< s; long against the images' noise, short against a manoeuvre
   static constexpr double kStride = 0.1;  ///< s, from one to the next
+  static constexpr std::size_t kFewest = 18;  ///< for a fit
 
   double start = 0;
   double end = 0;

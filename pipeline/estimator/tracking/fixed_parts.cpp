@@ -20,7 +20,7 @@ constexpr double kLearningShare = 0.25;
 constexpr double kFixedEvidence = 0.6;
 constexpr double kLargestCover = 0.1;
 
-/// The coarsest that has about the default working width.
+/// The coarsest that is fine enough.
 int watched_level(const kernels::Layout& layout) {
   constexpr int kLeastWidth = 160;
   int level = 0;

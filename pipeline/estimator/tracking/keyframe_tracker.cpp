@@ -37,13 +37,14 @@ std::optional<Match> KeyframeTracker::match(const observers::Filter& leader,
   return search(leader, false);
 }
 
-FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const observers::ViewBelief& belief,
+FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const observers::Filter& filter,
                                       Time stamp) {
   if (!match) {
     for (Tile& tile : tiles_.tiles()) tile.found = false;
     return {.needs_keyframe = !has_keyframe_ || most_inliers_ == 0 || ++misses_ > kMostMisses};
   }
 
+  const observers::ViewBelief belief = filter.belief();
   matcher_.update(tiles_.tiles(), belief);
   // The first keyframe of a run was taken before any motion was known.
   if (!std::exchange(knows_flow_, true)) tiles_.set_skews(belief.flow);
@@ -51,7 +52,8 @@ FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const o
   misses_ = 0;
   last_inliers_ = match->inliers;
   most_inliers_ = std::max(most_inliers_, match->inliers);
-  frame.needs_keyframe = is_stale(*match, belief, stamp);
+  frame.needs_keyframe = is_stale(*match, belief, stamp) ||
+                         tiles_.has_much_to_learn({matcher_.predicted(), belief, filter.view_covariance()});
   return frame;
 }
 
@@ -64,7 +66,7 @@ bool KeyframeTracker::sees_plane_along(const Vector3& bearing) const {
   for (const Tile& tile : tiles()) {
     if (!tile.found) continue;
     ++(tile.relief.on_plane() ? on_plane : off_plane);
-    if (!((tile.seen * bearing.z() - bearing.head<2>()).norm() < kNear * camera_->pixel() * bearing.z()))
+    if (!((tile.bearing * bearing.z() - bearing.head<2>()).norm() < kNear * camera_->pixel() * bearing.z()))
       continue;
     if (!tile.relief.on_plane()) return false;
     ++near;
@@ -86,7 +88,7 @@ FrameReport KeyframeTracker::report(const Match& match) {
     const double radius = camera_->normalised({0, 0}).norm() / 2;
     frame.shift = Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
                             radius * (step(1, 0) - step(0, 1)) / 2) /
-                  camera_->pixel();
+                  camera_->coarse_pixel();
   }
   last_homography_ = homography;
   last_brightness_ratio_ = match.brightness_ratio;
@@ -99,8 +101,11 @@ bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& 
          match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
 }
 
-observers::PlaneChange KeyframeTracker::renew_keyframe(const observers::ViewBelief& belief, Time stamp) {
-  observers::PlaneChange change = tiles_.hand_over(belief);
+observers::Handover KeyframeTracker::renew_keyframe(const observers::Filter& tracker, Time stamp) {
+  const observers::ViewBelief belief = tracker.belief();
+  const observers::ViewMatrix covariance = tracker.view_covariance();
+  observers::Handover handover =
+      tiles_.hand_over({matcher_.predicted(), belief, covariance}, belief, covariance);
   backend_->keep_as_keyframe(tiles_.corners());
   has_keyframe_ = true;
   key_stamp_ = stamp;
@@ -108,7 +113,7 @@ observers::PlaneChange KeyframeTracker::renew_keyframe(const observers::ViewBeli
   misses_ = 0;
   last_homography_.setIdentity();
   last_brightness_ratio_ = 1;
-  return change;
+  return handover;
 }
 
 }  // namespace nadir::pipeline

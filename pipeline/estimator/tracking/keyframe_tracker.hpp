@@ -26,8 +26,9 @@ class KeyframeTracker {
   /// The back end holds the frame, and both filters have predicted it. The tiles are sought where `leader`
   /// expects them, and failing that everywhere around where `fallback` does.
   std::optional<Match> match(const observers::Filter& leader, const observers::Filter& fallback);
-  FrameReport conclude(const std::optional<Match>& match, const observers::ViewBelief& belief, Time stamp);
-  observers::PlaneChange renew_keyframe(const observers::ViewBelief& belief, Time stamp);
+  FrameReport conclude(const std::optional<Match>& match, const observers::Filter& filter, Time stamp);
+  /// The depths are worked out by the start-up's `tracker`, so that they take nothing from the metric filter.
+  observers::Handover renew_keyframe(const observers::Filter& tracker, Time stamp);
   /// The next frame will need to be a keyframe.
   void forget_keyframe() { has_keyframe_ = knows_flow_ = false; }
 

@@ -17,6 +17,7 @@ constexpr double kReachOfLevel0 = 1.5;
 constexpr double kRealignBeyond = 2;  // a tile warped this wrongly is also sheared
 constexpr double kShiftFloor = 0.1;   // what interpolation and aliasing leave
 constexpr double kAnchoredSigma = 0.5;
+constexpr double kLeastTravel = 2;  // a tile that has moved less shows nothing of the lens
 constexpr double kUnboundedReach = 1e3;
 /// Smoothing makes this many pixels share one sample of noise.
 constexpr double kPixelsPerSample = 8;
@@ -60,7 +61,7 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
                                              const ViewMatrix& covariance, double reach) {
   const auto count = static_cast<int>(tiles.size());
   const Matrix3 key_from_frame = predicted_.homography.inverse();
-  workers_->for_tiles(count, [&](int i) { plan_search(tiles[i], i, belief, key_from_frame, reach); });
+  workers_->for_tiles(count, [&](int i) { plan_search(tiles[i], i, belief, reach); });
   alignments_ = backend_->align_tiles(searches_);
 
   Match match;
@@ -80,7 +81,7 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   }
   workers_->for_tiles(count, [&](int i) { note_sighting(tiles[i], i, key_from_frame); });
   const auto fitted =
-      fit_.fit(std::span(sightings_).first(sighted_), predicted_.epipole, covariance, camera_->pixel());
+      fit_.fit(std::span(sightings_).first(sighted_), predicted_, covariance, camera_->pixel());
   if (!fitted) return std::nullopt;
 
   error_ = fitted->error;
@@ -97,49 +98,57 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
 }
 
 void TileMatcher::plan_search(const Tile& tile, int index, const observers::ViewBelief& belief,
-                              const Matrix3& key_from_frame, double reach) {
-  const double relief = tile.relief.assumed();
-  const Vector2 point = tile.point - predicted_.readout * tile.skew;
-  const Vector3 ray = point.homogeneous() - relief * predicted_.epipole;
-  const Vector2 seen = ray.hnormalized();
+                              double reach) {
+  const double relief = tile.relief.estimate();
+  const Vector2 point = tile.point - tile.skew * predicted_.optics;
+  const Vector3 in_frame = predicted_.homography * (point.homogeneous() - relief * predicted_.epipole);
+  const Vector2 bearing = in_frame.hnormalized();
+  const double zoom = 1 / (1 - predicted_.optics[observers::optics::kFocal]);
+  Outcome& outcome = outcomes_[index];
+  outcome.flow = belief.flow.at(bearing, relief / in_frame.z());
+  outcome.expected = bearing + camera_->skew_at(zoom * bearing, outcome.flow) * predicted_.optics;
 
-  // The frame's own skew, taken back to the keyframe's side of the homography.
-  const Vector3 in_frame = predicted_.homography * ray;
-  const Vector2 place = in_frame.hnormalized();
-  const Vector3 motion = key_from_frame.leftCols<2>() * belief.flow.at(place, relief / in_frame.z());
-  const Vector2 skew =
-      (motion.head<2>() - seen * motion.z()) * (camera_->readout_share(place) * in_frame.z() / ray.z());
-  outcomes_[index].skew = skew;
+  // A tile off the plane is taken to face the camera.
+  const Vector2 slope = tile.relief.on_plane() ? Vector2::Zero() : Vector2(-belief.key_normal.head<2>());
+  const Vector3 surface(slope.x(), slope.y(), relief - slope.dot(point));
+  Matrix3 warp = times(predicted_.homography,
+                       Matrix3(Matrix3::Identity() - times_transposed(predicted_.epipole, surface)));
+  warp.topRows<2>() *= zoom;
+  warp.leftCols<2>() /= zoom;
+  // The rest of the optics only moves the tile.
+  const Vector2 move = outcome.expected - (warp * tile.point.homogeneous()).hnormalized();
+  warp.topRows<2>() += times(move, Matrix<1, 3>(warp.row(2)));
 
-  // A tile off the plane is taken to face the camera. The last column makes up for the readout.
-  Vector3 surface = Vector3::Zero();
-  if (!tile.relief.on_plane())
-    surface << -belief.key_normal.head<2>(), relief + belief.key_normal.head<2>().dot(point);
-  Matrix3 warp = Matrix3::Identity() - predicted_.epipole * surface.transpose();
-  const Vector3 centre = warp * tile.point.homogeneous();
-  warp.col(2) += ray.z() * (seen + predicted_.readout * skew).homogeneous() - centre;
-  const double parallax_sigma = 2 *
-                                std::sqrt(tile.relief.assumed_variance() * predicted_.epipole.squaredNorm()) *
-                                camera_->layout().pinhole.focal;
-  searches_[index] = {camera_->to_pixel_warp(predicted_.homography * warp),
-                      level_for(reach + parallax_sigma)};
+  const double parallax_sigma =
+      std::sqrt(tile.relief.search_variance()) * predicted_.epipole.norm() / camera_->pixel();
+  searches_[index] = {camera_->to_pixel_warp(warp), level_for(reach + 2 * parallax_sigma)};
 }
 
 void TileMatcher::note_sighting(const Tile& tile, int index, const Matrix3& key_from_frame) {
   Outcome& outcome = outcomes_[index];
+  const observers::Skew skew = camera_->skew_at(outcome.place, outcome.flow);
+  outcome.bearing = outcome.place - skew * predicted_.optics;
   if (outcome.sighting < 0) return;
   const Matrix2 information = information_of(alignments_[index]);
   // The determinant over the trace is within a factor of two of the weaker eigenvalue.
   outcome.is_anchored = information.determinant() * square(kAnchoredSigma) > information.trace();
-  sightings_[outcome.sighting] = {
-      index,
-      tile.point - predicted_.readout * tile.skew,
-      (key_from_frame * outcome.place.homogeneous()).hnormalized() - predicted_.readout * outcome.skew,
-      information * square(camera_->layout().pinhole.focal),
-      tile.skew - outcome.skew,
-      tile.relief.assumed(),
-      tile.relief.prior(),
-      tile.relief.prior_variance()};
+
+  const Vector3 ray = key_from_frame * outcome.bearing.homogeneous();
+  const Vector2 seen = ray.hnormalized();
+  const Matrix2 d_seen =
+      (key_from_frame.topLeftCorner<2, 2>() - seen * key_from_frame.block<1, 2>(2, 0)) / ray.z();
+  const Vector3 key_ray = tile.point.homogeneous() - tile.relief.estimate() * predicted_.epipole;
+  // At the expected place, since noise in a derivative would pass for a lens that shrinks the noise.
+  observers::Skew d_optics =
+      tile.skew / key_ray.z() - times(d_seen, camera_->skew_at(outcome.expected, outcome.flow));
+  if ((outcome.expected - tile.point).norm() < kLeastTravel * camera_->pixel())
+    d_optics.rightCols<2>().setZero();
+  sightings_[outcome.sighting] = {tile.point - tile.skew * predicted_.optics,
+                                  seen,
+                                  information * square(camera_->layout().pinhole.focal),
+                                  d_optics,
+                                  tile.relief.estimate(),
+                                  tile.relief.prior()};
 }
 
 double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
@@ -154,16 +163,25 @@ double TileMatcher::corner_sigma(const ViewMatrix& covariance) const {
 }
 
 void TileMatcher::update(std::span<Tile> tiles, const observers::ViewBelief& concluded) const {
+  const observers::ViewVector concluded_error = concluded.view.minus(predicted_);
+  const observers::Shape fitted_shape = predicted_.plus(error_).shape;
   workers_->for_tiles(static_cast<int>(tiles.size()), [&](int i) {
     Tile& tile = tiles[i];
     tile.seen = outcomes_[i].place;
+    tile.bearing = outcomes_[i].bearing;
     tile.found = false;
+    tile.is_in_view = alignments_[i].fit != kernels::TileFit::kOutside && !outcomes_[i].is_masked;
     const kernels::TileAlignment& alignment = alignments_[i];
     tile.texture = (alignment.information[0] + alignment.information[2]) * square(alignment.residual);
     if (outcomes_[i].sighting < 0) return;
-    const Sighting& sighting = sightings_[outcomes_[i].sighting];
-    tile.found = tile.relief.observe(sighting, predicted_.epipole, error_, concluded.view.epipole,
-                                     fit_.scatter(), concluded.key_normal.dot(sighting.point.homogeneous()));
+    tile.sighting = sightings_[outcomes_[i].sighting];
+    tile.sighting.information /= fit_.scatter();
+    const auto parallax = [&](const observers::ViewVector& error) {
+      return observers::Relief::parallax_of(tile.sighting, predicted_, error, concluded.view.epipole);
+    };
+    tile.found =
+        tile.relief.observe(parallax(error_), fitted_shape, parallax(concluded_error), concluded.view.shape,
+                            concluded.key_normal.dot(tile.sighting.point.homogeneous()));
   });
 }
 

@@ -30,20 +30,24 @@ class TileMatcher {
   /// Tells the tiles what the last match, which must have succeeded, says of their place and relief.
   void update(std::span<Tile> tiles, const observers::ViewBelief& concluded) const;
 
+  /// The view that the last match's sightings are relative to.
+  [[nodiscard]] const observers::View& predicted() const { return predicted_; }
+
  private:
   /// What became of one tile.
   struct Outcome {
-    Vector2 skew = Vector2::Zero();   ///< the frame's, on the keyframe's side; see Tile::skew
-    Vector2 place = Vector2::Zero();  ///< in the frame
-    int sighting = -1;                ///< its index, if it has one
+    Vector2 expected = Vector2::Zero();  ///< where it was sought in the frame
+    Vector2 flow = Vector2::Zero();      ///< how fast it moves there
+    Vector2 bearing = Vector2::Zero();   ///< see Tile::bearing
+    Vector2 place = Vector2::Zero();     ///< in the frame
+    int sighting = -1;                   ///< its index, if it has one
     bool is_masked = false;
     bool is_anchored = false;
   };
 
   std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
                                   const observers::ViewMatrix& covariance, double reach);
-  void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief,
-                   const Matrix3& key_from_frame, double reach);
+  void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief, double reach);
   void note_sighting(const Tile& tile, int index, const Matrix3& key_from_frame);
   /// How far off, in pixels, a view's error of this covariance puts the image's corners.
   [[nodiscard]] double corner_sigma(const observers::ViewMatrix& covariance) const;

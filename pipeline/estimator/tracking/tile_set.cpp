@@ -3,23 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/scene/reference_plane.hpp"
+
 namespace nadir::pipeline {
-namespace {
-
-/// With this share of the tiles on the plane, a new one is taken to be on it too until it shows otherwise.
-constexpr double kFlatShare = 0.8;
-/// A guess of inverse depth is never surer than for a point at this many times the plane's distance.
-constexpr double kFarthestGuess = 3;
-
-// How the plane may change, per image's worth of new ground.
-constexpr double kDistanceSigma = 0.003;  // relative
-constexpr double kNormalSigma = 0.005;    // rad
-
-constexpr double kRoughSigma = 0.02;  // both, where no tile is on the plane
-/// Over uneven ground the tiles carry the scale, as well as their own depths are known, but to this at worst.
-constexpr double kVagueSigma = 0.1;
-
-}  // namespace
 
 std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingCamera& camera) {
   const double half = kHalfTile * camera.pixel();
@@ -44,77 +30,75 @@ TileSet::TileSet(const WorkingCamera& camera, parallel::Workers& workers)
       workers_(&workers),
       tiles_(camera.layout().grid.count()),
       corners_(tiles_.size()),
+      depths_(tiles_.size()),
+      ground_(camera.layout().grid.count()),
+      factors_(camera.layout().grid.count()),
       nearest_(camera.layout().grid) {
   survivors_.reserve(tiles_.size());
   origins_.reserve(tiles_.size());
 }
 
-observers::PlaneChange TileSet::hand_over(const observers::ViewBelief& belief) {
+bool TileSet::has_much_to_learn(const observers::DepthTransfer& transfer) const {
+  constexpr double kLargeGain = 16;
+  constexpr std::size_t kEnoughTiles = 32;
+  int votes = 0;
+  for (std::size_t i = 0; i < tiles_.size(); i += 1 + tiles_.size() / kEnoughTiles) {
+    if (tiles_[i].found) votes += transfer.gain_of(tiles_[i].sighting) > kLargeGain ? 1 : -1;
+  }
+  return votes > 0;
+}
+
+observers::Handover TileSet::hand_over(const observers::DepthTransfer& transfer,
+                                       const observers::ViewBelief& belief,
+                                       const observers::ViewMatrix& covariance) {
   survivors_.clear();
   origins_.clear();
   for (int i = 0; i < std::ssize(tiles_); ++i) {
     const Tile& tile = tiles_[i];
-    const double depth = belief.view.homography.row(2).dot(tile.point.homogeneous() -
-                                                           tile.relief.estimate() * belief.view.epipole);
-    if (!tile.found || depth <= 0) continue;
-    survivors_.push_back({tile.seen, tile.relief});
-    origins_.push_back({tile.id, i});
-    survivors_.back().relief.rebase(0, 1 / depth);
-  }
-
-  observers::CameraFlow flow = belief.flow;
-  const observers::PlaneChoice choice = observers::choose_plane(survivors_, flow.normal);
-  if (!choice.step.isZero()) {
-    const double scale = (flow.normal + choice.step).norm();
-    flow.normal = (flow.normal + choice.step) / scale;
-    flow.divergence *= scale;
-    for (auto& [point, relief] : survivors_) {
-      relief.rebase(choice.step.dot(point.homogeneous()), 1 / scale);
-      relief.classify(flow.normal.dot(point.homogeneous()));
+    if (!tile.found || tile.sighting.information.isZero()) continue;
+    if (const std::optional<observers::Depth> depth =
+            transfer.transfer(tile.relief, tile.sighting, tile.bearing)) {
+      survivors_.push_back(*depth);
+      origins_.push_back({tile.id, i, tile.seen});
     }
   }
 
-  const auto count = static_cast<double>(survivors_.size());
-  const auto on_plane =
-      std::ranges::count_if(survivors_, [](const auto& tile) { return tile.relief.on_plane(); });
-  const double flat_share = survivors_.empty() ? 1 : static_cast<double>(on_plane) / count;
-  lay_out(flow, flat_share >= kFlatShare);
+  observers::CameraFlow flow = belief.flow;
+  const observers::PlaneStep plane = observers::refit_plane(survivors_, flow.normal);
+  flow.divergence *= (flow.normal + plane.step).norm();
+  flow.normal = (flow.normal + plane.step).normalized();
+  const auto lost = std::ranges::count_if(
+      tiles_, [](const Tile& tile) { return tile.is_new && tile.is_in_view && !tile.found; });
+  ground_.learn(survivors_, flow.normal, static_cast<int>(lost));
+  for (observers::Depth& depth : survivors_)
+    depth = ground_.surer_of(depth, flow.normal.dot(depth.point.homogeneous()));
+  lay_out(belief.view, flow.normal);
 
-  const double new_ground = std::min(belief.view.epipole.norm(), 1.0);
-  const double rough = square(kRoughSigma * (1 - flat_share));
-  double vagueness = 0;
-  for (const auto& [point, relief] : survivors_)
-    vagueness += std::min(relief.variance(), square(kVagueSigma)) / count;
-  const double uneven = rough + vagueness * (1 - flat_share);
-
-  return {choice.step, choice.variance + new_ground * (square(kDistanceSigma) + uneven),
-          choice.variance + new_ground * (square(kNormalSigma) + rough), survivors_.empty() ? new_ground : 0};
+  observers::Handover handover{belief.view, plane.step, plane.d_view};
+  const std::span<const observers::ReliefPrior> priors = factors_.reduce(depths_, covariance, handover);
+  for (std::size_t i = 0; i < tiles_.size(); ++i)
+    tiles_[i].relief = {priors[i], depths_[i].on_plane, !tiles_[i].is_new};
+  set_skews(flow);
+  if (survivors_.empty()) handover.unseen_ground = std::min(belief.view.epipole.norm(), 1.0);
+  return handover;
 }
 
-observers::Relief TileSet::guess_relief(int cell, const Vector2& point, const Vector3& normal,
-                                        bool flat) const {
-  const int nearest = nearest_.of(cell);
-  const double plane = normal.dot(point.homogeneous());
-  const bool on_plane = nearest < 0 || (flat && survivors_[nearest].relief.on_plane());
-  const double guess = on_plane ? 0 : std::max(survivors_[nearest].relief.assumed(), -plane);
-  return {guess, std::max({plane + guess, plane, 1 / kFarthestGuess}), on_plane};
-}
-
-void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
+void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
   const kernels::Layout& layout = camera_->layout();
   for (Tile& tile : tiles_) tile.found = false;
   nearest_.clear();
   for (int i = 0; i < std::ssize(survivors_); ++i) {
-    const auto& [point, relief] = survivors_[i];
-    const kernels::Point centre = camera_->to_pixel(point);
+    const auto& [id, index, seen] = origins_[i];
+    const kernels::Point centre = camera_->to_pixel(seen);
     nearest_.add(i, centre);
     const int cell = layout.grid.tile_at(centre);
     if (cell < 0) continue;
     const kernels::Corner corner{static_cast<int>(std::lround(centre.x - kHalfTile)),
                                  static_cast<int>(std::lround(centre.y - kHalfTile))};
-    const bool is_best = !tiles_[cell].found || relief.variance() < tiles_[cell].relief.variance();
-    if (layout.holds(corner) && is_best)
-      tiles_[cell] = {origins_[i].id, origins_[i].index, corner, point, Vector2::Zero(), relief, true, point};
+    const bool is_best = !tiles_[cell].found || survivors_[i].variance < depths_[cell].variance;
+    if (!layout.holds(corner) || !is_best) continue;
+    tiles_[cell] = {.id = id, .earlier_index = index, .corner = corner, .point = seen, .found = true};
+    depths_[cell] = survivors_[i];
   }
   nearest_.spread();
   for (int cell = 0; cell < layout.grid.count(); ++cell) {
@@ -122,18 +106,27 @@ void TileSet::lay_out(const observers::CameraFlow& flow, bool flat) {
     if (!tile.found) {
       const kernels::Corner corner = layout.grid.corner(cell);
       const Vector2 point = camera_->normalised(centre_of(corner));
-      tile = {++last_id_, cell, corner, point, Vector2::Zero(), guess_relief(cell, point, flow.normal, flat),
-              true,       point};
+      tile = {.id = ++last_id_,
+              .earlier_index = cell,
+              .corner = corner,
+              .point = point,
+              .found = true,
+              .is_new = true};
+      const Vector2 bearing = point - camera_->skew_at(point, Vector2::Zero()) * view.optics;
+      const int nearest = nearest_.of(cell);
+      depths_[cell] = ground_.expect(bearing, normal.dot(bearing.homogeneous()),
+                                     nearest < 0 ? nullptr : &survivors_[nearest]);
     }
+    tile.seen = tile.point;
+    tile.bearing = depths_[cell].point;
     corners_[cell] = tile.corner;
   }
-  set_skews(flow);
 }
 
 void TileSet::set_skews(const observers::CameraFlow& flow) {
   workers_->for_tiles(static_cast<int>(tiles_.size()), [&](int i) {
     Tile& tile = tiles_[i];
-    tile.skew = camera_->readout_share(tile.point) * flow.at(tile.point, tile.relief.assumed());
+    tile.skew = camera_->skew_at(tile.point, flow.at(tile.point, tile.relief.estimate()));
   });
 }
 

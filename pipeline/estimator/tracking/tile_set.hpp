@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "nadir/diagnostics.hpp"
-#include "observers/scene/relief.hpp"
+#include "observers/scene/ground_model.hpp"
+#include "observers/scene/shape_factors.hpp"
 #include "parallel/workers.hpp"
 #include "pipeline/estimator/camera/working_camera.hpp"
 #include "pipeline/estimator/tracking/nearest_points.hpp"
@@ -16,11 +17,15 @@ struct Tile {
   int earlier_index = 0;  ///< among the last keyframe's tiles, if it was one of them
   kernels::Corner corner;
   Vector2 point = Vector2::Zero();  ///< in the keyframe, within half a pixel of its centre, normalised
-  Vector2 skew = Vector2::Zero();   ///< how far a second of readout time has moved that point
+  observers::Skew skew = observers::Skew::Zero();  ///< how the optics have moved that point
   observers::Relief relief;
-  bool found = false;              ///< in the last frame
-  Vector2 seen = Vector2::Zero();  ///< where, or where it was sought; normalised
-  double texture = 0;              ///< the sum of its squared gradients, grey^2/pixel^2
+  bool found = false;                 ///< in the last frame
+  Vector2 seen = Vector2::Zero();     ///< where, or where it was sought; normalised
+  Vector2 bearing = Vector2::Zero();  ///< the same, corrected for the optics
+  observers::Sighting sighting;       ///< if it was found
+  bool is_in_view = false;            ///< and not masked
+  bool is_new = false;                ///< in this keyframe
+  double texture = 0;                 ///< the sum of its squared gradients, grey^2/pixel^2
 };
 
 /// Of those that are in view.
@@ -32,8 +37,11 @@ class TileSet {
  public:
   TileSet(const WorkingCamera& camera, parallel::Workers& workers);
 
-  /// Moves the tiles that were found to the frame which `belief` describes.
-  observers::PlaneChange hand_over(const observers::ViewBelief& belief);
+  /// Whether this frame's parallax would make most tiles' depths much surer.
+  [[nodiscard]] bool has_much_to_learn(const observers::DepthTransfer& transfer) const;
+  /// Moves the tiles that were found to the frame which `belief` describes, and adds new ones.
+  observers::Handover hand_over(const observers::DepthTransfer& transfer, const observers::ViewBelief& belief,
+                                const observers::ViewMatrix& covariance);
 
   /// Sets how a rolling shutter has moved each tile, from the camera's motion at the keyframe.
   void set_skews(const observers::CameraFlow& flow);
@@ -46,17 +54,19 @@ class TileSet {
   struct Origin {
     std::uint64_t id = 0;
     int index = 0;
+    Vector2 seen = Vector2::Zero();
   };
 
-  [[nodiscard]] observers::Relief guess_relief(int cell, const Vector2& point, const Vector3& normal,
-                                               bool flat) const;
-  void lay_out(const observers::CameraFlow& flow, bool flat);
+  void lay_out(const observers::View& view, const Vector3& normal);
 
   const WorkingCamera* camera_;
   parallel::Workers* workers_;
   std::vector<Tile> tiles_;
   std::vector<kernels::Corner> corners_;
-  std::vector<observers::ReliefPoint> survivors_;
+  std::vector<observers::Depth> survivors_;
+  std::vector<observers::Depth> depths_;  // of the new keyframe's tiles
+  observers::GroundModel ground_;
+  observers::ShapeFactors factors_;
   std::vector<Origin> origins_;
   NearestPoints nearest_;
   std::uint64_t last_id_ = 0;

@@ -1,0 +1,88 @@
+#include "observers/scene/depth.hpp"
+
+#include <algorithm>
+
+#include "observers/linear_algebra.hpp"
+
+namespace nadir::observers {
+namespace {
+
+constexpr double kSightingInflation = 2;  // the filters have used the same sighting
+/// A depth that is taken from an epipole not yet known stays wrong, so it waits for more parallax.
+constexpr double kVaguenessInflation = 8;
+/// A tile's content shifts with each keyframe. Relative sigmas.
+constexpr double kPlaneWalk = 0.0001;
+constexpr double kStructureWalk = 0.01;
+constexpr double kLeastInverseDepth = 0.3;
+
+/// The derivative of left' (I + D) right by a view's error.
+ViewVector d_product(const Vector3& left, const Vector3& right) {
+  ViewVector derivative = ViewVector::Zero();
+  for (int i = 0; i < kEpipole; ++i) derivative[i] = left[i / 3] * right[i % 3];
+  return derivative;
+}
+
+/// A true homography keeps the length of what lies in the plane and across the motion, even as the plane
+/// tilts.
+ViewVector d_log_scale(const ViewBelief& belief) {
+  const Vector3 across = belief.key_normal.cross(belief.view.epipole);
+  const Vector3 kept = across.norm() > 1e-9 ? across.normalized() : belief.key_normal.unitOrthogonal();
+  return -d_product(times(outer(transposed(belief.view.homography)), kept), kept);
+}
+
+}  // namespace
+
+DepthTransfer::DepthTransfer(const View& predicted, const ViewBelief& belief, const ViewMatrix& covariance)
+    : predicted_(predicted),
+      view_(belief.view),
+      normal_(belief.flow.normal),
+      error_(view_.minus(predicted)),
+      d_log_scale_(d_log_scale(belief)),
+      epipole_covariance_(covariance.block<3, 3>(kEpipole, kEpipole)) {}
+
+double DepthTransfer::noise_of(const Sighting& sighting, const Relief::Parallax& parallax,
+                               double prior_variance) const {
+  // Parallax is the product of the relief and the epipolar line, so the product of their errors is noise too.
+  const Matrix<2, 3> d_line{{-1, 0, sighting.seen.x()}, {0, -1, sighting.seen.y()}};
+  const double vagueness =
+      propagated(d_line, epipole_covariance_).trace() / (times(d_line, view_.epipole).squaredNorm() + 1e-18);
+  return kSightingInflation / parallax.information + kVaguenessInflation * vagueness * prior_variance;
+}
+
+double DepthTransfer::gain_of(const Sighting& sighting) const {
+  const double variance = sighting.prior.variance;
+  return 1 + variance / noise_of(sighting, Relief::parallax_of(sighting, predicted_, error_, view_.epipole),
+                                 variance);
+}
+
+std::optional<Depth> DepthTransfer::transfer(const Relief& relief, const Sighting& sighting,
+                                             const Vector2& place) const {
+  const ReliefPrior prior = relief.prior();
+  const Relief::Parallax parallax = Relief::parallax_of(sighting, predicted_, error_, view_.epipole);
+  const double gain = prior.variance / (prior.variance + noise_of(sighting, parallax, prior.variance));
+  const double value = std::lerp(prior.at(view_.shape), parallax.relief, gain);
+  ViewVector d_value = gain * parallax.d_view;
+  d_value.tail<kShapeSize>() = (1 - gain) * prior.loadings;
+
+  // The relief is divided by the point's depth in the frame over that in the keyframe.
+  const Vector3 point = sighting.point.homogeneous();
+  const Vector3 last_row = view_.homography.row(2);
+  const double approach = last_row.dot(view_.epipole);
+  const double ratio = last_row.dot(point) - value * approach;
+  if (!(ratio > 0.1)) return std::nullopt;
+  ViewVector d_ratio = ratio * d_log_scale_ + d_product(last_row, point);
+  d_ratio.segment<3>(kEpipole) = -value * last_row;
+  const double slope = (1 + value * approach / ratio) / ratio;
+
+  Depth depth{place, value / ratio};
+  depth.d_causes.head<kViewSize>() = slope * d_value - value / square(ratio) * d_ratio;
+  depth.variance = square(slope) * (1 - gain) * prior.variance;
+  const double inverse_depth = std::max(normal_.dot(place.homogeneous()) + depth.relief, kLeastInverseDepth);
+  depth.variance += square((relief.on_plane() ? kPlaneWalk : kStructureWalk) * inverse_depth);
+  depth.on_plane = relief.on_plane();
+  depth.seen_relief = parallax.relief / ratio;
+  depth.seen_variance = square(slope) / parallax.information;
+  return depth;
+}
+
+}  // namespace nadir::observers

@@ -1,0 +1,53 @@
+#pragma once
+
+// A tile's relief while it passes from one keyframe to the next.
+
+#include <cmath>
+#include <optional>
+
+#include "observers/scene/relief.hpp"
+
+namespace nadir::observers {
+
+/// What the reliefs' errors have in common at that moment: the error of the view, with the old shape, and
+/// how the ground that has come into view is offset and tilted.
+inline constexpr int kCauses = kViewSize + 3;
+using Causes = Vector<kCauses>;
+
+/// In the new keyframe's axes and units.
+struct Depth {
+  Vector2 point = Vector2::Zero();
+  double relief = 0;
+  Causes d_causes = Causes::Zero();
+  double variance = 0;  ///< given the causes
+  bool on_plane = true;
+  /// By the last sighting alone, so that no belief in flat ground can confirm itself.
+  double seen_relief = 0;
+  double seen_variance = HUGE_VAL;
+};
+
+/// Takes tiles from the keyframe to a frame, each with its sighting there.
+class DepthTransfer {
+ public:
+  /// The sightings are relative to `predicted`. `covariance` is that of the belief's view.
+  DepthTransfer(const View& predicted, const ViewBelief& belief, const ViewMatrix& covariance);
+
+  /// The factor by which the sighting would shrink the relief's variance.
+  [[nodiscard]] double gain_of(const Sighting& sighting) const;
+  /// Nothing for a point behind the camera. `place` is the tile's true point in the frame.
+  [[nodiscard]] std::optional<Depth> transfer(const Relief& relief, const Sighting& sighting,
+                                              const Vector2& place) const;
+
+ private:
+  [[nodiscard]] double noise_of(const Sighting& sighting, const Relief::Parallax& parallax,
+                                double prior_variance) const;
+
+  View predicted_;
+  View view_;
+  Vector3 normal_;  // in the frame
+  ViewVector error_;
+  ViewVector d_log_scale_;  // of the homography, which its error coordinates leave out
+  Matrix3 epipole_covariance_;
+};
+
+}  // namespace nadir::observers

@@ -1,0 +1,90 @@
+#include "observers/scene/ground_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "observers/linear_algebra.hpp"
+
+namespace nadir::observers {
+namespace {
+
+constexpr int kFewestTiles = 12;
+/// The roughness is what this share of the tiles keeps within. The rest may be things that stand on the
+/// ground.
+constexpr double kGroundShare = 0.8;
+constexpr double kLargestLostShare = 0.35;
+constexpr double kLargestRoughness = 0.05;  // beyond it the plane says less than the nearest tile
+/// A sighting's noise along its epipolar line is worse than stated, as blur and the shutter act that way.
+constexpr double kNoiseGate = 25;  // variances
+/// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
+constexpr double kKeptShare = 0.5;
+/// Beyond the image's edge, ground strays further from the plane than within it.
+constexpr double kExtrapolation = 2;
+
+Vector<6> quadratic_terms(const Vector2& point) {
+  Vector<6> terms;
+  terms << 1, point.x(), point.y(), square(point.x()), point.prod(), square(point.y());
+  return terms;
+}
+
+/// The size of a deviation, less what noise of that variance explains. It is never under a tenth of a sigma.
+double beyond_noise(double squared, double variance) {
+  return std::sqrt(std::max(squared - kNoiseGate * variance, variance / 100));
+}
+
+}  // namespace
+
+void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, int lost) {
+  constexpr double kLeastSigma = 0.001;  // so that no few tiles decide alone
+  has_step_ = lost > kLargestLostShare * static_cast<double>(std::ssize(depths) + lost);
+  residuals_.clear();
+  Matrix<6> information = Matrix<6>::Zero();
+  Vector<6> pull = Vector<6>::Zero();
+  int members = 0;
+  for (const Depth& depth : depths) {
+    const double plane = normal.dot(depth.point.homogeneous());
+    if (!is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
+    residuals_.push_back(beyond_noise(square(depth.seen_relief), depth.seen_variance) /
+                         std::max(plane, kLeastSigma));
+    if (!depth.on_plane) continue;
+    const Vector<6> terms = quadratic_terms(depth.point);
+    const double weight = 1 / (depth.seen_variance + square(kLeastSigma));
+    information += weight * outer(terms);
+    pull += weight * depth.seen_relief * terms;
+    ++members;
+  }
+  // Without parallax there is no news.
+  if (std::ssize(residuals_) < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
+
+  const auto usual =
+      residuals_.begin() + std::lround(kGroundShare * static_cast<double>(residuals_.size() - 1));
+  std::ranges::nth_element(residuals_, usual);
+  roughness_ = std::min(std::clamp(kKeptShare * roughness_, *usual, 4 * *usual), Relief::kUnknownSigma);
+  // What the fit's last three terms explain, as an RMS over the tiles.
+  const double explained = Cholesky(information).whiten_rows(transposed(pull)).tail<3>().squaredNorm();
+  const double bend =
+      members < kFewestTiles ? *usual : beyond_noise(explained, 3) / std::sqrt(information(0, 0));
+  curvature_ = std::max(bend, kKeptShare * curvature_);
+}
+
+Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neighbour) const {
+  Depth depth{point};
+  if (neighbour == nullptr) {
+    depth.variance = Relief::unknown_variance(plane);
+  } else if (neighbour->on_plane && plane > 0 && !has_step_ && roughness_ < kLargestRoughness) {
+    depth.variance = square(roughness_ * plane);
+    depth.d_causes.tail<3>() = kExtrapolation * curvature_ * Vector3(2 * point.x(), 2 * point.y(), 1);
+  } else {
+    depth = {point, std::max(neighbour->relief, -plane), neighbour->d_causes, 0, neighbour->on_plane};
+    depth.variance = Relief::unknown_variance(std::max(plane, plane + depth.relief));
+    depth.d_causes.tail<3>() = std::sqrt(depth.variance) / 2 * point.homogeneous();
+  }
+  return depth;
+}
+
+Depth GroundModel::surer_of(const Depth& depth, double plane) const {
+  const Depth expected = expect(depth.point, plane, &depth);
+  return depth.on_plane && 4 * expected.variance < depth.variance ? expected : depth;
+}
+
+}  // namespace nadir::observers

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "observers/scene/depth.hpp"
+
+namespace nadir::observers {
+
+/// Learns how closely the ground keeps to a plane, and so what to expect of the ground that comes into view.
+/// Until the tiles have shown it to be flat, it may be anything.
+class GroundModel {
+ public:
+  explicit GroundModel(int most_tiles) { residuals_.reserve(most_tiles); }
+
+  /// From depths that are relative to their own plane. `lost` new tiles were in view, and were not found.
+  void learn(std::span<const Depth> depths, const Vector3& normal, int lost);
+  /// For a new tile, beside a known one if there is any. `plane` is the plane's inverse depth there.
+  [[nodiscard]] Depth expect(const Vector2& point, double plane, const Depth* neighbour) const;
+  /// For a tile on the plane: what the ground says of it, if that is much more than its sightings do.
+  [[nodiscard]] Depth surer_of(const Depth& depth, double plane) const;
+
+ private:
+  std::vector<double> residuals_;
+  // Relative to the inverse depth.
+  double roughness_ = Relief::kUnknownSigma;  // how far single tiles stray from the plane
+  double curvature_ = 0;                      // how far the ground bends away from it across the image
+  bool has_step_ = false;                     // the last new ground was not where it was expected
+};
+
+}  // namespace nadir::observers

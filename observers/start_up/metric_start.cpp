@@ -1,0 +1,125 @@
+// How the start-up makes a metric filter of its tracker and a guess.
+
+#include <cmath>
+
+#include "observers/linear_algebra.hpp"
+#include "observers/start_up/start_up.hpp"
+
+namespace nadir::observers {
+namespace {
+
+// Standard deviations that the metric filter begins with, on top of the fit's and the tracker's own.
+constexpr double kScaleSigmaFloor = 0.1;          // relative
+constexpr double kGravitySigma = 0.1;             // m/s^2
+constexpr double kBiasDoubt = 0.01;               // rad/s
+constexpr double kNormalDoubt = 0.05;             // rad
+constexpr double kTimeOffsetDoubt = 0.01;         // s
+constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
+constexpr double kCalibrationDoubt = 0.3;         // of the priors' variances
+
+/// m/s. A replay is linearised about a guessed bias, so it pays only where the acceleration was far larger.
+constexpr double kLeastReplayedChange = 2;
+// The guess is carried back over seconds, and nothing is known yet of the accelerometer's noise in flight.
+constexpr double kReplayScaleDoubt = 0.2;    // relative
+constexpr double kReplayGravitySigma = 0.4;  // m/s^2
+constexpr double kReplayInflation = 2;
+constexpr double kLargestReplayInnovation = 20;
+constexpr int kMostReplays = 3;
+
+}  // namespace
+
+Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, const Direction& heading,
+                           double gravity_sigma) const {
+  FilterState state = tracker.state();
+  const Vector3 arm = state.key_from_body * tracker.mount().camera_in_body;
+  state.inverse_distance = guess.inverse_distance;
+  state.position -= state.inverse_distance * arm;
+  state.velocity = state.inverse_distance * (state.key_from_body * guess.velocity);
+  state.up = heading.rotated(state.key_from_body).turned_to(state.key_from_body * -guess.offsets.gravity);
+  state.gyroscope_bias = guess.offsets.gyroscope_bias;
+  state.accelerometer_bias = guess.offsets.accelerometer_bias;
+
+  // The tracker's covariance holds for what it tracked. The rest gets independent causes, one per column.
+  StateMatrix covariance = tracker.covariance();
+  covariance.middleRows<3>(slot::kVelocity).setZero();
+  covariance.middleCols<3>(slot::kVelocity).setZero();
+  const double relative = kScaleSigmaFloor + guess.doubt;
+
+  const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;
+  const Matrix3 key_from_body = state.key_from_body.toRotationMatrix();
+  Matrix<kStateSize, 9> causes = Matrix<kStateSize, 9>::Zero();
+  causes(slot::kInverseDistance, 0) = relative * state.inverse_distance;
+  causes.block<3, 1>(slot::kPosition, 0) = -relative * state.inverse_distance * arm;
+  causes.block<3, 3>(slot::kVelocity, 1)
+      .diagonal()
+      .setConstant(relative * state.velocity.norm() + kGravitySigma * state.inverse_distance);
+  causes.block<2, 2>(slot::kUp, 4).diagonal().setConstant(gravity_sigma / kGravity);
+  // The fit knows only the sum of gravity and bias.
+  causes.block<3, 3>(slot::kAccelerometerBias, 6).diagonal().setConstant(kAccelerometerBiasSigma);
+  causes.block<2, 3>(slot::kUp, 6) = -kAccelerometerBiasSigma * times(tilt, key_from_body);
+  covariance += outer(causes);
+
+  covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
+  covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
+  covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
+  covariance(slot::kHeight, slot::kHeight) = 1;  // any value; a barometer sets it anew
+  Filter filter = tracker;
+  filter.set_noise({noise_});
+  filter.reset(state, covariance);
+  filter.doubt_calibration(kCalibrationDoubt);
+  return filter;
+}
+
+std::optional<Filter> StartUp::replayed(const MetricGuess& guess, const Direction& heading,
+                                        const ImuHistory& imu) const {
+  const FilterState& now = tracker_.state();
+  const TrackLog::Outset* outset = log_.outset(imu, now.time_offset);
+  if (outset == nullptr) return std::nullopt;
+  // What has been learned of the sensors since then keeps the filter from being linearised far off.
+  Filter tracker = outset->tracker.value();
+  const auto adopt = [&](int first, int count, double sigma) {
+    for (int i = first; i < first + count; ++i)
+      tracker.correct(Matrix<1, kStateSize>::Unit(i), now.minus(tracker.state())[i], square(sigma));
+  };
+  adopt(slot::kGyroscopeBias, 3, kBiasDoubt);
+  adopt(slot::kTimeOffset, 1, kTimeOffsetDoubt);
+  if (!imu.reaches_back_to(tracker.time())) return std::nullopt;
+
+  const Preintegration span =
+      preintegrate(imu, tracker.time(), tracker_.time(), guess.offsets.gyroscope_bias, Vector3::Zero());
+  MetricGuess then = guess;
+  then.inverse_distance *= outset->unit / path_.unit();
+  then.offsets.gravity = span.start_from_end * guess.offsets.gravity;
+  const Vector3 gained = span.velocity + then.offsets.gravity * span.seconds;
+  if (gained.norm() < kLeastReplayedChange) return std::nullopt;
+  then.velocity = span.start_from_end * guess.velocity - gained;
+  then.doubt += kReplayScaleDoubt;
+  Filter filter = with_scale(tracker, then, heading.rotated(span.start_from_end), kReplayGravitySigma);
+  filter.doubt_velocity(square(kReplayGravitySigma * span.seconds) + gained.squaredNorm());
+  filter.set_inflations(gyroscope_inflation_, kReplayInflation);
+  const double innovation = log_.replay(filter, outset->stamp, imu, image_inflation());
+  const double sigma = filter.scale_sigma();
+  const bool has_gone_well =
+      innovation < kLargestReplayInnovation && sigma > 0 && sigma < kScaleSigmaFloor + guess.doubt;
+  if (!has_gone_well) return std::nullopt;
+  return filter;
+}
+
+Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading, const ImuHistory& imu) const {
+  const auto departure = [](const Filter& filter, const MetricGuess& from) {
+    return std::abs(std::log(filter.state().inverse_distance / from.inverse_distance));
+  };
+  MetricGuess best = guess;
+  for (int pass = 0; pass < kMostReplays; ++pass) {
+    const std::optional<Filter> flown = replayed(best, heading, imu);
+    if (!flown || departure(*flown, guess) > 2 * (kScaleSigmaFloor + guess.doubt)) break;
+    const Filter& filter = *flown;
+    // A result far from the guess that it was linearised about is only a better guess.
+    if (departure(filter, best) < kScaleSigmaFloor) return *flown;
+    best = {filter.state().inverse_distance, body_velocity(filter.state(), filter.lead()).value,
+            InertialOffsets::of(filter), guess.doubt};
+  }
+  return with_scale(tracker_, guess, heading, kGravitySigma);
+}
+
+}  // namespace nadir::observers

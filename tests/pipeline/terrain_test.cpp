@@ -1,0 +1,80 @@
+// Ground that is no plane, and rigs that are not as their calibration says.
+
+#include <gmock/gmock.h>
+
+#include "bench/trials/flight.hpp"
+#include "bench/trials/random_flight.hpp"
+#include "tests/support/flight.hpp"
+
+namespace nadir::test {
+namespace {
+
+struct Trouble {
+  const char* scene;
+  double velocity;  // m/s
+};
+
+class Troubles : public testing::TestWithParam<Trouble> {};
+
+TEST_P(Troubles, TheVelocityHoldsWithinItsSigmas) {
+  const Flight flight = fly(quick_scene(GetParam().scene, 16));
+  EXPECT_EQ(flight.share(Status::kTracking, 9), 1);
+  EXPECT_EQ(flight.rows.back().estimate.resets, 0);
+  EXPECT_LT(flight.errors(9).velocity(), GetParam().velocity);
+  EXPECT_LT(flight.errors(0).outside_three_sigma(), 0.05);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(Scenes, Troubles,
+                         testing::Values(Trouble{"hills", 0.25}, Trouble{"forest", 0.15},
+                                         Trouble{"downwash", 0.015}, Trouble{"sloppy", 0.04},
+                                         Trouble{"usb", 0.03}),
+                         [](const auto& test) { return test.param.scene; });
+
+TEST(Calibrating, LearnsTheFocalLengthAndTheMount) {
+  const pipeline::Scene scene = quick_scene("sloppy", 14);
+  pipeline::Simulator simulator(scene);
+  pipeline::Engine engine(simulator.calibration(), {}, {});
+  EXPECT_TRUE(std::isnan(engine.fusion().learned_calibration().focal_ratio));
+  bench::fly(simulator, engine, [](const bench::Moment&) { return true; });
+  const LearnedCalibration learned = engine.fusion().learned_calibration();
+  EXPECT_NEAR(learned.focal_ratio, 1 / (1 + scene.focal_error), 0.01);
+  // A tilt of the mount is hard to tell from the accelerometer's bias, so only a part is found so soon.
+  EXPECT_GT(learned.mount_error, scene.mount_error / 3);
+  EXPECT_LT(learned.mount_error, 1.3 * scene.mount_error);
+}
+
+TEST(Calibrating, AFocalLengthAFifthOffEndsRightOrWithdrawn) {
+  for (const double error : {-0.2, 0.2}) {
+    pipeline::Scene scene = quick_scene("eight", 14);
+    scene.focal_error = error;
+    const Flight flight = fly(scene);
+    EXPECT_EQ(flight.errors(0).misleading_rows(), 0) << error;
+    const auto& [time, estimate, truth] = flight.rows.back();
+    if (estimate.status != Status::kTracking) continue;
+    EXPECT_LT((estimate.velocity - truth.velocity).norm(), 0.05 * truth.velocity.norm()) << error;
+  }
+}
+
+TEST(Stabilisation, WithdrawsTheEstimate) {
+  for (const char* name : {"stabilised", "eight"}) {
+    pipeline::Scene scene = quick_scene(name, 10);
+    scene.stabilisation = 0.3;
+    const Flight flight = fly(scene);
+    EXPECT_EQ(flight.errors(0).misleading_rows(), 0) << name;
+    EXPECT_EQ(flight.errors(7).rows(), 0) << name;
+  }
+}
+
+TEST(RoughFlights, NoRowIsMisleading) {
+  int rows = 0;
+  for (std::uint32_t seed = 11; seed <= 16; ++seed) {
+    const pipeline::Errors errors = fly(bench::rough_flight(seed)).errors(0);
+    EXPECT_EQ(errors.misleading_rows(), 0) << seed;
+    rows += errors.rows();
+  }
+  EXPECT_GT(rows, 1500);
+}
+
+}  // namespace
+}  // namespace nadir::test
