@@ -26,7 +26,7 @@ std::vector<BackendChoice> backends_for(BackendChoice choice) {
   return {BackendChoice::kCpu, BackendChoice::kReference};
 }
 
-std::string heading(const Json& machine) {
+std::string machine_heading(const Json& machine) {
   std::string text;
   for (const auto& [key, value] : machine.items()) {
     const std::string shown = value.is_string() ? value.get<std::string>() : value.dump();
@@ -113,7 +113,7 @@ bool bench(const Settings& settings, const std::string& json, int largest_width)
     flush_results();
   };
   Json document{{"machine", describe_machine(settings.threads)}, {"results", Json::array()}};
-  show(heading(document["machine"]));
+  show(machine_heading(document["machine"]));
 
   bool all_agree = true;
   Time last_cost{};

@@ -8,7 +8,7 @@ namespace nadir::host {
 namespace {
 
 /// Its length does not depend on the count.
-std::string header(std::size_t count) {
+std::string ply_header(std::size_t count) {
   constexpr std::size_t kMostDigits = 20;
   const std::string digits = std::to_string(count);
   return fmt::format(
@@ -26,7 +26,9 @@ std::filesystem::path regular(const std::filesystem::path& path) {
 
 }  // namespace
 
-PointCloud::PointCloud(const std::filesystem::path& path) : file_(regular(path)) { file_.write(header(0)); }
+PointCloud::PointCloud(const std::filesystem::path& path) : file_(regular(path)) {
+  file_.write(ply_header(0));
+}
 
 void PointCloud::add(std::span<const Vector3> points) {
   for (const Vector3& point : points)
@@ -36,7 +38,7 @@ void PointCloud::add(std::span<const Vector3> points) {
 
 void PointCloud::commit() {
   file_.rewind();
-  file_.write(header(count_));
+  file_.write(ply_header(count_));
   file_.commit();
 }
 

@@ -7,7 +7,7 @@
 namespace nadir::host::web {
 namespace {
 
-std::string heading(std::string_view name, std::string_view type, std::string_view meaning) {
+std::string help_and_type(std::string_view name, std::string_view type, std::string_view meaning) {
   return fmt::format("# HELP nadir_{0} {1}.\n# TYPE nadir_{0} {2}\n", name, meaning, type);
 }
 
@@ -16,11 +16,11 @@ std::string sample(std::string_view name, double value) {
 }
 
 std::string gauge(std::string_view name, std::string_view meaning, double value) {
-  return heading(name, "gauge", meaning) + sample(name, value);
+  return help_and_type(name, "gauge", meaning) + sample(name, value);
 }
 
 std::string summary(const std::string& name, std::string_view meaning, const pipeline::Durations& durations) {
-  std::string text = heading(name, "summary", meaning);
+  std::string text = help_and_type(name, "summary", meaning);
   for (const double share : {0.5, 0.99})
     text += sample(fmt::format("{}{{quantile=\"{}\"}}", name, share), durations.quantile(share));
   return text + sample(name + "_sum", durations.sum()) +
@@ -31,7 +31,7 @@ std::string summary(const std::string& name, std::string_view meaning, const pip
 
 std::string metrics(const pipeline::Telemetry& telemetry, const pipeline::Present& present) {
   const Estimate& estimate = present.estimate;
-  std::string text = heading("status", "gauge", "1 for the present status");
+  std::string text = help_and_type("status", "gauge", "1 for the present status");
   for (const Status status : kStatuses)
     text +=
         sample(fmt::format("status{{status=\"{}\"}}", name_of(status)), status == estimate.status ? 1 : 0);
@@ -43,11 +43,11 @@ std::string metrics(const pipeline::Telemetry& telemetry, const pipeline::Presen
   text += gauge("inlier_ratio", "The share of the tiles that agree on the motion", estimate.inlier_share);
   text +=
       gauge("time_offset_seconds", "To add to a frame's stamp to get the IMU's time", estimate.time_offset);
-  text += heading("resets_total", "counter", "Times that the estimate was lost") +
+  text += help_and_type("resets_total", "counter", "Times that the estimate was lost") +
           sample("resets_total", estimate.resets);
   for (std::size_t i = 0; i < pipeline::kCounterNames.size(); ++i) {
     const std::string name = fmt::format("{}_total", pipeline::kCounterNames[i].name);
-    text += heading(name, "counter", pipeline::kCounterNames[i].meaning) +
+    text += help_and_type(name, "counter", pipeline::kCounterNames[i].meaning) +
             sample(name, static_cast<double>(telemetry.counters[static_cast<pipeline::Counter>(i)]));
   }
   return text +

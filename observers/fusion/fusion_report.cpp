@@ -9,8 +9,6 @@
 namespace nadir::observers {
 namespace {
 
-using State = Lifecycle::State;
-
 // Relative errors of the scale.
 constexpr double kTrackingError = 0.1;
 constexpr double kRecoveryDoubt = 0.3;
@@ -36,10 +34,10 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
   estimate.status = life_.resets() > 0 ? Status::kLost : Status::kInitializing;
   estimate.resets = life_.resets();
   switch (life_.state()) {
-    case State::kInitializing:
-    case State::kLost:
+    case Lifecycle::State::kInitializing:
+    case Lifecycle::State::kLost:
       break;
-    case State::kAtRest:
+    case Lifecycle::State::kAtRest:
       estimate.status = Status::kDegraded;
       world_.fill_pose_at_rest(rest.value().force.normalized(), estimate);
       world_.remember(estimate);
@@ -47,7 +45,7 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
       estimate.velocity_sigma.setConstant(rest->velocity_sigma);
       take_off_.rest(estimate, *rest);
       break;
-    case State::kTakeOff:
+    case Lifecycle::State::kTakeOff:
       if (imu_is_stuck_) break;
       if (const std::optional<Estimate> carried = take_off_.at(imu, stamp_)) {
         estimate = *carried;
@@ -56,9 +54,9 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
         life_.on_rest_outdated();
       }
       break;
-    case State::kRecovering:
-    case State::kNominal:
-    case State::kCoasting:
+    case Lifecycle::State::kRecovering:
+    case Lifecycle::State::kNominal:
+    case Lifecycle::State::kCoasting:
       fill_from_filter(filter_.value(), imu.clipped_share(stamp_), estimate);
       if (is_healthy()) world_.remember(estimate);
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
@@ -98,15 +96,15 @@ void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estima
   const Vector3 velocity_sigma = detector_.sigma_factor() * filter.variances_of(velocity.d_state).cwiseSqrt();
   const double distance_sigma = detector_.sigma_factor() * std::sqrt(filter.variance_of(distance.d_state));
 
-  const double doubt =
-      std::max(detector_.suspected_error(), life_.state() == State::kRecovering ? kRecoveryDoubt : 0);
+  const double doubt = std::max(detector_.suspected_error(),
+                                life_.state() == Lifecycle::State::kRecovering ? kRecoveryDoubt : 0);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
   const double unmodelled = kLeastDoubt + clipped_share + kUnsettledDoubt * unsettled_share();
   const double speed = velocity.value.norm();
   const Matrix<1, kStateSize> d_speed = times(transposed(velocity.value), velocity.d_state) / (speed + 1e-9);
   const double speed_sigma =
       std::sqrt(filter.variance_of(d_speed) + square(kUnsettledDoubt * unsettled_share() * speed / 2));
-  const bool sure = life_.state() == State::kNominal && filter.scale_sigma() < kTrackingError &&
+  const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kTrackingError &&
                     2 * speed_sigma < kTrackingError * std::max(speed, kSlowSpeed) &&
                     !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

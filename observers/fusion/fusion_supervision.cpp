@@ -8,7 +8,6 @@ namespace nadir::observers {
 namespace {
 
 using namespace std::chrono_literals;
-using Standby = Lifecycle::Standby;
 
 constexpr Time kLongestCoast = 10s;
 /// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
@@ -57,7 +56,7 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
                                   const ImuHistory& imu) {
   if (!filter_) return try_to_start(starts, false, imu);
   detector_.update(checks, frame_seconds_);
-  if (life_.standby() == Standby::kCandidate) {
+  if (life_.standby() == Lifecycle::Standby::kCandidate) {
     const Outcome outcome = supervise_candidate(*filter_);
     return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false, imu);
   }
@@ -104,18 +103,18 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   if (!guess && after_fault) guess = starts.observers;
   if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
   if (guess) {
-    start_filter(*guess, Standby::kWarmUp, imu);
+    start_filter(*guess, Lifecycle::Standby::kWarmUp, imu);
     return Outcome::kStarted;
   }
   // A candidate gathers what little acceleration there is.
   const std::optional<MetricGuess>& rough = start_up_->rough_guess();
   const bool is_due = std::chrono::abs(life_.filter_age()) >= kCandidateEvery;
   if (filter_ || !is_due || !rough || rough->doubt > kRoughDoubt) return Outcome::kUnchanged;
-  start_filter(*rough, Standby::kCandidate, imu);
+  start_filter(*rough, Lifecycle::Standby::kCandidate, imu);
   return Outcome::kStarted;
 }
 
-void Fusion::start_filter(const MetricGuess& guess, Standby standby, const ImuHistory& imu) {
+void Fusion::start_filter(const MetricGuess& guess, Lifecycle::Standby standby, const ImuHistory& imu) {
   Filter& filter = filter_.emplace(start_up().make_filter(guess, world_.last_up(), imu));
   filter.set_inflations(gyroscope_.value(), accelerometer_.value());
   world_.begin(filter);

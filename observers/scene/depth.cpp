@@ -24,7 +24,7 @@ ViewVector d_product(const Vector3& left, const Vector3& right) {
 
 /// A true homography keeps the length of what lies in the plane and across the motion, even as the plane
 /// tilts.
-ViewVector d_log_scale(const ViewBelief& belief) {
+ViewVector d_log_scale_of(const ViewBelief& belief) {
   const Vector3 across = belief.key_normal.cross(belief.view.epipole);
   const Vector3 kept = across.norm() > 1e-9 ? across.normalized() : belief.key_normal.unitOrthogonal();
   return -d_product(times(outer(transposed(belief.view.homography)), kept), kept);
@@ -37,7 +37,7 @@ DepthTransfer::DepthTransfer(const View& predicted, const ViewBelief& belief, co
       view_(belief.view),
       normal_(belief.flow.normal),
       error_(view_.minus(predicted)),
-      d_log_scale_(d_log_scale(belief)),
+      d_log_scale_(d_log_scale_of(belief)),
       epipole_covariance_(covariance.block<3, 3>(kEpipole, kEpipole)) {}
 
 double DepthTransfer::noise_of(const Sighting& sighting, const Relief::Parallax& parallax,
