@@ -102,10 +102,8 @@ bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& 
 }
 
 observers::Handover KeyframeTracker::renew_keyframe(const observers::Filter& tracker, Time stamp) {
-  const observers::ViewBelief belief = tracker.belief();
-  const observers::ViewMatrix covariance = tracker.view_covariance();
   observers::Handover handover =
-      tiles_.hand_over({matcher_.predicted(), belief, covariance}, belief, covariance);
+      tiles_.hand_over(matcher_.predicted(), tracker.belief(), tracker.view_covariance());
   backend_->keep_as_keyframe(tiles_.corners());
   has_keyframe_ = true;
   key_stamp_ = stamp;

@@ -48,9 +48,9 @@ bool TileSet::has_much_to_learn(const observers::DepthTransfer& transfer) const 
   return votes > 0;
 }
 
-observers::Handover TileSet::hand_over(const observers::DepthTransfer& transfer,
-                                       const observers::ViewBelief& belief,
+observers::Handover TileSet::hand_over(const observers::View& predicted, const observers::ViewBelief& belief,
                                        const observers::ViewMatrix& covariance) {
+  const observers::DepthTransfer transfer(predicted, belief, covariance);
   survivors_.clear();
   origins_.clear();
   for (int i = 0; i < std::ssize(tiles_); ++i) {

@@ -40,7 +40,7 @@ class TileSet {
   /// Whether this frame's parallax would make most tiles' depths much surer.
   [[nodiscard]] bool has_much_to_learn(const observers::DepthTransfer& transfer) const;
   /// Moves the tiles that were found to the frame which `belief` describes, and adds new ones.
-  observers::Handover hand_over(const observers::DepthTransfer& transfer, const observers::ViewBelief& belief,
+  observers::Handover hand_over(const observers::View& predicted, const observers::ViewBelief& belief,
                                 const observers::ViewMatrix& covariance);
 
   /// Sets how a rolling shutter has moved each tile, from the camera's motion at the keyframe.
