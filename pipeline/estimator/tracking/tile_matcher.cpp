@@ -17,7 +17,6 @@ constexpr double kReachOfLevel0 = 1.5;
 constexpr double kRealignBeyond = 2;  // a tile warped this wrongly is also sheared
 constexpr double kShiftFloor = 0.1;   // what interpolation and aliasing leave
 constexpr double kAnchoredSigma = 0.5;
-constexpr double kLeastTravel = 2;  // a tile that has moved less shows nothing of the lens
 constexpr double kUnboundedReach = 1e3;
 /// Smoothing makes this many pixels share one sample of noise.
 constexpr double kPixelsPerSample = 8;
@@ -139,10 +138,8 @@ void TileMatcher::note_sighting(const Tile& tile, int index, const Matrix3& key_
       (key_from_frame.topLeftCorner<2, 2>() - seen * key_from_frame.block<1, 2>(2, 0)) / ray.z();
   const Vector3 key_ray = tile.point.homogeneous() - tile.relief.estimate() * predicted_.epipole;
   // At the expected place, since noise in a derivative would pass for a lens that shrinks the noise.
-  observers::Skew d_optics =
+  const observers::Skew d_optics =
       tile.skew / key_ray.z() - times(d_seen, camera_->skew_at(outcome.expected, outcome.flow));
-  if ((outcome.expected - tile.point).norm() < kLeastTravel * camera_->pixel())
-    d_optics.rightCols<2>().setZero();
   sightings_[outcome.sighting] = {tile.point - tile.skew * predicted_.optics,
                                   seen,
                                   information * square(camera_->layout().pinhole.focal),
