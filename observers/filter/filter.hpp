@@ -52,13 +52,17 @@ class Filter {
   void doubt_scale(double sigma) {
     covariance_(slot::kInverseDistance, slot::kInverseDistance) += square(sigma * state_.inverse_distance);
   }
-  /// Adds to the calibration's variances, by that share of its priors'.
-  void doubt_calibration(double share);
+  /// Gives the lens, the mount and the gyroscope's gain the variances of a good calibration.
+  void set_calibration_priors();
   /// The plane may be another than it was, and the metric velocity still the same.
   void doubt_plane(double distance_variance, double normal_variance);
   /// (m/s)^2
   void doubt_velocity(double variance) {
     covariance_.diagonal().segment<3>(slot::kVelocity).array() += variance * square(state_.inverse_distance);
+  }
+  /// (rad/s)^2
+  void doubt_gyroscope_bias(double variance) {
+    covariance_.diagonal().segment<3>(slot::kGyroscopeBias).array() += variance;
   }
   void doubt_height(double variance) { covariance_(slot::kHeight, slot::kHeight) += variance; }
   /// Leaves it to the next correction, starting from `height` for the IMU.
@@ -77,6 +81,7 @@ class Filter {
   [[nodiscard]] const FilterState& state() const { return state_; }
   [[nodiscard]] const StateMatrix& covariance() const { return covariance_; }
   [[nodiscard]] Mount mount() const { return {state_.body_from_camera, camera_in_body_}; }
+  [[nodiscard]] bool is_calibration_rough() const { return is_calibration_rough_; }
   [[nodiscard]] const Lead& lead() const { return lead_; }
   [[nodiscard]] Time time() const { return time_; }
   [[nodiscard]] double frame_seconds() const { return frame_seconds_; }  ///< of the last prediction
@@ -99,11 +104,16 @@ class Filter {
   }
 
  private:
+  /// Follows the covariance's part of a correction.
   void move_by(const StateVector& step);
+  /// The images show only the product of the scale and an error of the acceleration. This keeps the errors of
+  /// those products as they were, or each step of the bias would pass for an acceleration that shows the
+  /// scale.
+  void keep_scale_unobserved(const StateVector& step, double scale);
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
-  void reconsider_calibration(double seconds);
+  void reconsider_calibration();
   /// Whether the innovation is better explained by this frame's stamp being late. `shift` is the view's
   /// derivative by that.
   bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation);
@@ -118,7 +128,6 @@ class Filter {
   Lead lead_;
   Quaternion stated_body_from_camera_;
   bool is_calibration_rough_ = false;
-  double calibration_walk_ = 0;  // 1/s
 
   // The time offset shows in the rate's changes, the scale in the acceleration's whole swing.
   QuietSignal rate_{0.04};

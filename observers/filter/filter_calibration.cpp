@@ -21,34 +21,34 @@ constexpr double kRadialSigma = 0.001;
 constexpr double kLargestGoodTurn = 0.02;  // rad
 constexpr double kLargestGoodLensError = 0.01;
 constexpr double kRoughFactor = 8;
-/// The filter then goes on forgetting for a while, as it was linearised about the stated calibration.
-constexpr double kRoughWalk = 0.1;  // of the priors' variances, per second
-constexpr double kRoughSeconds = 8;
+
+template <typename Visit>
+void for_each_prior(const Visit& visit) {
+  for (int i = 0; i < 3; ++i) visit(slot::kMount + i, square(kMountSigma));
+  for (int i = 0; i < 9; ++i) visit(slot::kGyroscopeGain + i, square(kGainSigma));
+  visit(slot::kOptics + optics::kFocal, square(kFocalSigma));
+  visit(slot::kOptics + optics::kRadial, square(kRadialSigma));
+}
 
 }  // namespace
 
-void Filter::doubt_calibration(double share) {
-  const double factor = share * (is_calibration_rough_ ? square(kRoughFactor) : 1);
-  auto variances = covariance_.diagonal();
-  variances.segment<3>(slot::kMount).array() += factor * square(kMountSigma);
-  variances.segment<9>(slot::kGyroscopeGain).array() += factor * square(kGainSigma);
-  variances[slot::kOptics + optics::kFocal] += factor * square(kFocalSigma);
-  variances[slot::kOptics + optics::kRadial] += factor * square(kRadialSigma);
+void Filter::set_calibration_priors() {
+  for_each_prior([&](int index, double variance) { covariance_(index, index) = variance; });
 }
 
-void Filter::reconsider_calibration(double seconds) {
-  if (is_calibration_rough_) {
-    doubt_calibration(calibration_walk_ * seconds);
-    calibration_walk_ *= std::exp(-seconds / kRoughSeconds);
-    return;
-  }
+void Filter::reconsider_calibration() {
   const bool is_good = state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGoodTurn &&
                        std::abs(state_.optics[optics::kFocal]) < kLargestGoodLensError &&
                        std::abs(state_.optics[optics::kRadial]) < kLargestGoodLensError;
-  if (is_good) return;
+  if (is_good || is_calibration_rough_) return;
   is_calibration_rough_ = true;
-  calibration_walk_ = kRoughWalk;
-  doubt_calibration(1);
+  // A prior is a measurement that the calibration is as stated, and one of negative variance takes it back.
+  // Every state then stands where it would had the priors been wide from the start.
+  const FilterState stated{.body_from_camera = stated_body_from_camera_};
+  for_each_prior([&](int index, double variance) {
+    correct(Matrix<1, kStateSize>::Unit(index), stated.minus(state_)[index],
+            -variance / (1 - 1 / square(kRoughFactor)));
+  });
 }
 
 }  // namespace nadir::observers

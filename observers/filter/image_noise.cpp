@@ -8,6 +8,8 @@ namespace nadir::observers {
 namespace {
 
 constexpr double kMemorySeconds = 1.5;
+/// Until then it is this share of the age, as the first residuals are those of a filter that is far off.
+constexpr double kRecentShare = 0.25;
 constexpr double kLongestCorrelationSeconds = 0.5;
 /// Errors that look like motion leave no residual. They are taken to last at least this long.
 constexpr double kShortestCorrelationSeconds = 0.3;
@@ -30,7 +32,8 @@ double ImageNoise::inflation() const {
 
 void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information, double expected,
                        double seconds) {
-  const double share = std::min(seconds / kMemorySeconds, 0.1);
+  age_ += seconds;
+  const double share = std::min(seconds / std::min(kMemorySeconds, kRecentShare * age_), kRecentShare);
   const auto blend = [share](double& mean, double value) { mean += share * (value - mean); };
   const ViewVector weighted = times(information, residual);
   const double power = residual.dot(weighted);

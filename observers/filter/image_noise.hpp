@@ -12,6 +12,9 @@ class ImageNoise {
   /// The factor on a measurement's stated covariance.
   [[nodiscard]] double inflation() const;
 
+  /// The residuals' power over what the stated covariance explains.
+  [[nodiscard]] double misfit() const { return power_ / expected_; }
+
   /// `expected` is the mean of residual' * information * residual, were the stated covariance right.
   void learn(const ViewVector& residual, const ViewMatrix& information, double expected, double seconds);
   /// Residuals against different keyframes are not compared.
@@ -24,6 +27,7 @@ class ImageNoise {
   double paired_power_ = 1;
   double paired_product_ = 0.5;
   double frame_seconds_ = 1.0 / 30;
+  double age_ = 0;  // s
   ViewVector last_ = ViewVector::Zero();
   bool has_last_ = false;
 };

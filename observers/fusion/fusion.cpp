@@ -23,12 +23,6 @@ constexpr Time kLongestFrameGap = 5s;
 constexpr double kUnseenSigma = 0.15;
 constexpr double kUnseenRoughSigma = 0.3;  // more, if the scene was not flat
 
-/// A new filter forgets what it learned about the scale and the normal while it was still far off.
-constexpr double kSettlingSeconds = 3.5;
-constexpr double kSettlingScaleWalk = 0.025;  // relative, 1/sqrt(s)
-constexpr double kSettlingNormalWalk = 0.02;  // rad/sqrt(s)
-constexpr double kOversureSigma = 0.05;       // one that is less sure has nothing to forget
-
 ImuNoise in_flight(ImuNoise noise) {
   noise.gyroscope *= kImuNoiseFactor;
   noise.accelerometer *= kImuNoiseFactor;
@@ -74,7 +68,7 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
   if (start_up_ && frame_seconds_ < to_seconds(kLongestFrameGap) &&
       imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp, jitter);
-    if (start_up_->tracker().is_sound()) return Prediction::kContinued;
+    if (start_up_->tracker().is_sound() && !gives_up_start()) return Prediction::kContinued;
   }
 
   start_up_.reset();
@@ -84,8 +78,15 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
     life_.on_rest_outdated();
     return Prediction::kNoImu;
   }
+  begun_ = stamp;
   start_up_.emplace(mount_, noise_, timing_, imu, stamp);
   return Prediction::kFirstFrame;
+}
+
+bool Fusion::gives_up_start() {
+  if (has_tracked_ || stamp_ - begun_ <= patience_ || !start_up().is_astray()) return false;
+  patience_ *= 2;  // so that a camera which really is that poor gets its turn
+  return true;
 }
 
 double Fusion::correct(const ViewMeasurement& measurement) {
@@ -112,13 +113,6 @@ void Fusion::learn_imu_noise(const Filter::Correction& correction) {
   accelerometer_.learn(correction.velocity_step * distance, correction.velocity_variance * square(distance),
                        seconds);
   filter_->set_inflations(gyroscope_.value(), accelerometer_.value());
-  filter_->doubt_plane(0, square(kSettlingNormalWalk * unsettled_share()) * seconds);
-  if (filter_->scale_sigma() < kOversureSigma)
-    filter_->doubt_scale(kSettlingScaleWalk * unsettled_share() * std::sqrt(seconds));
-}
-
-double Fusion::unsettled_share() const {
-  return std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
 }
 
 void Fusion::renew_keyframe(const Handover& handover) {

@@ -71,8 +71,9 @@ class Fusion {
 
  private:
   void learn_imu_noise(const Filter::Correction& correction);
-  /// From 1 at the filter's start down to 0, as the guesses that it was linearised about fade.
-  [[nodiscard]] double unsettled_share() const;
+  /// A start-up that is linearised about first guesses may settle on a false motion, and is then begun anew.
+  /// Once there has been a sure estimate, large residuals are the scene's doing.
+  bool gives_up_start();
 
   Outcome supervise_candidate(const Filter& filter);
   [[nodiscard]] bool is_exhausted(const Filter& filter) const;
@@ -87,6 +88,9 @@ class Fusion {
   Timing timing_;  // for the next start-up
   Lifecycle life_;
   std::optional<StartUp> start_up_;
+  Time begun_{};                             // the start-up
+  Time patience_ = std::chrono::seconds(1);  // with one that is astray
+  bool has_tracked_ = false;
   std::optional<Filter> filter_;
   WorldFrame world_;
   TakeOff take_off_;

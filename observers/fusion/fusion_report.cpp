@@ -12,8 +12,10 @@ namespace {
 // Relative errors of the scale.
 constexpr double kTrackingError = 0.1;
 constexpr double kRecoveryDoubt = 0.3;
-constexpr double kUnsettledDoubt = 0.1;  // a new filter is linearised about guesses, and too sure of itself
-constexpr double kLeastDoubt = 0.01;     // the accelerometer's gain
+constexpr double kUnsettledDoubt = 0.1;   // a new filter is linearised about guesses, and too sure of itself
+constexpr double kGainDoubt = 0.01;       // the accelerometer's gain
+constexpr double kRoughGainDoubt = 0.02;  // the same, on a rig whose calibration is rough
+constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades
 
 /// m/s. Below it the speed need be no surer than at it.
 constexpr double kSlowSpeed = 0.5;
@@ -59,6 +61,7 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
     case Lifecycle::State::kCoasting:
       fill_from_filter(filter_.value(), imu.clipped_share(stamp_), estimate);
       if (is_healthy()) world_.remember(estimate);
+      has_tracked_ = has_tracked_ || estimate.status == Status::kTracking;
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
       break;
   }
@@ -99,14 +102,16 @@ void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estima
   const double doubt = std::max(detector_.suspected_error(),
                                 life_.state() == Lifecycle::State::kRecovering ? kRecoveryDoubt : 0);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double unmodelled = kLeastDoubt + clipped_share + kUnsettledDoubt * unsettled_share();
+  const double gain_doubt = (filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt) + clipped_share;
+  const double unsettled = kUnsettledDoubt * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
+  const double unmodelled = gain_doubt + unsettled;
   const double speed = velocity.value.norm();
   const Matrix<1, kStateSize> d_speed = times(transposed(velocity.value), velocity.d_state) / (speed + 1e-9);
-  const double speed_sigma =
-      std::sqrt(filter.variance_of(d_speed) + square(kUnsettledDoubt * unsettled_share() * speed / 2));
+  // Two sigmas. The unsettled doubt is sized for the worst starts, so it is such a bound already.
+  const double speed_bound =
+      std::sqrt(4 * filter.variance_of(d_speed) + square(2 * gain_doubt * speed) + square(unsettled * speed));
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kTrackingError &&
-                    2 * speed_sigma < kTrackingError * std::max(speed, kSlowSpeed) &&
-                    !detector_.has_warning();
+                    speed_bound < kTrackingError * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;

@@ -42,6 +42,10 @@ class QuietSignal {
 
   /// The squared length of one value's noise.
   [[nodiscard]] double noise() const { return noise_; }
+  /// For a signal that is now known to have been that much larger all along.
+  void shift(const Vector3& change) {
+    for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_}) *value += change;
+  }
   void restart() { count_ = 0; }
 
  private:

@@ -15,7 +15,6 @@ constexpr double kBiasDoubt = 0.01;               // rad/s
 constexpr double kNormalDoubt = 0.05;             // rad
 constexpr double kTimeOffsetDoubt = 0.01;         // s
 constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
-constexpr double kCalibrationDoubt = 0.3;         // of the priors' variances
 
 /// m/s. A replay is linearised about a guessed bias, so it pays only where the acceleration was far larger.
 constexpr double kLeastReplayedChange = 2;
@@ -66,7 +65,6 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   Filter filter = tracker;
   filter.set_noise({noise_});
   filter.reset(state, covariance);
-  filter.doubt_calibration(kCalibrationDoubt);
   return filter;
 }
 

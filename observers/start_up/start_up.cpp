@@ -16,15 +16,18 @@ constexpr double kGrainSeconds = 1;
 constexpr double kVelocitySigma = 2;          // 1/s
 constexpr double kNormalSigma = 0.5;          // rad
 constexpr double kGyroscopeBiasSigma = 0.05;  // rad/s
-constexpr double kTimeOffsetSigma = 0.1;      // s
 constexpr double kReadoutSigma = 0.01;        // s
-constexpr double kKnownTimeOffsetSigma = 0.02;
 constexpr double kKnownReadoutSigma = 0.0003;
+/// s. Offsets of five times this are still found. With a wider one, the first frames send it to a false
+/// minimum.
+constexpr double kTimeOffsetSigma = 0.03;
 
 constexpr double kVelocityWalk = 1.5;  // 1/s/sqrt(s)
 /// These let the normal and the bias leave first guesses about which the tracker was wrongly linearised.
 constexpr double kNormalWalk = 0.02;          // rad/sqrt(s)
-constexpr double kGyroscopeBiasWalk = 0.001;  // rad/s/sqrt(s)
+constexpr double kGyroscopeBiasWalk = 0.002;  // rad/s/sqrt(s)
+/// See ImageNoise::misfit. A sound tracker's is about 1 on real cameras, and up to 10 with a wrong lens.
+constexpr double kLargestMisfit = 35;
 
 Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
                     Time stamp) {
@@ -43,14 +46,13 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& tim
   sigma.segment<3>(slot::kVelocity).setConstant(kVelocitySigma);
   sigma.segment<2>(slot::kNormal).setConstant(kNormalSigma);
   sigma.segment<3>(slot::kGyroscopeBias).setConstant(kGyroscopeBiasSigma);
-  sigma[slot::kTimeOffset] = timing.offset ? kKnownTimeOffsetSigma : kTimeOffsetSigma;
+  sigma[slot::kTimeOffset] = kTimeOffsetSigma;
   sigma[slot::kOptics + optics::kReadout] = timing.readout ? kKnownReadoutSigma : kReadoutSigma;
 
   Filter::Noise unscaled{noise, kVelocityWalk, kNormalWalk};
   unscaled.imu.accelerometer_walk = 0;
-  unscaled.imu.gyroscope_walk += kGyroscopeBiasWalk;
   Filter tracker(mount.camera_in_body, unscaled, sample.stamp, state, sigma.cwiseAbs2().asDiagonal());
-  tracker.doubt_calibration(1);
+  tracker.set_calibration_priors();
   tracker.predict(imu, stamp);
   tracker.renew_keyframe({});
   return tracker;
@@ -76,12 +78,17 @@ Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
   Filter::Correction correction = tracker_.correct(measurement, image_noise_.inflation());
   image_noise_.learn(correction.residual, measurement.information, correction.expected_misfit,
                      tracker_.frame_seconds());
+  // Residuals beyond the images' noise may as well be a wrong bias, which the inflation would else hold fast.
+  tracker_.doubt_gyroscope_bias(square(kGyroscopeBiasWalk) * std::min(image_noise_.misfit(), kLargestMisfit) *
+                                tracker_.frame_seconds());
   path_.mark(tracker_);
   log_.add_measurement(measurement);
   cross_share_ += std::min(tracker_.frame_seconds() / kGrainSeconds, 1.0) *
                   (measurement.grain.cross_share - cross_share_);
   return correction;
 }
+
+bool StartUp::is_astray() const { return image_noise_.misfit() > kLargestMisfit; }
 
 void StartUp::renew_keyframe(const Handover& handover) {
   key_ = pose();

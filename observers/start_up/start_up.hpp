@@ -33,6 +33,8 @@ class StartUp {
   [[nodiscard]] const Filter& tracker() const { return tracker_; }
   /// Learned here, where no fault of the accelerometer can be blamed on the images.
   [[nodiscard]] double image_inflation() const { return image_noise_.inflation(); }
+  /// Whether the images contradict the tracker far beyond what any camera's flaws explain.
+  [[nodiscard]] bool is_astray() const;
 
   /// The camera in the first keyframe's axes and units.
   [[nodiscard]] UnscaledPose pose() const;
