@@ -5,6 +5,7 @@ nadir_sources(nadir_observers
   filter/filter_calibration.cpp
   filter/filter_correction.cpp
   filter/filter_model.cpp
+  filter/filter_scale.cpp
   filter/filter_state.cpp
   filter/image_noise.cpp
   geometry.cpp

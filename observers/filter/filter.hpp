@@ -92,6 +92,8 @@ class Filter {
   [[nodiscard]] double scale_sigma() const {
     return std::sqrt(covariance_(slot::kInverseDistance, slot::kInverseDistance)) / state_.inverse_distance;
   }
+  /// The factor by which all corrections together have changed the first guess of the inverse distance.
+  [[nodiscard]] double scale_correction() const { return scale_correction_; }
   /// A prediction that puts the camera at the plane, or far from it, has run away.
   [[nodiscard]] bool is_sound() const;
   [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, camera_in_body_); }
@@ -110,6 +112,9 @@ class Filter {
   /// those products as they were, or each step of the bias would pass for an acceleration that shows the
   /// scale.
   void keep_scale_unobserved(const StateVector& step, double scale);
+  /// Noise in the accelerometer is motion that the images do not show, so it makes the distance come out
+  /// long. This is what to add to a correction's step to make up for that.
+  [[nodiscard]] StateVector attenuation(const StateVector& step) const;
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
@@ -135,6 +140,7 @@ class Filter {
   std::optional<BodyMotion> motion_;        // their last values
   Vector3 earlier_rate_ = Vector3::Zero();  // a mean that leaves out this frame's
   WhiteNoise mean_rate_;
+  double scale_correction_ = 1;
   double frame_seconds_ = 0;
   double jitter_ = 0;
   int late_frames_ = 0;  // in a row

@@ -90,7 +90,7 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   }
   cross = spread.value().whiten_rows(cross);
   covariance_ -= outer(cross);
-  move_by(step);
+  move_by(step + attenuation(step));
 
   // The residual's covariance is R S^-1 R.
   noise *= std::max(length / kLargestInnovation, 1.0);
@@ -115,28 +115,13 @@ void Filter::correct(const Matrix<1, kStateSize>& d_state, double residual, doub
 }
 
 void Filter::move_by(const StateVector& step) {
-  const double scale = state_.inverse_distance + step[slot::kInverseDistance];
-  if (state_.inverse_distance > 0 && scale > state_.inverse_distance / 2) keep_scale_unobserved(step, scale);
+  if (state_.inverse_distance > 0) {
+    const double scale = state_.inverse_distance + step[slot::kInverseDistance];
+    scale_correction_ *= scale / state_.inverse_distance;
+    if (scale > state_.inverse_distance / 2) keep_scale_unobserved(step, scale);
+  }
   state_ = state_.plus(step);
   time_ += from_seconds(step[slot::kTimeOffset]);  // the same moment, on a better known clock
-}
-
-void Filter::keep_scale_unobserved(const StateVector& step, double scale) {
-  // Gravity's step in the body's axes is what counts, so the attitude's step is part of it.
-  const Matrix<3, 2> tangent = state_.up.tangent();
-  const Vector2 tilt = step.segment<2>(slot::kUp) -
-                       times(transposed(tangent), step.segment<3>(slot::kAttitude).cross(state_.up.vector()));
-  const Vector3 bias = step.segment<3>(slot::kAccelerometerBias);
-  StateVector d_scale = StateVector::Zero();
-  d_scale.segment<2>(slot::kUp) = -tilt / scale;
-  d_scale.segment<3>(slot::kAccelerometerBias) = -bias / scale;
-
-  // J P J', where J is the identity with d_scale added to the scale's column.
-  const double variance = covariance_(slot::kInverseDistance, slot::kInverseDistance);
-  const StateMatrix half = times_transposed(
-      d_scale, StateVector(covariance_.col(slot::kInverseDistance) + d_scale * (variance / 2)));
-  covariance_ += half + transposed(half);
-  acceleration_.shift(-bias - kGravity * (state_.key_from_body.conjugate() * times(tangent, tilt)));
 }
 
 }  // namespace nadir::observers

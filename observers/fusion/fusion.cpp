@@ -12,9 +12,7 @@ using namespace std::chrono_literals;
 
 /// Calibrations are made at rest; in flight, vibration and scale errors add to the noise.
 constexpr double kImuNoiseFactor = 1.5;
-// See ImuInflation.
-constexpr double kUsualTurnRatio = 0.8;
-constexpr double kUsualVelocityRatio = 0.7;
+constexpr double kUsualTurnRatio = 0.8;  // see ImuInflation
 
 constexpr Time kLongestImuGap = 250ms;
 constexpr Time kLongestFrameGap = 5s;
@@ -39,11 +37,7 @@ bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
 }  // namespace
 
 Fusion::Fusion(Mount mount, const ImuNoise& noise, const Timing& timing)
-    : mount_(std::move(mount)),
-      noise_(in_flight(noise)),
-      timing_(timing),
-      gyroscope_(kUsualTurnRatio),
-      accelerometer_(kUsualVelocityRatio) {}
+    : mount_(std::move(mount)), noise_(in_flight(noise)), timing_(timing), gyroscope_(kUsualTurnRatio) {}
 
 const StartUp& Fusion::start_up() const {
   if (!start_up_) throw std::logic_error("there is no start-up before a frame is predicted");
@@ -121,6 +115,7 @@ void Fusion::renew_keyframe(const Handover& handover) {
   if (!filter_) return;
   world_.move_keyframe(*filter_);
   filter_->renew_keyframe(handover);
+  filter_->doubt_scale(handover.scale_drift);
 }
 
 }  // namespace nadir::observers

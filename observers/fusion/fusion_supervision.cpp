@@ -20,7 +20,8 @@ constexpr double kRoughDoubt = 0.6;
 constexpr double kConfirmingDoubt = 0.3;
 constexpr double kAgreement = 0.15;
 constexpr double kConfirmedSigma = 0.2;
-constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frames' time
+constexpr double kLargestScaleCorrection = 0.35;  // of the logarithm, since the first guess
+constexpr Time kCandidateEvery = 500ms;           // at most, as a start costs many frames' time
 
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
@@ -77,7 +78,9 @@ Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
   const std::optional<MetricGuess>& guess = start_up().rough_guess();
   if (!guess) return Outcome::kUnchanged;
   const double disagreement = std::abs(std::log(filter.state().inverse_distance / guess->inverse_distance));
-  if (guess->doubt < start_doubt_ && disagreement > guess->doubt) {
+  // What a candidate learned while it was linearised far off is wrong, however sure it has become.
+  const bool began_far_off = !(std::abs(std::log(filter.scale_correction())) < kLargestScaleCorrection);
+  if (began_far_off || (guess->doubt < start_doubt_ && disagreement > guess->doubt)) {
     drop_filter();
   } else if (life_.filter_age() > 2 * Lifecycle::kWarmUp && guess->doubt < kConfirmingDoubt &&
              disagreement < kAgreement && sigma < kConfirmedSigma && !detector_.is_failing()) {

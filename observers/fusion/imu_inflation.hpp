@@ -13,7 +13,7 @@ class ImuInflation {
  public:
   /// The stated image noise is generous, so a sound filter needs only `usual_ratio` of the correction that it
   /// expects.
-  explicit ImuInflation(double usual_ratio) : usual_ratio_(usual_ratio) {}
+  explicit ImuInflation(double usual_ratio = 1) : usual_ratio_(usual_ratio) {}
 
   /// The factor on the variances, at least 1.
   [[nodiscard]] double value() const { return std::exp(log_inflation_); }

@@ -12,7 +12,7 @@ constexpr double kSightingInflation = 2;  // the filters have used the same sigh
 constexpr double kVaguenessInflation = 8;
 /// A tile's content shifts with each keyframe. Relative sigmas.
 constexpr double kPlaneWalk = 0.0001;
-constexpr double kStructureWalk = 0.005;
+constexpr double kStructureWalk = 0.004;
 constexpr double kLeastInverseDepth = 0.3;
 
 /// The derivative of left' (I + D) right by a view's error.

@@ -15,11 +15,13 @@ constexpr double kGroundShare = 0.8;
 constexpr double kLargestLostShare = 0.35;
 constexpr double kLargestRoughness = 0.05;  // beyond it the plane says less than the nearest tile
 /// A sighting's noise along its epipolar line is worse than stated, as blur and the shutter act that way.
-constexpr double kNoiseGate = 25;  // variances
+constexpr double kNoiseGate = 9;  // variances
 /// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
 constexpr double kKeptShare = 0.5;
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
+/// A tile further from the plane is known to be off it. Among such, the scale drifts by this much as well.
+constexpr double kLargestScatter = 0.03;
 
 Vector<6> quadratic_terms(const Vector2& point) {
   Vector<6> terms;
@@ -41,8 +43,10 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   Matrix<6> information = Matrix<6>::Zero();
   Vector<6> pull = Vector<6>::Zero();
   int members = 0;
+  double scatter = 0;
   for (const Depth& depth : depths) {
     const double plane = normal.dot(depth.point.homogeneous());
+    scatter += std::min(std::abs(depth.seen_relief) / std::max(plane, kLeastSigma), kLargestScatter);
     if (!is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
     residuals_.push_back(beyond_noise(square(depth.seen_relief), depth.seen_variance) /
                          std::max(plane, kLeastSigma));
@@ -53,6 +57,7 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
     pull += weight * depth.seen_relief * terms;
     ++members;
   }
+  scatter_ = scatter / std::max(static_cast<double>(depths.size()), 1.0);
   // Without parallax there is no news.
   if (std::ssize(residuals_) < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
 
@@ -80,6 +85,11 @@ Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neigh
     depth.d_causes.tail<3>() = std::sqrt(depth.variance) / 2 * point.homogeneous();
   }
   return depth;
+}
+
+double GroundModel::scale_drift(double travel) const {
+  // A bias is of second order in the errors that cause it.
+  return square(scatter_) / kLargestScatter * std::sqrt(travel);
 }
 
 Depth GroundModel::surer_of(const Depth& depth, double plane) const {

@@ -19,12 +19,16 @@ class GroundModel {
   [[nodiscard]] Depth expect(const Vector2& point, double plane, const Depth* neighbour) const;
   /// For a tile on the plane: what the ground says of it, if that is much more than its sightings do.
   [[nodiscard]] Depth surer_of(const Depth& depth, double plane) const;
+  /// Things stand on the ground and not under it, so depths err one way, and the scale creeps. This is the
+  /// relative sigma of that over `travel` plane distances.
+  [[nodiscard]] double scale_drift(double travel) const;
 
  private:
   std::vector<double> residuals_;
   // Relative to the inverse depth.
   double roughness_ = Relief::kUnknownSigma;  // how far single tiles stray from the plane
   double curvature_ = 0;                      // how far the ground bends away from it across the image
+  double scatter_ = 0;                        // of the tiles about the plane, with their noise
   bool has_step_ = false;                     // the last new ground was not where it was expected
 };
 

@@ -86,6 +86,7 @@ struct Handover {
   Matrix<kShapeSize, kViewSize> d_shape = Matrix<kShapeSize, kViewSize>::Zero();
   /// The covariance of what the new tiles add to the shape.
   Matrix<kShapeSize> shape_noise = square(kShapeSigma) * Matrix<kShapeSize>::Identity();
+  double scale_drift = 0;    ///< relative sigma of what the depths' biases have done to the scale
   double unseen_ground = 0;  ///< plane distances flown without following a tile
 };
 

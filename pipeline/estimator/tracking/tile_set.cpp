@@ -79,6 +79,7 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
   for (std::size_t i = 0; i < tiles_.size(); ++i)
     tiles_[i].relief = {priors[i], depths_[i].on_plane, !tiles_[i].is_new};
   set_skews(flow);
+  handover.scale_drift = ground_.scale_drift(belief.view.epipole.norm());
   if (survivors_.empty()) handover.unseen_ground = std::min(belief.view.epipole.norm(), 1.0);
   return handover;
 }

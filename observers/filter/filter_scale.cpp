@@ -1,0 +1,49 @@
+// What a plain Kalman correction gets wrong about the scale, which multiplies the accelerometer's errors.
+
+#include <algorithm>
+
+#include "observers/filter/filter.hpp"
+#include "observers/linear_algebra.hpp"
+
+namespace nadir::observers {
+namespace {
+
+/// 1/s. Noise takes up about this many degrees of freedom, the filter's bandwidth. Larger steps are faults.
+constexpr double kMostFreedoms = 8;
+/// Relative. The attenuation is worked out to second order in the scale's sigma, and holds below this.
+constexpr double kSmallScaleSigma = 0.1;
+
+}  // namespace
+
+StateVector Filter::attenuation(const StateVector& step) const {
+  if (!(state_.inverse_distance > 0 && scale_sigma() < kSmallScaleSigma)) return StateVector::Zero();
+  const StateVector with_scale = covariance_.col(slot::kInverseDistance);
+  const double variance = with_scale[slot::kInverseDistance];
+  // The part of the velocity's step that the scale's step does not explain is the accelerometer's noise.
+  const Vector3 d_velocity = with_scale.segment<3>(slot::kVelocity) / variance;
+  const Vector3 noise = step.segment<3>(slot::kVelocity) - d_velocity * step[slot::kInverseDistance];
+  const Matrix3 spread =
+      covariance_.block<3, 3>(slot::kVelocity, slot::kVelocity) - outer(d_velocity) * variance;
+  const double freedoms = std::min(noise.dot(Cholesky(spread).solve(noise)), kMostFreedoms * frame_seconds_);
+  return with_scale * (freedoms / state_.inverse_distance);
+}
+
+void Filter::keep_scale_unobserved(const StateVector& step, double scale) {
+  // Gravity's step in the body's axes is what counts, so the attitude's step is part of it.
+  const Matrix<3, 2> tangent = state_.up.tangent();
+  const Vector2 tilt = step.segment<2>(slot::kUp) -
+                       times(transposed(tangent), step.segment<3>(slot::kAttitude).cross(state_.up.vector()));
+  const Vector3 bias = step.segment<3>(slot::kAccelerometerBias);
+  StateVector d_scale = StateVector::Zero();
+  d_scale.segment<2>(slot::kUp) = -tilt / scale;
+  d_scale.segment<3>(slot::kAccelerometerBias) = -bias / scale;
+
+  // J P J', where J is the identity with d_scale added to the scale's column.
+  const double variance = covariance_(slot::kInverseDistance, slot::kInverseDistance);
+  const StateMatrix half = times_transposed(
+      d_scale, StateVector(covariance_.col(slot::kInverseDistance) + d_scale * (variance / 2)));
+  covariance_ += half + transposed(half);
+  acceleration_.shift(-bias - kGravity * (state_.key_from_body.conjugate() * times(tangent, tilt)));
+}
+
+}  // namespace nadir::observers
