@@ -56,7 +56,7 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
     apply(quiet_transition(step, imu.mean(until - kQuietSpan, until).rate - state_.gyroscope_bias));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
-    reconsider_calibration();
+    reconsider_calibration(step.seconds);
   }
   frame_seconds_ = step.seconds;
   // Each stamp's error is its own.

@@ -118,7 +118,7 @@ class Filter {
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
-  void reconsider_calibration();
+  void reconsider_calibration(double seconds);
   /// Whether the innovation is better explained by this frame's stamp being late. `shift` is the view's
   /// derivative by that.
   bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation);

@@ -21,6 +21,9 @@ constexpr double kRadialSigma = 0.001;
 constexpr double kLargestGoodTurn = 0.02;  // rad
 constexpr double kLargestGoodLensError = 0.01;
 constexpr double kRoughFactor = 8;
+/// With a lens still further off, the filter was linearised too wrongly to be mended, and goes on forgetting.
+constexpr double kLargestRoughLensError = 0.05;
+constexpr double kForgettingSeconds = 10;
 
 template <typename Visit>
 void for_each_prior(const Visit& visit) {
@@ -36,7 +39,12 @@ void Filter::set_calibration_priors() {
   for_each_prior([&](int index, double variance) { covariance_(index, index) = variance; });
 }
 
-void Filter::reconsider_calibration() {
+void Filter::reconsider_calibration(double seconds) {
+  if (std::abs(state_.optics[optics::kFocal]) > kLargestRoughLensError) {
+    for_each_prior([&](int index, double variance) {
+      covariance_(index, index) += square(kRoughFactor) * variance * seconds / kForgettingSeconds;
+    });
+  }
   const bool is_good = state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGoodTurn &&
                        std::abs(state_.optics[optics::kFocal]) < kLargestGoodLensError &&
                        std::abs(state_.optics[optics::kRadial]) < kLargestGoodLensError;

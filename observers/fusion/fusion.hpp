@@ -81,7 +81,7 @@ class Fusion {
   void start_filter(const MetricGuess& guess, Lifecycle::Standby standby, const ImuHistory& imu);
   void drop_filter();
 
-  void fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const;
+  void fill_from_filter(const Filter& filter, const Vector3& clipped_shares, Estimate& estimate) const;
 
   Mount mount_;
   ImuNoise noise_;

@@ -15,6 +15,7 @@ constexpr double kRecoveryDoubt = 0.3;
 constexpr double kUnsettledDoubt = 0.1;   // a new filter is linearised about guesses, and too sure of itself
 constexpr double kGainDoubt = 0.01;       // the accelerometer's gain
 constexpr double kRoughGainDoubt = 0.02;  // the same, on a rig whose calibration is rough
+constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
 constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades
 
 /// m/s. Below it the speed need be no surer than at it.
@@ -59,7 +60,7 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
     case Lifecycle::State::kRecovering:
     case Lifecycle::State::kNominal:
     case Lifecycle::State::kCoasting:
-      fill_from_filter(filter_.value(), imu.clipped_share(stamp_), estimate);
+      fill_from_filter(filter_.value(), imu.clipped_shares(stamp_), estimate);
       if (is_healthy()) world_.remember(estimate);
       has_tracked_ = has_tracked_ || estimate.status == Status::kTracking;
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
@@ -90,7 +91,7 @@ LearnedCalibration Fusion::learned_calibration() const {
           std::sqrt(variances.segment<3>(slot::kMount).maxCoeff())};
 }
 
-void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estimate& estimate) const {
+void Fusion::fill_from_filter(const Filter& filter, const Vector3& clipped_shares, Estimate& estimate) const {
   const FilterState& state = filter.state();
   const LinearisedPose camera = filter.pose();
   const auto velocity = body_velocity(state, filter.lead());
@@ -101,15 +102,20 @@ void Fusion::fill_from_filter(const Filter& filter, double clipped_share, Estima
 
   const double doubt = std::max(detector_.suspected_error(),
                                 life_.state() == Lifecycle::State::kRecovering ? kRecoveryDoubt : 0);
-  // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double gain_doubt = (filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt) + clipped_share;
+  const double rig_doubt = std::max(filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt,
+                                    kUnmendedShare * std::abs(state.optics[optics::kFocal]));
   const double unsettled = kUnsettledDoubt * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
-  const double unmodelled = gain_doubt + unsettled;
+  // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
+  const double unmodelled = rig_doubt + clipped_shares.maxCoeff() + unsettled;
   const double speed = velocity.value.norm();
-  const Matrix<1, kStateSize> d_speed = times(transposed(velocity.value), velocity.d_state) / (speed + 1e-9);
+  const Vector3 course = velocity.value / (speed + 1e-9);
+  // The other axes give the scale, unless most of the motion is along the one that clips.
+  const double speed_doubt =
+      rig_doubt + clipped_shares.dot((2 * course.cwiseAbs2() - Vector3::Ones()).cwiseMax(0));
   // Two sigmas. The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
-      std::sqrt(4 * filter.variance_of(d_speed) + square(2 * gain_doubt * speed) + square(unsettled * speed));
+      std::hypot(2 * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
+                 2 * speed_doubt * speed, unsettled * speed);
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kTrackingError &&
                     speed_bound < kTrackingError * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

@@ -32,7 +32,7 @@ bool ImuHistory::is_stuck_at(Time time) const {
   return false;
 }
 
-double ImuHistory::clipped_share(Time time) const {
+Vector3 ImuHistory::clipped_shares(Time time) const {
   constexpr double kLowestLimit = 12;  // m/s^2
   constexpr int kFewestRepeats = 3;
   const std::size_t first = count_until(time - std::chrono::seconds(1));
@@ -42,7 +42,11 @@ double ImuHistory::clipped_share(Time time) const {
   Eigen::Array3i repeats = Eigen::Array3i::Zero();
   for (std::size_t i = first; i < end; ++i)
     repeats += (samples_[i].specific_force.array().abs() > 0.9995 * peak).cast<int>();
-  return repeats.maxCoeff() < kFewestRepeats ? 0 : repeats.maxCoeff() / static_cast<double>(end - first);
+  Vector3 shares = Vector3::Zero();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (repeats[axis] >= kFewestRepeats) shares[axis] = repeats[axis] / static_cast<double>(end - first);
+  }
+  return shares;
 }
 
 ImuSample ImuHistory::between(const ImuSample& before, const ImuSample& after, Time time) {

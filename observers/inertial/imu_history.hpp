@@ -25,8 +25,8 @@ class ImuHistory {
   /// Whether the gyroscope has long repeated one reading to the bit, as a hung driver does.
   [[nodiscard]] bool is_stuck_at(Time time) const;
 
-  /// The largest share of the last second's samples that one of the accelerometer's axes spent at its limit.
-  [[nodiscard]] double clipped_share(Time time) const;
+  /// The share of the last second's samples that each of the accelerometer's axes spent at its limit.
+  [[nodiscard]] Vector3 clipped_shares(Time time) const;
 
   /// Calls `step(first, second)` for each stretch from `from` to `to`. No sample after `to` is used.
   template <typename Step>

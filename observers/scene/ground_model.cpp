@@ -20,8 +20,10 @@ constexpr double kNoiseGate = 9;  // variances
 constexpr double kKeptShare = 0.5;
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
-/// A tile further from the plane is known to be off it. Among such, the scale drifts by this much as well.
+/// A tile further from the plane is known to be off it, and biases the scale no more.
 constexpr double kLargestScatter = 0.03;
+/// Of the scatter. It covers the drift that the random flights show on straight lines over faint relief.
+constexpr double kDriftShare = 0.7;
 
 Vector<6> quadratic_terms(const Vector2& point) {
   Vector<6> terms;
@@ -87,10 +89,7 @@ Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neigh
   return depth;
 }
 
-double GroundModel::scale_drift(double travel) const {
-  // A bias is of second order in the errors that cause it.
-  return square(scatter_) / kLargestScatter * std::sqrt(travel);
-}
+double GroundModel::scale_drift(double travel) const { return kDriftShare * scatter_ * std::sqrt(travel); }
 
 Depth GroundModel::surer_of(const Depth& depth, double plane) const {
   const Depth expected = expect(depth.point, plane, &depth);

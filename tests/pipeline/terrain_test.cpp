@@ -39,6 +39,7 @@ TEST(Calibrating, LearnsTheFocalLengthAndTheMount) {
   bench::fly(simulator, engine, [](const bench::Moment&) { return true; });
   const LearnedCalibration learned = engine.fusion().learned_calibration();
   EXPECT_NEAR(learned.focal_ratio, 1 / (1 + scene.focal_error), 0.01);
+  EXPECT_NEAR(learned.focal_ratio, 1 / (1 + scene.focal_error), 4 * learned.focal_sigma);
   // A tilt of the mount is hard to tell from the accelerometer's bias, so only a part is found so soon.
   EXPECT_GT(learned.mount_error, scene.mount_error / 3);
   EXPECT_LT(learned.mount_error, 1.3 * scene.mount_error);
@@ -74,6 +75,15 @@ TEST(RoughFlights, NoRowIsMisleading) {
     rows += errors.rows();
   }
   EXPECT_GT(rows, 1500);
+}
+
+// Straight flights over ground whose relief is hardly above the tiles' noise.
+TEST(RoughFlights, ACreepingScaleIsInTheSigmas) {
+  for (const std::uint32_t seed : {298, 479}) {
+    const pipeline::Errors errors = fly(bench::rough_flight(seed)).errors(8);
+    EXPECT_GT(errors.rows(), 100) << seed;
+    EXPECT_EQ(errors.misleading_rows(), 0) << seed;
+  }
 }
 
 }  // namespace

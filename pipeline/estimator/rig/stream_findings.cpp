@@ -106,7 +106,7 @@ void add_imu_advice(std::span<const ImuMark> imu, const ImuNoise& stated, Findin
     powers += Vector2((imu[i].force - smooth).squaredNorm(), smooth.squaredNorm());
     history.add({from_seconds(imu[i].time), imu[i].rate, imu[i].force});
     if (std::floor(imu[i].time) > std::floor(imu[i - 1].time))
-      clipped += history.clipped_share(from_seconds(imu[i].time));
+      clipped += history.clipped_shares(from_seconds(imu[i].time)).maxCoeff();
   }
   clipped /= std::max(imu.back().time - imu.front().time, 1.0);
   const auto add = [&](std::string text) { findings.push_back({Severity::kAdvice, "IMU", std::move(text)}); };
