@@ -16,7 +16,7 @@ constexpr double kSmallScaleSigma = 0.1;
 }  // namespace
 
 StateVector Filter::attenuation(const StateVector& step) const {
-  if (!(state_.inverse_distance > 0 && scale_sigma() < kSmallScaleSigma)) return StateVector::Zero();
+  if (state_.inverse_distance <= 0 || scale_sigma() >= kSmallScaleSigma) return StateVector::Zero();
   const StateVector with_scale = covariance_.col(slot::kInverseDistance);
   const double variance = with_scale[slot::kInverseDistance];
   // The part of the velocity's step that the scale's step does not explain is the accelerometer's noise.

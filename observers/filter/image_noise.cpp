@@ -33,7 +33,8 @@ double ImageNoise::inflation() const {
 void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information, double expected,
                        double seconds) {
   age_ += seconds;
-  const double share = std::min(seconds / std::min(kMemorySeconds, kRecentShare * age_), kRecentShare);
+  const double share =
+      std::min(seconds / std::clamp(kRecentShare * age_, 1e-9, kMemorySeconds), kRecentShare);
   const auto blend = [share](double& mean, double value) { mean += share * (value - mean); };
   const ViewVector weighted = times(information, residual);
   const double power = residual.dot(weighted);

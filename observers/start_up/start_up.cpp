@@ -26,7 +26,7 @@ constexpr double kVelocityWalk = 1.5;  // 1/s/sqrt(s)
 /// These let the normal and the bias leave first guesses about which the tracker was wrongly linearised.
 constexpr double kNormalWalk = 0.02;          // rad/sqrt(s)
 constexpr double kGyroscopeBiasWalk = 0.002;  // rad/s/sqrt(s)
-/// See ImageNoise::misfit. A sound tracker's is about 1 on real cameras, and up to 10 with a wrong lens.
+/// See ImageNoise::misfit. A sound tracker's is about 1, but can be 20 in the first second of a real flight.
 constexpr double kLargestMisfit = 35;
 
 Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
