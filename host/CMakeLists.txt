@@ -26,7 +26,8 @@ nadir_sources(nadir_host OPTIMISE -O1
   output/json.cpp
   output/point_cloud.cpp
   output/summary.cpp
-  report/report.cpp
+  report/report.cpp)
+nadir_sources(nadir_host OPTIMISE -O1
   service/live_demo.cpp
   service/serve.cpp
   service/systemd.cpp
@@ -53,6 +54,6 @@ target_compile_definitions(nadir_host PUBLIC NADIR_VERSION="${PROJECT_VERSION}")
 configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
 
 add_executable(nadir)
-nadir_sources(nadir OPTIMISE -Og main.cpp command_line.cpp)
+nadir_sources(nadir OPTIMISE -O1 main.cpp command_line.cpp)
 target_link_libraries(nadir PRIVATE nadir_host CLI11::CLI11 fmt::fmt)
 nadir_use_precompiled(nadir_host nadir)

@@ -1,16 +1,31 @@
 add_library(nadir_observers STATIC)
 nadir_sources(nadir_observers
-  filter/camera_inertial.cpp
   filter/filter.cpp
   filter/filter_calibration.cpp
   filter/filter_correction.cpp
   filter/filter_model.cpp
   filter/filter_scale.cpp
   filter/filter_state.cpp
-  filter/image_noise.cpp
-  geometry.cpp
-  inertial/imu_history.cpp
-  inertial/preintegration.cpp
+  filter/image_noise.cpp)
+nadir_sources(nadir_observers
+  fusion/lifecycle.cpp
+  fusion/fusion.cpp
+  fusion/fault_detector.cpp
+  fusion/forecast.cpp
+  fusion/fusion_report.cpp
+  fusion/fusion_supervision.cpp
+  fusion/output_predictor.cpp
+  fusion/stillness.cpp
+  fusion/take_off.cpp
+  aids/barometer.cpp
+  aids/rangefinder.cpp
+  filter/camera_inertial.cpp
+  start_up/metric_start.cpp
+  start_up/scale_fit.cpp
+  start_up/start_up.cpp
+  start_up/track_log.cpp
+  start_up/unscaled_path.cpp)
+nadir_sources(nadir_observers
   scene/depth.cpp
   scene/ground_model.cpp
   scene/reference_plane.cpp
@@ -20,27 +35,14 @@ nadir_sources(nadir_observers
   scene/view.cpp
   scene/view_fit.cpp)
 nadir_sources(nadir_observers
-  aids/barometer.cpp
-  aids/rangefinder.cpp
-  fusion/fault_detector.cpp
-  fusion/forecast.cpp
-  fusion/fusion.cpp
-  fusion/fusion_report.cpp
-  fusion/fusion_supervision.cpp
-  fusion/lifecycle.cpp
-  fusion/output_predictor.cpp
-  fusion/stillness.cpp
-  fusion/take_off.cpp
+  geometry.cpp
+  inertial/imu_history.cpp
+  inertial/preintegration.cpp
   photometric/one_step_nlo.cpp
   photometric/photometric_ekf.cpp
   photometric/photometric_observer.cpp
   range/bearing_slam.cpp
   range/icl_observer.cpp
-  start_up/metric_start.cpp
-  start_up/scale_fit.cpp
-  start_up/start_up.cpp
-  start_up/track_log.cpp
-  start_up/unscaled_path.cpp
   velocity/direction_ekf.cpp
   velocity/homography_observer.cpp
   velocity/magnitude_observer.cpp

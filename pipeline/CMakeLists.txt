@@ -15,7 +15,8 @@ nadir_sources(nadir_estimator
   estimator/camera/camera.cpp
   estimator/camera/working_camera.cpp
   estimator/estimator.cpp
-  estimator/rig/blind_tracker.cpp
+  estimator/rig/blind_tracker.cpp)
+nadir_sources(nadir_estimator
   estimator/rig/force_fit.cpp
   estimator/rig/image_quality.cpp
   estimator/rig/imu_findings.cpp
