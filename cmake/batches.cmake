@@ -1,9 +1,10 @@
-# nadir_sources(TARGET [OPTIMISE flags] source...)
+# nadir_sources(TARGET [HIGHWAY] [OPTIMISE flags] source...)
 #
 # Adds sources that use the same templates, and compiles them as one file: alone, each would spend most of its
 # time on what its neighbours need too. A source whose private names another one also uses goes into a
 # further batch, so every file may name things as if it were compiled alone.
-# OPTIMISE replaces a release build's -O2.
+# OPTIMISE replaces a release build's -O2. HIGHWAY is for kernels, whose batch Highway includes once more for each
+# instruction set.
 
 # Sets `private` to what the file declares in its unnamed namespaces or as static, `imported` to the names of
 # the using-declarations there, and `used` to all that it uses without qualification. It relies on clang-format,
@@ -45,7 +46,7 @@ function(nadir_find_clashes batch)
 endfunction()
 
 # Sets `batches` to the files to compile in place of the sources.
-function(nadir_write_batches stem)
+function(nadir_write_batches stem is_highway)
   set(last -1)
   foreach(source IN LISTS ARGN)
     cmake_path(ABSOLUTE_PATH source)
@@ -70,21 +71,27 @@ function(nadir_write_batches stem)
   set(files)
   foreach(batch RANGE ${last})
     list(APPEND files "${CMAKE_CURRENT_BINARY_DIR}/batches/${stem}.${batch}.cpp")
+    if(is_highway)
+      string(PREPEND lines_${batch} "#define HWY_TARGET_INCLUDE \"batches/${stem}.${batch}.cpp\"\n")
+    endif()
     file(CONFIGURE OUTPUT "batches/${stem}.${batch}.cpp" CONTENT "${lines_${batch}}")
   endforeach()
   set(batches ${files} PARENT_SCOPE)
 endfunction()
 
 function(nadir_sources target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" OPTIMISE "")
+  cmake_parse_arguments(PARSE_ARGV 1 arg HIGHWAY OPTIMISE "")
   set(batches ${arg_UNPARSED_ARGUMENTS})
   list(LENGTH batches count)
   if(NADIR_BATCHES AND count GREATER 1)
     list(GET batches 0 first)
     cmake_path(GET first STEM stem)
-    nadir_write_batches(${target}.${stem} ${batches})
+    nadir_write_batches(${target}.${stem} ${arg_HIGHWAY} ${batches})
   endif()
   target_sources(${target} PRIVATE ${batches})
+  if(arg_HIGHWAY)
+    set_source_files_properties(${batches} PROPERTIES INCLUDE_DIRECTORIES "${CMAKE_CURRENT_BINARY_DIR}")
+  endif()
   if(arg_OPTIMISE)
     set_source_files_properties(${batches} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:${arg_OPTIMISE}>")
   endif()

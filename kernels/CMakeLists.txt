@@ -1,15 +1,10 @@
 add_library(nadir_kernels STATIC)
-nadir_sources(nadir_kernels
-  backend.cpp
-  layout.cpp
-  parity.cpp
-  power_sums.cpp
-  cpu/cpu_backend.cpp
-  reference/reference_backend.cpp)
-# Highway includes each of these again for each instruction set, so none can share a batch.
-foreach(kernel align gain_products prepare remap)
-  nadir_sources(nadir_kernels OPTIMISE -O3 cpu/${kernel}.cpp)
-endforeach()
+set(portable backend.cpp layout.cpp parity.cpp power_sums.cpp cpu/cpu_backend.cpp reference/reference_backend.cpp)
+if(NOT NADIR_WITH_CUDA)
+  list(APPEND portable cuda/without_cuda.cpp)
+endif()
+nadir_sources(nadir_kernels ${portable})
+nadir_sources(nadir_kernels HIGHWAY OPTIMISE -O3 cpu/align.cpp cpu/gain_products.cpp cpu/prepare.cpp cpu/remap.cpp)
 target_link_libraries(nadir_kernels PUBLIC nadir_parallel PRIVATE hwy::hwy)
 # The kernels keep vectors in arrays, which SVE's sizeless types forbid; such processors run NEON.
 target_compile_definitions(nadir_kernels PUBLIC
@@ -23,6 +18,4 @@ if(NADIR_WITH_CUDA)
     target_compile_options(nadir_kernels PRIVATE
       "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--verbose,--warn-on-spills,--warning-as-error>")
   endif()
-else()
-  target_sources(nadir_kernels PRIVATE cuda/without_cuda.cpp)
 endif()

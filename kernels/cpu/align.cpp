@@ -1,8 +1,9 @@
 #include "kernels/cpu/simd.hpp"
 #include "kernels/pixel_math.hpp"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE  // a batch names itself
 #define HWY_TARGET_INCLUDE "kernels/cpu/align.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "kernels/cpu/warp-inl.hpp"

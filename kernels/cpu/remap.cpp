@@ -2,8 +2,9 @@
 
 #include "kernels/cpu/simd.hpp"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE  // a batch names itself
 #define HWY_TARGET_INCLUDE "kernels/cpu/remap.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "kernels/cpu/vectors-inl.hpp"
