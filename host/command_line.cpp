@@ -1,6 +1,6 @@
 #include "host/command_line.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
 

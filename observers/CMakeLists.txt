@@ -9,14 +9,17 @@ nadir_sources(nadir_observers
   filter/image_noise.cpp)
 nadir_sources(nadir_observers
   fusion/lifecycle.cpp
+  fusion/imu_inflation.cpp
   fusion/fusion.cpp
   fusion/fault_detector.cpp
   fusion/forecast.cpp
   fusion/fusion_report.cpp
   fusion/fusion_supervision.cpp
   fusion/output_predictor.cpp
+  fusion/stamp_jitter.cpp
   fusion/stillness.cpp
   fusion/take_off.cpp
+  fusion/world_frame.cpp
   aids/barometer.cpp
   aids/rangefinder.cpp
   filter/camera_inertial.cpp
@@ -36,8 +39,11 @@ nadir_sources(nadir_observers
   scene/view_fit.cpp)
 nadir_sources(nadir_observers
   geometry.cpp
+  median.cpp
   inertial/imu_history.cpp
   inertial/preintegration.cpp
+  inertial/quiet_signal.cpp
+  inertial/white_noise.cpp
   photometric/one_step_nlo.cpp
   photometric/photometric_ekf.cpp
   photometric/photometric_observer.cpp

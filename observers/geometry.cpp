@@ -34,6 +34,13 @@ Quaternion rotation_between(const Vector3& from, const Vector3& to) {
                      : rotation_from_vector(std::numbers::pi * from.unitOrthogonal());
 }
 
+Eigen::Isometry3d rigid_motion(const Quaternion& rotation, const Vector3& translation) {
+  Eigen::Isometry3d motion;
+  motion.linear() = rotation.toRotationMatrix();
+  motion.translation() = translation;
+  return motion;
+}
+
 Matrix3 right_jacobian(const Vector3& angle_axis) {
   const double angle = angle_axis.norm();
   const bool small = angle < 1e-3;
@@ -42,6 +49,12 @@ Matrix3 right_jacobian(const Vector3& angle_axis) {
   const Matrix3 cross = skew(angle_axis);
   return Matrix3::Identity() - first * cross + second * times(cross, cross);
 }
+
+Direction::Direction(const Vector3& vector) : frame_(rotation_between(Vector3::UnitZ(), vector)) {}
+
+Vector3 Direction::vector() const { return frame_ * Vector3::UnitZ(); }
+
+Matrix<3, 2> Direction::tangent() const { return frame_.toRotationMatrix().leftCols<2>(); }
 
 Direction Direction::rotated(const Quaternion& rotation) const {
   Direction result;

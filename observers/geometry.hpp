@@ -32,6 +32,8 @@ Quaternion rotation_from_angles(const Vector3& angles);
 Vector3 vector_from_rotation(const Quaternion& rotation);
 /// The shortest rotation that takes one direction to the other.
 Quaternion rotation_between(const Vector3& from, const Vector3& to);
+/// Rotates, and then translates.
+Eigen::Isometry3d rigid_motion(const Quaternion& rotation, const Vector3& translation);
 /// Exp(a + d) = Exp(a) Exp(right_jacobian(a) d) for small d.
 Matrix3 right_jacobian(const Vector3& angle_axis);
 
@@ -40,12 +42,12 @@ Matrix3 right_jacobian(const Vector3& angle_axis);
 class Direction {
  public:
   Direction() = default;
-  explicit Direction(const Vector3& vector) : frame_(rotation_between(Vector3::UnitZ(), vector)) {}
+  explicit Direction(const Vector3& vector);
 
   [[nodiscard]] const Quaternion& frame() const { return frame_; }
-  [[nodiscard]] Vector3 vector() const { return frame_ * Vector3::UnitZ(); }
+  [[nodiscard]] Vector3 vector() const;
   /// The derivative of the vector by the error coordinates.
-  [[nodiscard]] Matrix<3, 2> tangent() const { return frame_.toRotationMatrix().leftCols<2>(); }
+  [[nodiscard]] Matrix<3, 2> tangent() const;
 
   [[nodiscard]] Direction rotated(const Quaternion& rotation) const;
   [[nodiscard]] Direction turned_to(const Vector3& target) const;

@@ -1,16 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <ranges>
+#include <span>
 
 namespace nadir {
 
-/// Reorders the values, of which there must be some. Of an even count it is the upper one.
-template <std::ranges::random_access_range Values>
-std::ranges::range_value_t<Values> median_of(Values& values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
+/// The value that `share` of the others lie below. It reorders the values, of which there must be some.
+double quantile_of(std::span<double> values, double share);
+
+/// Of an even count it is the upper one.
+inline double median_of(std::span<double> values) { return quantile_of(values, 0.5); }
 
 }  // namespace nadir

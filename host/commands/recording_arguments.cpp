@@ -1,6 +1,6 @@
 #include "host/commands/recording_arguments.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
 #include <set>

@@ -1,6 +1,6 @@
 #include "host/service/serve.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "host/commands/commands.hpp"
 #include "pipeline/io/files/image_file.hpp"

@@ -1,6 +1,6 @@
 #include "host/config/address.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <array>
 #include <charconv>

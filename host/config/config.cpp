@@ -1,6 +1,6 @@
 #include "host/config/config.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "pipeline/io/files/yaml_file.hpp"
 

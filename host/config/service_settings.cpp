@@ -1,13 +1,13 @@
 #include "host/config/service_settings.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <array>
 #include <sstream>
 
 #include "nadir/types.hpp"
 #include "observers/geometry.hpp"
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/setting.hpp"
 
 namespace nadir::host {
@@ -89,7 +89,7 @@ void assign(const Setting& /*setting*/, Values values, std::vector<std::string>&
 }
 
 void assign(const Setting& setting, Values values, Quaternion& field) {
-  const std::string given = fmt::format("{}", fmt::join(values, ","));
+  const std::string given = pipeline::joined(values, ",");
   std::istringstream text(given);
   Vector3 degrees = Vector3::Zero();
   std::array<char, 2> commas{};

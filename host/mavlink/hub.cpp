@@ -1,6 +1,6 @@
 #include "host/mavlink/hub.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <list>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "host/mavlink/imu_stream.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 namespace nadir::host::mavlink {
 namespace {

@@ -1,6 +1,6 @@
 #include "host/mavlink/link.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "pipeline/live/clock.hpp"
 

@@ -1,8 +1,7 @@
 #include "host/mavlink/serial_port.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 #include <termios.h>
 
 #include <algorithm>
@@ -11,6 +10,7 @@
 #include <system_error>
 
 #include "nadir/types.hpp"
+#include "pipeline/estimator/joined.hpp"
 
 namespace nadir::host::mavlink {
 namespace {
@@ -25,7 +25,7 @@ constexpr auto kSpeeds =
 speed_t speed_of(int baud) {
   const auto* const found = std::ranges::find(kBauds, baud);
   if (found == kBauds.end())
-    throw InputError(fmt::format("the baud rate is {}; expected one of {}", baud, fmt::join(kBauds, ", ")));
+    throw InputError(fmt::format("the baud rate is {}; expected one of {}", baud, pipeline::joined(kBauds)));
   return kSpeeds.at(found - kBauds.begin());
 }
 

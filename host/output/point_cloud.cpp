@@ -1,6 +1,6 @@
 #include "host/output/point_cloud.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "nadir/types.hpp"
 

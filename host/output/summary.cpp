@@ -1,11 +1,12 @@
 #include "host/output/summary.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>
 #include <vector>
+
+#include "pipeline/estimator/joined.hpp"
 
 namespace nadir::host {
 namespace {
@@ -43,7 +44,7 @@ std::string Summary::text(const std::string& backend) const {
   return labelled("frames",
                   fmt::format("{} in {:.1f} s{}", frames_, to_seconds(length),
                               unreadable_ > 0 ? fmt::format(", {} of them unreadable", unreadable_) : "")) +
-         labelled("status", fmt::format("{}", fmt::join(statuses, ", "))) +
+         labelled("status", pipeline::joined(statuses)) +
          (last_.resets > 0 ? labelled("resets", std::to_string(last_.resets)) : "") +
          labelled("time per frame",
                   fmt::format("{:.3f} ms in the estimator", 1e3 * to_seconds(cost_) / frames_)) +

@@ -1,6 +1,6 @@
 #include "host/service/live_demo.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <utility>
 // Boost 1.74's Asio lacks the include above.

@@ -1,6 +1,6 @@
 #include "host/service/serve.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cstdlib>
 

@@ -1,6 +1,6 @@
 #include "host/web/metrics.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "host/output/statuses.hpp"
 

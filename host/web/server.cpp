@@ -1,6 +1,6 @@
 #include "host/web/server.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "host/config/address.hpp"
 #include "host/web/connection.hpp"

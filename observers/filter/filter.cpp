@@ -204,4 +204,16 @@ void Filter::apply(const Transition& transition) {
   state_ = transition.value;
 }
 
+void Filter::doubt_velocity(double variance) {
+  covariance_.diagonal().segment<3>(slot::kVelocity).array() += variance * square(state_.inverse_distance);
+}
+
+void Filter::doubt_gyroscope_bias(double variance) {
+  covariance_.diagonal().segment<3>(slot::kGyroscopeBias).array() += variance;
+}
+
+Vector3 Filter::imu_velocity(const Vector3& camera_velocity) const {
+  return state_.body_from_camera * camera_velocity - lead_.rate.cross(camera_in_body_);
+}
+
 }  // namespace nadir::observers

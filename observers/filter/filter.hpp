@@ -57,13 +57,9 @@ class Filter {
   /// The plane may be another than it was, and the metric velocity still the same.
   void doubt_plane(double distance_variance, double normal_variance);
   /// (m/s)^2
-  void doubt_velocity(double variance) {
-    covariance_.diagonal().segment<3>(slot::kVelocity).array() += variance * square(state_.inverse_distance);
-  }
+  void doubt_velocity(double variance);
   /// (rad/s)^2
-  void doubt_gyroscope_bias(double variance) {
-    covariance_.diagonal().segment<3>(slot::kGyroscopeBias).array() += variance;
-  }
+  void doubt_gyroscope_bias(double variance);
   void doubt_height(double variance) { covariance_(slot::kHeight, slot::kHeight) += variance; }
   /// Leaves it to the next correction, starting from `height` for the IMU.
   void forget_height(double height);
@@ -101,9 +97,7 @@ class Filter {
   [[nodiscard]] ViewMatrix view_covariance() const;
   [[nodiscard]] PlanarState planar_state() const;
   /// The IMU's velocity in its own axes, given the camera's in the camera's.
-  [[nodiscard]] Vector3 imu_velocity(const Vector3& camera_velocity) const {
-    return state_.body_from_camera * camera_velocity - lead_.rate.cross(camera_in_body_);
-  }
+  [[nodiscard]] Vector3 imu_velocity(const Vector3& camera_velocity) const;
 
  private:
   /// Follows the covariance's part of a correction.

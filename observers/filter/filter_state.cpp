@@ -41,4 +41,8 @@ StateVector FilterState::minus(const FilterState& other) const {
   return error;
 }
 
+Vector3 FilterState::gyroscope_error(const Vector3& reading) const {
+  return gyroscope_bias + gyroscope_gain * (reading - gyroscope_bias);
+}
+
 }  // namespace nadir::observers

@@ -49,9 +49,7 @@ struct FilterState {
   Shape shape = Shape::Zero();
 
   /// What must be taken off the gyroscope's `reading`.
-  [[nodiscard]] Vector3 gyroscope_error(const Vector3& reading) const {
-    return gyroscope_bias + gyroscope_gain * (reading - gyroscope_bias);
-  }
+  [[nodiscard]] Vector3 gyroscope_error(const Vector3& reading) const;
   [[nodiscard]] FilterState plus(const StateVector& error) const;
   [[nodiscard]] StateVector minus(const FilterState& other) const;
 };

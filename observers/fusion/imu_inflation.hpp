@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 
 #include "observers/geometry.hpp"
@@ -19,18 +18,7 @@ class ImuInflation {
   [[nodiscard]] double value() const { return std::exp(log_inflation_); }
 
   /// `variance` is what the filter expected of the correction's squared length.
-  void learn(const Vector3& correction, double variance, double seconds) {
-    constexpr double kSumSeconds = 0.5;
-    constexpr double kRate = 0.5;  // 1/s
-    constexpr double kLargestSurprise = 6;
-    constexpr double kLargestLogInflation = 6;
-
-    const double kept = std::exp(-seconds / kSumSeconds);
-    sum_ = kept * sum_ + correction;
-    expected_ = square(kept) * expected_ + variance;
-    const double surprise = std::min(sum_.squaredNorm() / (usual_ratio_ * expected_), kLargestSurprise);
-    log_inflation_ = std::clamp(log_inflation_ + kRate * seconds * (surprise - 1), 0.0, kLargestLogInflation);
-  }
+  void learn(const Vector3& correction, double variance, double seconds);
 
  private:
   double usual_ratio_;

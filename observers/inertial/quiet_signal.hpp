@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "observers/geometry.hpp"
 
 namespace nadir::observers {
@@ -17,35 +15,12 @@ class QuietSignal {
   /// What counts as signal is the departure from the mean over `baseline_seconds`.
   explicit QuietSignal(double baseline_seconds) : baseline_seconds_(baseline_seconds) {}
 
-  Vector3 next(const Vector3& measured, double seconds) {
-    constexpr double kMemorySeconds = 0.04;
-    constexpr double kNoiseMemorySeconds = 1;
-    constexpr double kNoiseMargin = 15;  // in variances
-    if (count_ == 0) mean_ = earlier_ = last_ = measured;
-    ++count_;
-
-    // Motion is smooth from frame to frame, so the second difference is mostly noise.
-    const Vector3 news = measured - earlier_;
-    if (count_ > 2) {
-      const double share = std::min(std::max(seconds / kNoiseMemorySeconds, 1 / (count_ - 2)), 1.0);
-      noise_ += share * ((measured - 2 * last_ + before_last_).squaredNorm() / 6 - noise_);
-      news_ += share * ((measured - mean_).squaredNorm() - news_);
-    }
-    Vector3 quiet = earlier_ + std::max(1 - kNoiseMargin * noise_ / news_, 0.0) * news;
-
-    earlier_ += seconds / (seconds + kMemorySeconds) * (last_ - earlier_);
-    mean_ += seconds / (seconds + baseline_seconds_) * (measured - mean_);
-    before_last_ = last_;
-    last_ = measured;
-    return quiet;
-  }
+  Vector3 next(const Vector3& measured, double seconds);
 
   /// The squared length of one value's noise.
   [[nodiscard]] double noise() const { return noise_; }
   /// For a signal that is now known to have been that much larger all along.
-  void shift(const Vector3& change) {
-    for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_}) *value += change;
-  }
+  void shift(const Vector3& change);
   void restart() { count_ = 0; }
 
  private:

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 
 #include "observers/geometry.hpp"
@@ -11,18 +10,10 @@ namespace nadir::observers {
 /// difference is mostly noise.
 class WhiteNoise {
  public:
-  void add(const Vector3& value, double seconds) {
-    constexpr double kMemorySeconds = 1;
-    constexpr double kGain = 20;  // of the third difference, on the variance
-    const Vector3 difference = value - 3 * (last_[0] - last_[1]) - last_[2];
-    last_ = {value, last_[0], last_[1]};
-    if (++count_ <= 3) return;
-    const double share = std::min(std::max(seconds / kMemorySeconds, 1 / (count_ - 3)), 1.0);
-    variances_ += share * (difference.cwiseAbs2() / kGain - variances_);
-  }
+  void add(const Vector3& value, double seconds);
 
   /// Of the quietest axis: a sensor's noise is on all three, and what a vehicle does is not.
-  [[nodiscard]] double variance() const { return variances_.minCoeff(); }
+  [[nodiscard]] double variance() const;
 
  private:
   std::array<Vector3, 3> last_{Vector3::Zero(), Vector3::Zero(), Vector3::Zero()};

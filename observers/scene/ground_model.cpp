@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/median.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -63,14 +64,12 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   // Without parallax there is no news.
   if (std::ssize(residuals_) < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
 
-  const auto usual =
-      residuals_.begin() + std::lround(kGroundShare * static_cast<double>(residuals_.size() - 1));
-  std::ranges::nth_element(residuals_, usual);
-  roughness_ = std::min(std::clamp(kKeptShare * roughness_, *usual, 4 * *usual), Relief::kUnknownSigma);
+  const double usual = quantile_of(residuals_, kGroundShare);
+  roughness_ = std::min(std::clamp(kKeptShare * roughness_, usual, 4 * usual), Relief::kUnknownSigma);
   // What the fit's last three terms explain, as an RMS over the tiles.
   const double explained = Cholesky(information).whiten_rows(transposed(pull)).tail<3>().squaredNorm();
   const double bend =
-      members < kFewestTiles ? *usual : beyond_noise(explained, 3) / std::sqrt(information(0, 0));
+      members < kFewestTiles ? usual : beyond_noise(explained, 3) / std::sqrt(information(0, 0));
   curvature_ = std::max(bend, kKeptShare * curvature_);
 }
 

@@ -1,17 +1,17 @@
 #include "pipeline/estimator/setting.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 
 #include "nadir/types.hpp"
+#include "pipeline/estimator/joined.hpp"
 
 namespace nadir::pipeline {
 
 std::string Setting::values() const {
-  return words.empty() ? fmt::format("{} to {}", least, most) : fmt::format("{}", fmt::join(words, ", "));
+  return words.empty() ? fmt::format("{} to {}", least, most) : joined(words);
 }
 
 std::string Setting::spell(int value) const {

@@ -1,7 +1,6 @@
 #include "nadir/settings.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +8,7 @@
 
 #include "nadir/samples.hpp"
 #include "nadir/types.hpp"
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/setting.hpp"
 
 namespace nadir {
@@ -53,7 +53,7 @@ void Settings::set(std::string_view name, std::string_view value) {
   });
   if (std::ranges::find(names, name) == names.end()) {
     throw InputError(
-        fmt::format("there is no setting '{}'; expected one of {}", name, fmt::join(names, ", ")));
+        fmt::format("there is no setting '{}'; expected one of {}", name, pipeline::joined(names)));
   }
 }
 

@@ -1,6 +1,6 @@
 #include "pipeline/live/live_estimator.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "pipeline/live/clock.hpp"

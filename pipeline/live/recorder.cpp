@@ -1,6 +1,6 @@
 #include "pipeline/live/recorder.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include "nadir/types.hpp"

@@ -1,6 +1,6 @@
 #include "pipeline/live/take.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cerrno>
 

@@ -1,6 +1,6 @@
 #include "nadir/calibration.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <Eigen/LU>
 #include <algorithm>

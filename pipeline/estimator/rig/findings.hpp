@@ -23,12 +23,12 @@ class FindingList {
   void add_harmless(Severity severity, std::string_view subject, fmt::format_string<Arguments...> text,
                     Arguments&&... arguments) {
     findings_.push_back({severity, subject});
-    if (wording_ == Wording::kAll)
-      findings_.back().text = fmt::format(text, std::forward<Arguments>(arguments)...);
+    if (words_harmless()) findings_.back().text = fmt::format(text, std::forward<Arguments>(arguments)...);
   }
   void add(Finding finding) { findings_.push_back(std::move(finding)); }
   void clear() { findings_.clear(); }
 
+  [[nodiscard]] bool words_harmless() const { return wording_ == Wording::kAll; }
   [[nodiscard]] const Findings& all() const { return findings_; }
 
  private:

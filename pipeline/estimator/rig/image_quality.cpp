@@ -1,6 +1,6 @@
 #include "pipeline/estimator/rig/image_quality.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
 #include "pipeline/estimator/rig/imu_findings.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "observers/median.hpp"
+#include "pipeline/estimator/joined.hpp"
 
 namespace nadir::pipeline {
 
@@ -21,7 +21,7 @@ std::string axes_in_words(const Matrix3& read_from_true) {
     if (column != row || is_negated)
       parts.push_back(fmt::format("{} holds {}{}", "xyz"[row], is_negated ? "-" : "", "xyz"[column]));
   }
-  return parts.empty() ? "which ones does not show" : fmt::format("{}", fmt::join(parts, ", "));
+  return parts.empty() ? "which ones does not show" : joined(parts);
 }
 
 Finding axes_fault(std::string_view sensor, const Matrix3& read_from_true) {

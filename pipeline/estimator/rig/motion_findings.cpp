@@ -1,7 +1,6 @@
 #include "pipeline/estimator/rig/motion_findings.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <Eigen/LU>
 #include <algorithm>
@@ -9,7 +8,7 @@
 #include <cmath>
 #include <span>
 
-#include "pipeline/estimator/camera/mount_pose.hpp"
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/rig/imu_findings.hpp"
 #include "pipeline/estimator/rig/lag_fit.hpp"
 
@@ -57,19 +56,18 @@ Finding rotation_fault(const Matrix3& fitted, double angle, double sigma, Mount&
   std::string cause;
   if (is_inverted) {
     cause = "; it is inverted, so T_cam_imu and T_imu_cam were confused";
-    mount = mount_of(pose_of(mount).inverse());
+    mount.camera_in_body = mount.body_from_camera.conjugate() * Vector3(-mount.camera_in_body);
   } else if (axes.determinant() > 0 && angle_of(axes.transpose() * fitted * stated.transpose()) < tolerance) {
     cause = fmt::format(", or the IMU's axes are swapped ({})", axes_in_words(axes));
   }
   mount.body_from_camera = Quaternion(fitted).normalized();
   const Matrix3 by_rows = fitted.transpose();
-  return {
-      Severity::kFault, "rotation",
-      fmt::format("the camera-to-IMU rotation is off by {:.1f} degrees{}. The fitted one, good to {:.1f} "
-                  "degrees, is row by row "
-                  "[{:.4f}]; nadir check --write FILE saves it",
-                  angle / kDegree, cause, 2 * sigma / kDegree, fmt::join(std::span(by_rows.data(), 9), ", ")),
-      angle < 0.3 ? angle : 1};
+  return {Severity::kFault, "rotation",
+          fmt::format("the camera-to-IMU rotation is off by {:.1f} degrees{}. The fitted one, good to {:.1f} "
+                      "degrees, is row by row [{}]; nadir check --write FILE saves it",
+                      angle / kDegree, cause, 2 * sigma / kDegree,
+                      joined(std::span(by_rows.data(), 9), ", ", "{:.4f}")),
+          angle < 0.3 ? angle : 1};
 }
 
 void check_rotation(const RotationFit& fit, Mount& mount, FindingList& findings) {
@@ -107,12 +105,14 @@ void check_offset(const RotationFit& fit, Time imu_origin, Timing& timing, Findi
     }
     return;
   }
-  fmt::memory_buffer buffer;  // on the stack, since a late camera is no fault in flight
-  const auto out = fmt::format_to(fmt::appender(buffer), "the time offset is {:.0f} ms", 1e3 * seconds);
-  timing.offset
-      ? fmt::format_to(out, ", and the calibration says {:.0f} ms", 1e3 * *timing.offset)
-      : fmt::format_to(out, ": the frames are stamped that much too {}", seconds > 0 ? "early" : "late");
-  const std::string_view text(buffer.data(), buffer.size());
+  // Only words that will be read are made, since a late camera is no fault in flight and must not allocate.
+  std::string text;
+  if (findings.words_harmless()) {
+    text = fmt::format("the time offset is {:.0f} ms", 1e3 * seconds);
+    text += timing.offset
+                ? fmt::format(", and the calibration says {:.0f} ms", 1e3 * *timing.offset)
+                : fmt::format(": the frames are stamped that much too {}", seconds > 0 ? "early" : "late");
+  }
   if (std::abs(seconds) > kLargestFollowedOffset + kOffsetTolerance) {
     findings.add_harmless(Severity::kFault, "time",
                           "{}, as on a foreign clock; add --shift {:.4f} on top of any shift so far", text,

@@ -1,6 +1,6 @@
 #include "pipeline/estimator/rig/stream_findings.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "pipeline/estimator/tracking/tile_mask.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

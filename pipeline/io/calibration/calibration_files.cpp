@@ -1,11 +1,11 @@
 #include "pipeline/io/calibration/calibration_files.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <cmath>
 
 #include "pipeline/estimator/camera/validation.hpp"
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 
 namespace nadir::pipeline {
@@ -89,7 +89,7 @@ Calibration read_calibration(const CalibrationRequest& request, const Calibratio
         "no camera-to-IMU transform (give a file with T_cam_imu, T_imu_cam, T_BS or extrinsicRotation to "
         "--calib, or --mount down or forward)");
   }
-  if (!missing.empty()) throw InputError(fmt::format("the calibration has {}", fmt::join(missing, " and ")));
+  if (!missing.empty()) throw InputError(fmt::format("the calibration has {}", joined(missing, " and ")));
   const Mount mount = mount_of(*parts.body_from_camera);
   validate(mount);
   return {*parts.camera, mount, parts.noise.value_or(ImuNoise()), parts.timing};

@@ -103,8 +103,8 @@ std::optional<ImuNoise> read_noise(const YamlFile& file) {
 }  // namespace
 
 Eigen::Isometry3d rigid(const Matrix<4>& pose) {
-  return Eigen::Translation3d(pose.topRightCorner<3, 1>()) *
-         Quaternion(Matrix3(pose.topLeftCorner<3, 3>())).normalized();
+  return rigid_motion(Quaternion(Matrix3(pose.topLeftCorner<3, 3>())).normalized(),
+                      pose.topRightCorner<3, 1>());
 }
 
 CalibrationParts read_calibration_parts(const YamlFile& file) {

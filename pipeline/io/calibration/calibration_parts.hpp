@@ -4,7 +4,7 @@
 
 #include "nadir/calibration.hpp"
 #include "observers/geometry.hpp"
-#include "pipeline/estimator/camera/mount_pose.hpp"
+#include "pipeline/io/calibration/mount_pose.hpp"
 #include "pipeline/io/files/yaml_file.hpp"
 
 namespace nadir::pipeline {

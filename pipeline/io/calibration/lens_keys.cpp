@@ -1,6 +1,6 @@
 // The lens, as each kind of calibration file spells it.
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
 #include "pipeline/io/calibration/sensor_yaml.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <span>
 
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 
 namespace nadir::pipeline {
@@ -15,7 +15,7 @@ using RowMajorPose = Eigen::Matrix<double, 4, 4, Eigen::RowMajor>;
 std::string common_yaml(std::string_view type, const Eigen::Isometry3d& body_from_sensor, double rate_hz) {
   const RowMajorPose pose = body_from_sensor.matrix();
   return fmt::format("sensor_type: {}\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}]\n{}", type,
-                     fmt::join(std::span(pose.data(), 16), ", "),
+                     joined(std::span(pose.data(), 16)),
                      rate_hz > 0 ? fmt::format("rate_hz: {}\n", rate_hz) : "");
 }
 
@@ -27,7 +27,7 @@ std::string lens_yaml(const Calibration& calibration, std::string_view indent, s
              "{0}distortion_model: {7}\n{0}{8}: [{9}]\n",
              indent, camera.width, camera.height, camera.focal.x(), camera.focal.y(), camera.centre.x(),
              camera.centre.y(), camera.lens == LensModel::kEquidistant ? "equidistant" : radial, coefficients,
-             fmt::join(std::span(camera.distortion).first(camera.distortion[4] == 0 ? 4 : 5), ", ")) +
+             joined(std::span(camera.distortion).first(camera.distortion[4] == 0 ? 4 : 5))) +
          (timing.offset ? fmt::format("{}timeshift_cam_imu: {}\n", indent, *timing.offset) : "") +
          (timing.readout ? fmt::format("{}readout_time: {}\n", indent, *timing.readout) : "");
 }
@@ -56,7 +56,7 @@ std::string kalibr_yaml(const Calibration& calibration) {
   const RowMajorPose camera_from_imu = pose_of(calibration.mount).inverse().matrix();
   std::string text = "cam0:\n  T_cam_imu:\n";
   for (std::size_t row = 0; row < 4; ++row)
-    text += fmt::format("  - [{:.9f}]\n", fmt::join(std::span(camera_from_imu.data() + 4 * row, 4), ", "));
+    text += fmt::format("  - [{}]\n", joined(std::span(camera_from_imu.data() + 4 * row, 4), ", ", "{:.9f}"));
   text += lens_yaml(calibration, "  ", "radtan", "distortion_coeffs");
   // The default would disagree with an IMU's file that is given beside this one.
   const ImuNoise& noise = calibration.imu;

@@ -1,7 +1,6 @@
 #include "pipeline/io/files/csv_reader.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +10,7 @@
 #include <utility>
 
 #include "nadir/estimate.hpp"
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/io/files/column_names.hpp"
 
 namespace nadir::pipeline {
@@ -77,7 +77,7 @@ bool CsvReader::next_fields() {
     const std::size_t needed = std::ranges::max(places_) + 1;
     if (fields_.size() < needed) {
       throw error(fmt::format("expected {} fields ({}) between commas, tabs or semicolons, found {}", needed,
-                              fmt::join(columns_, ", "), fields_.size()));
+                              joined(columns_), fields_.size()));
     }
     // A decimal comma in a comma-separated row would shift every later column.
     if (const std::size_t most = row_size_ > 0 ? row_size_ : header_size_;
@@ -87,7 +87,7 @@ bool CsvReader::next_fields() {
     row_size_ = std::max({row_size_, header_size_, fields_.size()});
     return true;
   }
-  if (row_size_ == 0) throw error(fmt::format("expected rows of {}, found none", fmt::join(columns_, ", ")));
+  if (row_size_ == 0) throw error(fmt::format("expected rows of {}, found none", joined(columns_)));
   return false;
 }
 
@@ -131,7 +131,7 @@ void CsvReader::read_header() {
   if (missing != places.end() && !is_usual)
     unknown_header_ = {fields_.size(),
                        error(fmt::format("expected a column named {}, or just {} in that order",
-                                         columns_[missing - places.begin()], fmt::join(columns_, ", ")))};
+                                         columns_[missing - places.begin()], joined(columns_)))};
 }
 
 void CsvReader::split(std::string_view line) {

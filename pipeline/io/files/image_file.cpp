@@ -1,6 +1,6 @@
 #include "pipeline/io/files/image_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <png.h>
 #include <turbojpeg.h>
 

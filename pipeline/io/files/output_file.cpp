@@ -1,6 +1,6 @@
 #include "pipeline/io/files/output_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cerrno>

@@ -1,6 +1,6 @@
 #include "pipeline/io/files/text_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cerrno>

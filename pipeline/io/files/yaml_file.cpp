@@ -1,6 +1,6 @@
 #include "pipeline/io/files/yaml_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 

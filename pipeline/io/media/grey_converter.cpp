@@ -1,6 +1,6 @@
 #include "pipeline/io/media/grey_converter.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <optional>
 #include <span>

@@ -1,6 +1,6 @@
 #include "pipeline/live/camera/camera.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "nadir/types.hpp"
 #include "pipeline/estimator/camera/frozen_frames.hpp"

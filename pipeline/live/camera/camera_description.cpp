@@ -1,6 +1,6 @@
 #include "pipeline/live/camera/camera_description.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "pipeline/live/camera/camera_pipeline.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <gst/app/gstappsink.h>
 #include <gst/video/video.h>
 

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "observers/median.hpp"
-
 namespace nadir::pipeline {
 namespace {
 
@@ -32,7 +30,8 @@ template <std::size_t Count, typename Value>
 Time median_over(const Value& value) {
   std::array<Time, Count> values{};
   for (std::size_t i = 0; i < Count; ++i) values[i] = value(i);
-  return median_of(values);
+  std::ranges::nth_element(values, values.begin() + Count / 2);
+  return values[Count / 2];
 }
 
 }  // namespace

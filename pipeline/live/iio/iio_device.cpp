@@ -1,7 +1,7 @@
 #include "pipeline/live/iio/iio_device.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cerrno>
 #include <fstream>

@@ -1,6 +1,6 @@
 #include "pipeline/live/iio/iio_imu.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <poll.h>
 
 #include <list>

@@ -1,6 +1,6 @@
 #include "pipeline/offline/recording/aid_files.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <array>
 #include <cerrno>

@@ -1,9 +1,8 @@
 #include "pipeline/offline/recording/estimate_csv.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <cmath>
-#include <iterator>
 
 namespace nadir::pipeline {
 
@@ -11,7 +10,7 @@ std::string estimate_row(const Estimate& estimate) {
   std::string row = fmt::format("{},{}", estimate.stamp.count(), name_of(estimate.status));
   const auto add = [&](double value) {
     if (std::isfinite(value)) {
-      fmt::format_to(std::back_inserter(row), ",{:.6f}", value);
+      row += fmt::format(",{:.6f}", value);
     } else {
       row += ",nan";
     }

@@ -1,6 +1,6 @@
 #include "pipeline/offline/recording/layout.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "nadir/settings.hpp"
 #include "pipeline/io/calibration/sensor_yaml.hpp"

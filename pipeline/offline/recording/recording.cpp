@@ -1,6 +1,6 @@
 #include "pipeline/offline/recording/recording.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

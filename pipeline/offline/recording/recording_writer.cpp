@@ -1,13 +1,13 @@
 #include "pipeline/offline/recording/recording_writer.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include "pipeline/io/files/image_file.hpp"
 #include "pipeline/io/files/output_file.hpp"
 #include "pipeline/offline/recording/aid_files.hpp"
 #include "pipeline/offline/source/read_ahead.hpp"
 
+#include "pipeline/estimator/joined.hpp"
 #include "pipeline/offline/recording/truth_reader.hpp"
 
 namespace nadir::pipeline {
@@ -27,8 +27,7 @@ void write_frames(Source& source, const fs::path& folder, int threads,
   OutputFile list(folder / "mav0" / kFrameList);
   OutputFile truths(folder / "truth.csv");
   list.write(kFrameHeader);
-  truths.write(
-      fmt::format("#timestamp [ns],{}\n", fmt::join(std::span(TruthReader::kColumns).subspan(1), ",")));
+  truths.write(fmt::format("#timestamp [ns],{}\n", joined(std::span(TruthReader::kColumns).subspan(1), ",")));
   ReadAhead images(source, threads);
   for (std::size_t frame = 0; frame < source.frame_count(); ++frame) {
     const auto stamp = source.stamp(frame).count();

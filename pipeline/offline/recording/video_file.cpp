@@ -1,6 +1,6 @@
 #include "pipeline/offline/recording/video_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <gst/app/gstappsink.h>
 
 #include <map>

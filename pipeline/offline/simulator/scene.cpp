@@ -1,9 +1,9 @@
 #include "pipeline/offline/simulator/scene.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include "nadir/types.hpp"
+#include "pipeline/estimator/joined.hpp"
 
 namespace nadir::pipeline {
 
@@ -175,7 +175,7 @@ Scene scene_named(std::string_view name) {
     if (known.name == name) return known.scene;
     names.push_back(known.name);
   }
-  throw InputError(fmt::format("there is no scene '{}'; expected one of {}", name, fmt::join(names, ", ")));
+  throw InputError(fmt::format("there is no scene '{}'; expected one of {}", name, joined(names)));
 }
 
 }  // namespace nadir::pipeline

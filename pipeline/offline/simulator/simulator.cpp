@@ -93,10 +93,8 @@ Quaternion Simulator::world_from_view(double time) const {
 
 Eigen::Isometry3d Simulator::ground_from_camera(double time) const {
   const Quaternion ground_from_world = rotation_from_vector(scene_.slope * Vector3::UnitY());
-  const Eigen::Isometry3d world_from_body =
-      Eigen::Translation3d(vehicle_.position(time)) * world_from_view(time);
-  const Eigen::Isometry3d body_from_camera =
-      Eigen::Translation3d(mount_.camera_in_body) * mount_.body_from_camera;
+  const Eigen::Isometry3d world_from_body = rigid_motion(world_from_view(time), vehicle_.position(time));
+  const Eigen::Isometry3d body_from_camera = rigid_motion(mount_.body_from_camera, mount_.camera_in_body);
   return ground_from_world * world_from_body * body_from_camera;
 }
 

@@ -11,8 +11,8 @@ double angle_between(const Vector3& a, const Vector3& b) { return std::atan2(a.c
 
 Eigen::Isometry3d align_heading(const Estimate& estimate, const Truth& truth) {
   const Quaternion turn = truth.world_from_body * estimate.world_from_body.conjugate();
-  return Eigen::Translation3d(truth.position) * Quaternion(turn.w(), 0, 0, turn.z()).normalized() *
-         Eigen::Translation3d(-estimate.position);
+  const Quaternion heading = Quaternion(turn.w(), 0, 0, turn.z()).normalized();
+  return rigid_motion(heading, truth.position - heading * estimate.position);
 }
 
 void Errors::add(const Estimate& estimate, const Truth& truth) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "nadir/calibration.hpp"
+#include "observers/geometry.hpp"
 
 namespace nadir::pipeline {
 
@@ -9,7 +10,7 @@ inline Mount mount_of(const Eigen::Isometry3d& body_from_camera) {
 }
 
 inline Eigen::Isometry3d pose_of(const Mount& mount) {
-  return Eigen::Translation3d(mount.camera_in_body) * mount.body_from_camera;
+  return rigid_motion(mount.body_from_camera, mount.camera_in_body);
 }
 
 }  // namespace nadir::pipeline

@@ -1,0 +1,34 @@
+#include "observers/inertial/quiet_signal.hpp"
+
+#include <algorithm>
+
+namespace nadir::observers {
+
+Vector3 QuietSignal::next(const Vector3& measured, double seconds) {
+  constexpr double kMemorySeconds = 0.04;
+  constexpr double kNoiseMemorySeconds = 1;
+  constexpr double kNoiseMargin = 15;  // in variances
+  if (count_ == 0) mean_ = earlier_ = last_ = measured;
+  ++count_;
+
+  // Motion is smooth from frame to frame, so the second difference is mostly noise.
+  const Vector3 news = measured - earlier_;
+  if (count_ > 2) {
+    const double share = std::min(std::max(seconds / kNoiseMemorySeconds, 1 / (count_ - 2)), 1.0);
+    noise_ += share * ((measured - 2 * last_ + before_last_).squaredNorm() / 6 - noise_);
+    news_ += share * ((measured - mean_).squaredNorm() - news_);
+  }
+  Vector3 quiet = earlier_ + std::max(1 - kNoiseMargin * noise_ / news_, 0.0) * news;
+
+  earlier_ += seconds / (seconds + kMemorySeconds) * (last_ - earlier_);
+  mean_ += seconds / (seconds + baseline_seconds_) * (measured - mean_);
+  before_last_ = last_;
+  last_ = measured;
+  return quiet;
+}
+
+void QuietSignal::shift(const Vector3& change) {
+  for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_}) *value += change;
+}
+
+}  // namespace nadir::observers
