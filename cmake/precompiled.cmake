@@ -9,8 +9,8 @@ function(nadir_use_precompiled)
     add_library(nadir_precompiled OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp")
     target_link_libraries(nadir_precompiled PRIVATE nadir_options Eigen3::Eigen)
     target_precompile_headers(nadir_precompiled PRIVATE
-      <Eigen/Geometry> <Eigen/LU> <algorithm> <chrono> <condition_variable> <filesystem>
-      <fstream> <map> <memory> <optional> <ranges> <span> <thread>)
+      <Eigen/Geometry> <Eigen/LU> <algorithm> <chrono> <condition_variable> <deque> <filesystem>
+      <fstream> <functional> <map> <memory> <optional> <ranges> <span> <thread>)
   endif()
   foreach(target IN LISTS ARGN)
     target_precompile_headers(${target} REUSE_FROM nadir_precompiled)

@@ -6,9 +6,9 @@ add_custom_command(OUTPUT assets.cpp
   COMMENT "Embedding the ground station's page" VERBATIM)
 set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/assets.cpp" PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
-# Nothing here runs for each pixel, and Asio, Beast and CLI11 compile in half the time at -O1.
+# Nothing here runs for each pixel, and Asio and Beast compile quickest at -Og.
 add_library(nadir_host STATIC "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp")
-nadir_sources(nadir_host OPTIMISE -O1
+nadir_sources(nadir_host OPTIMISE -Og
   commands/bench.cpp
   commands/check.cpp
   commands/import.cpp
@@ -26,8 +26,9 @@ nadir_sources(nadir_host OPTIMISE -O1
   output/json.cpp
   output/point_cloud.cpp
   output/summary.cpp
-  report/report.cpp)
-nadir_sources(nadir_host OPTIMISE -O1
+  report/report.cpp
+  web/documents.cpp)
+nadir_sources(nadir_host OPTIMISE -Og
   service/live_demo.cpp
   service/serve.cpp
   service/systemd.cpp
@@ -42,7 +43,6 @@ nadir_sources(nadir_host OPTIMISE -O1
   mavlink/transport.cpp
   web/access.cpp
   web/connection.cpp
-  web/documents.cpp
   web/metrics.cpp
   web/routes.cpp
   web/server.cpp)
@@ -51,9 +51,14 @@ target_link_libraries(nadir_host
   PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog yaml-cpp::yaml-cpp)
 
 target_compile_definitions(nadir_host PUBLIC NADIR_VERSION="${PROJECT_VERSION}")
+# Parts of the two libraries that are not used, and slow to compile.
+target_compile_definitions(nadir_host PUBLIC
+  BOOST_ASIO_DISABLE_CONCEPTS BOOST_ASIO_DISABLE_CO_AWAIT BOOST_ASIO_NO_DEPRECATED BOOST_ASIO_NO_TS_EXECUTORS
+  JSON_HAS_FILESYSTEM=0 JSON_HAS_EXPERIMENTAL_FILESYSTEM=0 JSON_HAS_RANGES=0 JSON_HAS_THREE_WAY_COMPARISON=0)
 configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
 
 add_executable(nadir)
-nadir_sources(nadir OPTIMISE -O1 main.cpp command_line.cpp)
+# This only reads the arguments. Unoptimised it cannot use the precompiled header, and is still quicker.
+nadir_sources(nadir OPTIMISE -O0 main.cpp command_line.cpp)
 target_link_libraries(nadir PRIVATE nadir_host CLI11::CLI11 fmt::fmt)
-nadir_use_precompiled(nadir_host nadir)
+nadir_use_precompiled(nadir_host)
