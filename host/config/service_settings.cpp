@@ -7,8 +7,8 @@
 
 #include "nadir/types.hpp"
 #include "observers/geometry.hpp"
-#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/setting.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::host {
 namespace {

@@ -10,7 +10,7 @@
 #include <system_error>
 
 #include "nadir/types.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::host::mavlink {
 namespace {

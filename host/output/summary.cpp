@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::host {
 namespace {

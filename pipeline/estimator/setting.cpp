@@ -6,7 +6,7 @@
 #include <charconv>
 
 #include "nadir/types.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::pipeline {
 

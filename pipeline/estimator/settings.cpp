@@ -8,8 +8,8 @@
 
 #include "nadir/samples.hpp"
 #include "nadir/types.hpp"
-#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/setting.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir {
 namespace {

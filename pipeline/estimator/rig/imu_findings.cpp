@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "observers/median.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::pipeline {
 

@@ -8,9 +8,9 @@
 #include <cmath>
 #include <span>
 
-#include "pipeline/estimator/joined.hpp"
 #include "pipeline/estimator/rig/imu_findings.hpp"
 #include "pipeline/estimator/rig/lag_fit.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::pipeline {
 namespace {

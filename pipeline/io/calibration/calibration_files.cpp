@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "pipeline/estimator/camera/validation.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 
 namespace nadir::pipeline {

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
 
 namespace nadir::pipeline {

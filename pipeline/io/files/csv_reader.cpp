@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "nadir/estimate.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 #include "pipeline/io/files/column_names.hpp"
 
 namespace nadir::pipeline {

@@ -7,7 +7,7 @@
 #include "pipeline/offline/recording/aid_files.hpp"
 #include "pipeline/offline/source/read_ahead.hpp"
 
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 #include "pipeline/offline/recording/truth_reader.hpp"
 
 namespace nadir::pipeline {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "nadir/types.hpp"
-#include "pipeline/estimator/joined.hpp"
+#include "pipeline/estimator/text/joined.hpp"
 
 namespace nadir::pipeline {
 
