@@ -118,8 +118,8 @@ void Filter::add_process_noise(const Preintegration& imu) {
   add(slot::kVelocity, slot::kPosition, velocity_variance * dt / 2);
   add(slot::kPosition, slot::kPosition, velocity_variance * dt * dt / 3);
   add(slot::kGyroscopeBias, slot::kGyroscopeBias, square(noise_.imu.gyroscope_walk) * dt);
-  add(slot::kAccelerometerBias, slot::kAccelerometerBias,
-      inflation * square(noise_.imu.accelerometer_walk) * dt);
+  // Not inflated. Vibration cancels over seconds, so it is the slow accelerations that give a true scale.
+  add(slot::kAccelerometerBias, slot::kAccelerometerBias, square(noise_.imu.accelerometer_walk) * dt);
   covariance_.diagonal().segment<2>(slot::kNormal).array() += square(noise_.normal_walk) * dt;
   covariance_(slot::kTimeOffset, slot::kTimeOffset) +=
       square(std::min(kTimeOffsetWalk * gyroscope_inflation_, kLargestTimeOffsetWalk)) * dt;
