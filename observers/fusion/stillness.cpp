@@ -16,6 +16,20 @@ constexpr double kLeastForceSigma = 0.05;     // m/s^2
 constexpr double kLeastRateSigma = 0.004;     // rad/s
 constexpr double kLargestForceChange = 0.15;  // m/s^2, between the halves of the window
 
+/// Vibration that is sampled too slowly turns into slow swings, which the IMU alone would take for motion.
+double wander_of(const ImuHistory& imu, Time start, const Vector3& mean_force) {
+  constexpr int kSlices = 20;
+  constexpr Time kSlice = kWindow / kSlices;
+  Vector3 velocity = Vector3::Zero();
+  double sum = 0;
+  for (int i = 0; i < kSlices; ++i) {
+    const Vector3 force = imu.mean(start + i * kSlice, start + (i + 1) * kSlice).specific_force;
+    velocity += to_seconds(kSlice) * (force - mean_force);
+    sum += velocity.squaredNorm();
+  }
+  return std::sqrt(sum / kSlices);
+}
+
 }  // namespace
 
 void Stillness::add(Time stamp, const std::optional<Vector<4>>& shift) {
@@ -45,11 +59,12 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
                       std::abs(force.norm() - kGravity) < kLargestForceError &&
                       (late.specific_force - early.specific_force).norm() < kLargestForceChange;
   if (!agrees) return std::nullopt;
-  return Rest{force, (early.rate + late.rate) / 2,
+  return Rest{force,
+              (early.rate + late.rate) / 2,
               kLeastForceSigma + (late.specific_force - early.specific_force).norm(),
               kLeastRateSigma + (late.rate - early.rate).norm(),
-
-              (shift + kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow)};
+              (shift + kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow),
+              wander_of(imu, start, force)};
 }
 
 }  // namespace nadir::observers

@@ -16,6 +16,7 @@ class Stillness {
     double force_sigma;     ///< m/s^2
     double rate_sigma;      ///< rad/s
     double velocity_sigma;  ///< m/s
+    double wander = 0;      ///< m/s RMS; the velocity that the accelerometer's vibration adds up to
   };
 
   /// The velocity's sigma holds for scenes no farther than this, m.

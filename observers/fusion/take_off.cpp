@@ -1,10 +1,13 @@
 #include "observers/fusion/take_off.hpp"
 
+#include <cmath>
+
 namespace nadir::observers {
 
 void TakeOff::rest(const Estimate& estimate, const Stillness::Rest& rest) {
   const Vector3 gravity = -kGravity * rest.force.normalized();
   fix_ = {estimate, {}, {estimate.stamp, rest.rate, rest.force + gravity, rest.force_sigma}};
+  fix_.estimate.velocity_sigma.setConstant(std::hypot(rest.velocity_sigma, rest.wander));
   rate_sigma_ = rest.rate_sigma;
 }
 

@@ -112,5 +112,21 @@ TEST(Stillness, NeedsTheImagesAndTheImuToAgreeForHalfASecond) {
   EXPECT_FALSE(rest_after(0, 0, 20));
 }
 
+TEST(Stillness, MeasuresTheVelocityThatASlowVibrationAddsUpTo) {
+  const auto wander_at = [](double hertz) {
+    const ImuHistory imu = test::sampled(
+        [&](double t) {
+          return ImuSample{
+              {}, Vector3::Zero(), {5 * std::cos(2 * std::numbers::pi * hertz * t), 0, kGravity}};
+        },
+        1);
+    Stillness stillness;
+    for (int frame = 0; frame <= 30; ++frame) stillness.add(frame * 25ms, Vector<4>::Zero());
+    return stillness.rest(imu, 0.01).value().wander;
+  };
+  EXPECT_NEAR(wander_at(4), 5 / (2 * std::numbers::pi * 4) / std::numbers::sqrt2, 0.02);
+  EXPECT_LT(wander_at(40), 0.02);
+}
+
 }  // namespace
 }  // namespace nadir::observers
