@@ -81,7 +81,7 @@ class Fusion {
   void start_filter(const MetricGuess& guess, Lifecycle::Standby standby, const ImuHistory& imu);
   void drop_filter();
 
-  void fill_from_filter(const Filter& filter, const Vector3& clipped_shares, Estimate& estimate) const;
+  void fill_from_filter(const Filter& filter, Estimate& estimate) const;
 
   Mount mount_;
   ImuNoise noise_;
@@ -97,7 +97,8 @@ class Fusion {
   StampJitter jitter_;
   ImuInflation gyroscope_;
   ImuInflation accelerometer_;
-  double unseen_ground_ = 0;  // since the last match
+  Vector3 clipped_shares_ = Vector3::Zero();  // of each axis's samples, the most of late
+  double unseen_ground_ = 0;                  // since the last match
   double plane_share_ = 1;
   Time stamp_{};
   double frame_seconds_ = 0;

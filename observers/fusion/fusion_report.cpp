@@ -16,7 +16,15 @@ constexpr double kUnsettledDoubt = 0.1;   // a new filter is linearised about gu
 constexpr double kGainDoubt = 0.01;       // the accelerometer's gain
 constexpr double kRoughGainDoubt = 0.02;  // the same, on a rig whose calibration is rough
 constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
-constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades
+constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades, and that of clipping
+
+/// What linearising leaves out grows with the square of the scale's sigma, and equals it at this one. Like
+/// the next two, it is sized so that no error in the rough flights 1 to 600 passes 3.5 sigma.
+constexpr double kNonlinearSigma = 0.03;
+constexpr double kMostNonlinearSigmas = 2;
+/// What makes the accelerometer look noisy may be a lasting error, which averages out less than noise. The
+/// sigmas grow with this power of its inflation, to 2.5 times at most.
+constexpr double kInflationPower = 0.15;
 
 /// m/s. Below it the speed need be no surer than at it.
 constexpr double kSlowSpeed = 0.5;
@@ -32,6 +40,9 @@ constexpr double kLeastPlaneShare = 0.2;
 
 Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
   life_.on_stillness(rest.has_value());
+  // A scale that was learned while an axis clipped stays wrong after the clipping has stopped.
+  const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
+  clipped_shares_ = imu.clipped_shares(stamp_).cwiseMax(kept * clipped_shares_);
   Estimate estimate;
   estimate.stamp = stamp_;
   estimate.status = life_.resets() > 0 ? Status::kLost : Status::kInitializing;
@@ -60,7 +71,7 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
     case Lifecycle::State::kRecovering:
     case Lifecycle::State::kNominal:
     case Lifecycle::State::kCoasting:
-      fill_from_filter(filter_.value(), imu.clipped_shares(stamp_), estimate);
+      fill_from_filter(filter_.value(), estimate);
       if (is_healthy()) world_.remember(estimate);
       has_tracked_ = has_tracked_ || estimate.status == Status::kTracking;
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
@@ -91,27 +102,30 @@ LearnedCalibration Fusion::learned_calibration() const {
           std::sqrt(variances.segment<3>(slot::kMount).maxCoeff())};
 }
 
-void Fusion::fill_from_filter(const Filter& filter, const Vector3& clipped_shares, Estimate& estimate) const {
+void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const FilterState& state = filter.state();
   const LinearisedPose camera = filter.pose();
   const auto velocity = body_velocity(state, filter.lead());
   const auto distance = plane_distance(state, camera);
 
-  const Vector3 velocity_sigma = detector_.sigma_factor() * filter.variances_of(velocity.d_state).cwiseSqrt();
-  const double distance_sigma = detector_.sigma_factor() * std::sqrt(filter.variance_of(distance.d_state));
+  const double factor = detector_.sigma_factor() * std::pow(accelerometer_.value(), kInflationPower);
+  const Vector3 velocity_sigma = factor * filter.variances_of(velocity.d_state).cwiseSqrt();
+  const double distance_sigma = factor * std::sqrt(filter.variance_of(distance.d_state));
 
   const double doubt = std::max(detector_.suspected_error(),
                                 life_.state() == Lifecycle::State::kRecovering ? kRecoveryDoubt : 0);
   const double rig_doubt = std::max(filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt,
                                     kUnmendedShare * std::abs(state.optics[optics::kFocal]));
   const double unsettled = kUnsettledDoubt * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
+  const double nonlinear =
+      filter.scale_sigma() * std::min(filter.scale_sigma() / kNonlinearSigma, kMostNonlinearSigmas);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double unmodelled = rig_doubt + clipped_shares.maxCoeff() + unsettled;
+  const double unmodelled = std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled, nonlinear);
   const double speed = velocity.value.norm();
   const Vector3 course = velocity.value / (speed + 1e-9);
   // The other axes give the scale, unless most of the motion is along the one that clips.
   const double speed_doubt =
-      rig_doubt + clipped_shares.dot((2 * course.cwiseAbs2() - Vector3::Ones()).cwiseMax(0));
+      rig_doubt + clipped_shares_.dot((2 * course.cwiseAbs2() - Vector3::Ones()).cwiseMax(0));
   // Two sigmas. The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
       std::hypot(2 * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),

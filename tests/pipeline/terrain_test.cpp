@@ -86,5 +86,14 @@ TEST(RoughFlights, ACreepingScaleIsInTheSigmas) {
   }
 }
 
+// A climb whose accelerometer clips for half of each swing, and a far scene that contradicts the IMU.
+TEST(RoughFlights, AnAccelerometerThatMisleadsIsInTheSigmas) {
+  for (const std::uint32_t seed : {100215, 100364}) {
+    const pipeline::Errors errors = fly(bench::rough_flight(seed)).errors(8);
+    EXPECT_GT(errors.rows(), 100) << seed;
+    EXPECT_EQ(errors.misleading_rows(), 0) << seed;
+  }
+}
+
 }  // namespace
 }  // namespace nadir::test
