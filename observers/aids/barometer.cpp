@@ -46,7 +46,7 @@ void Barometer::correct(Filter& filter, Time horizon) {
   const Vector3 velocity = filter.state().velocity / filter.state().inverse_distance;
   const double dynamic =
       dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
-  if (filter.scale_sigma() < kHeightScaleError) {
+  if (std::hypot(filter.scale_sigma(), filter.linearisation_sigma()) < kHeightScaleError) {
     misses_ = kMostMisses;
     check_scale(filter, {horizon, height, imu_height(filter.state()).value, speed_});
     return;

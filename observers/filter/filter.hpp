@@ -88,6 +88,8 @@ class Filter {
   [[nodiscard]] double scale_sigma() const {
     return std::sqrt(covariance_(slot::kInverseDistance, slot::kInverseDistance)) / state_.inverse_distance;
   }
+  /// What linearising about the scale leaves out of that.
+  [[nodiscard]] double linearisation_sigma() const;
   /// The factor by which all corrections together have changed the first guess of the inverse distance.
   [[nodiscard]] double scale_correction() const { return scale_correction_; }
   /// A prediction that puts the camera at the plane, or far from it, has run away.

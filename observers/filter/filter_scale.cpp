@@ -13,7 +13,16 @@ constexpr double kMostFreedoms = 8;
 /// Relative. The attenuation is worked out to second order in the scale's sigma, and holds below this.
 constexpr double kSmallScaleSigma = 0.1;
 
+/// What linearising leaves out grows with the square of the scale's sigma, and equals it at this one. The two
+/// are sized so that no error in the rough flights 1 to 600 passes 3.5 of the reported sigmas.
+constexpr double kNonlinearSigma = 0.03;
+constexpr double kMostNonlinearSigmas = 2;
+
 }  // namespace
+
+double Filter::linearisation_sigma() const {
+  return scale_sigma() * std::min(scale_sigma() / kNonlinearSigma, kMostNonlinearSigmas);
+}
 
 StateVector Filter::attenuation(const StateVector& step) const {
   if (state_.inverse_distance <= 0 || scale_sigma() >= kSmallScaleSigma) return StateVector::Zero();

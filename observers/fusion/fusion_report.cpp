@@ -18,12 +18,8 @@ constexpr double kRoughGainDoubt = 0.02;  // the same, on a rig whose calibratio
 constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
 constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades, and that of clipping
 
-/// What linearising leaves out grows with the square of the scale's sigma, and equals it at this one. Like
-/// the next two, it is sized so that no error in the rough flights 1 to 600 passes 3.5 sigma.
-constexpr double kNonlinearSigma = 0.03;
-constexpr double kMostNonlinearSigmas = 2;
 /// What makes the accelerometer look noisy may be a lasting error, which averages out less than noise. The
-/// sigmas grow with this power of its inflation, to 2.5 times at most.
+/// sigmas grow with this power of its inflation, to 2.5 times at most; it is sized on the rough flights.
 constexpr double kInflationPower = 0.15;
 
 /// m/s. Below it the speed need be no surer than at it.
@@ -117,10 +113,9 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const double rig_doubt = std::max(filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt,
                                     kUnmendedShare * std::abs(state.optics[optics::kFocal]));
   const double unsettled = kUnsettledDoubt * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
-  const double nonlinear =
-      filter.scale_sigma() * std::min(filter.scale_sigma() / kNonlinearSigma, kMostNonlinearSigmas);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double unmodelled = std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled, nonlinear);
+  const double unmodelled =
+      std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled, filter.linearisation_sigma());
   const double speed = velocity.value.norm();
   const Vector3 course = velocity.value / (speed + 1e-9);
   // The other axes give the scale, unless most of the motion is along the one that clips.
