@@ -39,7 +39,7 @@ Vector3 Rangefinder::beam(const Mount& mount) const {
   return mount.body_from_camera.conjugate() * samples_.back().direction.normalized();
 }
 
-void Rangefinder::read(const StartUp& start_up, Time horizon, bool meets_plane) {
+void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness) {
   const Time before = std::exchange(now_, horizon);
   distance_ = kUnknown;
   const std::size_t count = samples_.count_while([&](const RangeSample& s) { return s.stamp <= horizon; });
@@ -48,13 +48,13 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, bool meets_plane) 
   const CameraFlow flow = tracker.belief().flow;
   const double cosine = flow.normal.dot(beam(tracker.mount()));
   const RangeSample& latest = samples_[count - 1];
-  if (meets_plane && cosine > kLeastCosine && latest.stamp > std::max(before, horizon - kLongestAge))
+  if (std::isnan(unevenness) || cosine <= kLeastCosine) return;
+  if (latest.stamp > std::max(before, horizon - kLongestAge))
     scales_.push({latest.stamp, latest.range * cosine / start_up.distance()});
-  if (!meets_plane || cosine <= kLeastCosine) return;
 
   distance_ = steady_scale() * start_up.distance();
   const double normal_variance = tracker.covariance().diagonal().segment<2>(slot::kNormal).sum();
-  sigma_ = std::sqrt(square(kRangeScaleError) + square(kOffsetError / distance_) +
+  sigma_ = std::sqrt(square(kRangeScaleError) + square(2 * unevenness) + square(kOffsetError / distance_) +
                      square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {

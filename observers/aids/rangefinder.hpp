@@ -18,8 +18,9 @@ class Rangefinder {
   [[nodiscard]] bool has_samples() const { return !samples_.empty(); }
   /// In the camera's axes.
   [[nodiscard]] Vector3 beam(const Mount& mount) const;
-  /// Takes the samples up to `horizon`; unless the beam `meets_plane` they say nothing about it.
-  void read(const StartUp& start_up, Time horizon, bool meets_plane);
+  /// Takes the samples up to `horizon`. What the beam meets is off the plane by about `unevenness`, which
+  /// is relative, and NaN without an image.
+  void read(const StartUp& start_up, Time horizon, double unevenness);
   /// For a tracker that starts anew, in other units.
   void forget() { scales_.clear(); }
 

@@ -121,9 +121,11 @@ void Engine::correct_observers(const std::optional<FrameReport>& frame, const Ve
 }
 
 void Engine::correct_with_aids(Time horizon, bool matched) {
-  rangefinder_.read(
-      fusion_.start_up(), horizon,
-      matched && rangefinder_.has_samples() && tracker_.sees_plane_along(rangefinder_.beam(mount_)));
+  if (rangefinder_.has_samples()) {
+    const Vector3 normal = fusion_.start_up().tracker().state().normal.vector();
+    rangefinder_.read(fusion_.start_up(), horizon,
+                      matched ? tracker_.unevenness_along(rangefinder_.beam(mount_), normal) : kUnknown);
+  }
   if (!fusion_.is_healthy()) {
     barometer_.forget();
     return;

@@ -57,21 +57,19 @@ FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const o
   return frame;
 }
 
-bool KeyframeTracker::sees_plane_along(const Vector3& bearing) const {
-  constexpr double kNear = 1.3 * kernels::kTileSide;  // pixels
-  constexpr int kPlaneToOthers = 15;
-  int on_plane = 0;
-  int off_plane = 0;
-  int near = 0;
+double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& normal) const {
+  const double near = kernels::kTileSide * camera_->pixel();
+  double weights = 0;
+  double sum = 0;
   for (const Tile& tile : tiles()) {
     if (!tile.found) continue;
-    ++(tile.relief.on_plane() ? on_plane : off_plane);
-    if (!((tile.bearing * bearing.z() - bearing.head<2>()).norm() < kNear * camera_->pixel() * bearing.z()))
-      continue;
-    if (!tile.relief.on_plane()) return false;
-    ++near;
+    const Vector3 ray = tile.bearing.homogeneous();
+    const double weight = 1 / (square(near) + (ray.normalized() - bearing).squaredNorm());
+    weights += weight;
+    if (tile.relief.on_plane()) continue;
+    sum += weight * std::min(square(tile.relief.estimate() / normal.dot(ray)), 1.0);
   }
-  return near >= 3 || on_plane > kPlaneToOthers * off_plane;
+  return std::sqrt(sum / weights);
 }
 
 FrameReport KeyframeTracker::report(const Match& match) {

@@ -34,8 +34,9 @@ class KeyframeTracker {
 
   [[nodiscard]] std::span<Tile> tiles() { return tiles_.tiles(); }
   [[nodiscard]] std::span<const Tile> tiles() const { return tiles_.tiles(); }
-  /// Whether the last frame shows the plane along a bearing or, if that is out of view, nothing else.
-  [[nodiscard]] bool sees_plane_along(const Vector3& bearing) const;
+  /// How far the scene strays from the plane with that normal, as a relative RMS in which the tiles around a
+  /// unit bearing count most. It is NaN unless the last frame was matched.
+  [[nodiscard]] double unevenness_along(const Vector3& bearing, const Vector3& normal) const;
 
  private:
   FrameReport report(const Match& match);
