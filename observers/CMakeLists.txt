@@ -17,8 +17,9 @@ nadir_sources(nadir_observers
   fusion/fusion_supervision.cpp
   fusion/output_predictor.cpp
   fusion/stamp_jitter.cpp
-  fusion/stillness.cpp
-  fusion/take_off.cpp
+  bridge/bridge.cpp
+  bridge/bridge_outset.cpp
+  bridge/stillness.cpp
   fusion/world_frame.cpp
   aids/barometer.cpp
   aids/rangefinder.cpp
@@ -41,6 +42,7 @@ nadir_sources(nadir_observers
   geometry.cpp
   median.cpp
   inertial/imu_history.cpp
+  inertial/noise_meter.cpp
   inertial/preintegration.cpp
   inertial/quiet_signal.cpp
   inertial/white_noise.cpp

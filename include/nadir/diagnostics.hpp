@@ -82,12 +82,19 @@ struct LearnedCalibration {
   double mount_sigma = kUnknown;  ///< about the least sure axis, rad
 };
 
+/// What the images show without any scale, in the camera's axes. All is NaN unless they are being followed.
+struct UnscaledMotion {
+  Vector3 velocity = Vector3::Constant(kUnknown);  ///< the camera's over the plane's distance, 1/s
+  Vector3 normal = Vector3::Constant(kUnknown);
+};
+
 /// Of the last frame that was not ignored.
 struct FrameInfo {
   /// The image was the one before it again, so the camera has frozen and the estimate only coasts.
   bool is_repeated = false;
   InertialState inertial;
   LearnedCalibration learned;
+  UnscaledMotion unscaled;
 };
 
 }  // namespace nadir

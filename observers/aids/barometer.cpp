@@ -11,6 +11,8 @@ constexpr double kSigma = 0.3;       // m, of the mean over that time
 constexpr double kWalk = 0.06;       // m/sqrt(s); weather, and the sensor warming up
 constexpr double kHeightLag = 0.2;   // s, the mean's own included
 constexpr double kHeightGate = 3.5;  // sigmas
+/// m. Below it the downwash raises the pressure, by as much as a metre's descent.
+constexpr double kGroundEffectHeight = 1.2;
 /// The share of the airspeed's pressure that reaches the sensor.
 constexpr double kDynamicShare = 0.2;
 /// Air 10 K off the standard stretches heights by this much, so a surer filter has nothing to learn.
@@ -30,22 +32,44 @@ bool Barometer::add(const PressureSample& sample) {
   return true;
 }
 
-void Barometer::correct(Filter& filter, Time horizon) {
-  if (samples_.empty() || horizon - corrected_ < kHeightEvery) return;
+std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& velocity, const Vector3& up) {
+  if (samples_.empty() || horizon - corrected_ < kHeightEvery) return std::nullopt;
   const auto count_until = [&](Time time) {
     return samples_.count_while([&](const PressureSample& s) { return s.stamp <= time; });
   };
   const std::size_t first = count_until(horizon - kHeightEvery);
   const std::size_t end = count_until(horizon);
-  if (first == end) return;
+  if (first == end) return std::nullopt;
   double height = 0;
   for (std::size_t i = first; i < end; ++i)
     height += height_at(samples_[i].pressure) / static_cast<double>(end - first);
-
   const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
-  const Vector3 velocity = filter.state().velocity / filter.state().inverse_distance;
   const double dynamic =
       dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
+  return Reading{height, square(kSigma) + square(kHeightLag * velocity.dot(up)),
+                 square(kWalk) * seconds + square(dynamic)};
+}
+
+void Barometer::correct(Bridge& bridge, Time horizon) {
+  forget();
+  if (samples_.empty()) return;
+  if (bridge.clearance() < kGroundEffectHeight) {
+    bridge.forget_height();
+  } else if (const std::optional<Reading> reading = read(horizon, bridge.velocity(), Vector3::UnitZ())) {
+    bridge.correct_height(reading->height, reading->variance, reading->walk_variance);
+  }
+}
+
+void Barometer::correct(Filter& filter, Time horizon) {
+  const FilterState& state = filter.state();
+  if (state.inverse_distance * kGroundEffectHeight > 1) {
+    forget();
+    return;
+  }
+  const std::optional<Reading> reading =
+      read(horizon, state.velocity / state.inverse_distance, state.up.vector());
+  if (!reading) return;
+  const auto& [height, variance, walk_variance] = *reading;
   if (std::hypot(filter.scale_sigma(), filter.linearisation_sigma()) < kHeightScaleError) {
     misses_ = kMostMisses;
     check_scale(filter, {horizon, height, imu_height(filter.state()).value, speed_});
@@ -54,11 +78,10 @@ void Barometer::correct(Filter& filter, Time horizon) {
   anchor_.reset();
 
   if (misses_ >= kMostMisses) filter.forget_height(height);
-  filter.doubt_height(square(kWalk) * seconds + square(dynamic));
+  filter.doubt_height(walk_variance);
 
   const auto predicted = imu_height(filter.state());
   const double residual = height - predicted.value;
-  const double variance = square(kSigma) + square(kHeightLag * velocity.dot(filter.state().up.vector()));
   const bool fits =
       square(residual) < square(kHeightGate) * (filter.variance_of(predicted.d_state) + variance);
   misses_ = fits ? 0 : misses_ + 1;

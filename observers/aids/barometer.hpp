@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "observers/bridge/bridge.hpp"
 #include "observers/filter/filter.hpp"
 #include "observers/sensors.hpp"
 
@@ -16,11 +17,8 @@ class Barometer {
 
   /// With the samples up to `horizon`.
   void correct(Filter& filter, Time horizon);
-  /// For a new filter.
-  void forget() {
-    misses_ = kMostMisses;
-    anchor_.reset();
-  }
+  /// While there is no healthy filter.
+  void correct(Bridge& bridge, Time horizon);
 
  private:
   static constexpr int kMostMisses = 4;
@@ -32,6 +30,18 @@ class Barometer {
     double speed = 0;      // m/s
   };
 
+  struct Reading {
+    double height = 0;  // m
+    double variance = 0;
+    double walk_variance = 0;  // of its zero, since the last
+  };
+
+  /// The mean of the latest samples, when one is due.
+  std::optional<Reading> read(Time horizon, const Vector3& velocity, const Vector3& up);
+  void forget() {
+    misses_ = kMostMisses;
+    anchor_.reset();
+  }
   void check_scale(Filter& filter, const Heights& now);
 
   Ring<PressureSample> samples_{1024};

@@ -19,6 +19,8 @@ constexpr double kRangeScaleError = 0.015;  // relative
 constexpr double kOffsetError = 0.03;       // m; where it sits is not known
 constexpr double kRangeLag = 0.06;          // s
 
+/// A tile averages over steps that a beam falls into, and the error lasts from reading to reading.
+constexpr double kUnevenFactor = 2;
 constexpr Time kRangeEvery = 300ms;
 constexpr double kRangeGate = 3;  // sigmas
 /// Of the ratio's logarithm. A reading nearer than this may be right though the filter is sure it is not.
@@ -54,8 +56,8 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
 
   distance_ = steady_scale() * start_up.distance();
   const double normal_variance = tracker.covariance().diagonal().segment<2>(slot::kNormal).sum();
-  sigma_ = std::sqrt(square(kRangeScaleError) + square(2 * unevenness) + square(kOffsetError / distance_) +
-                     square(kRangeLag * flow.normal.dot(flow.divergence)) +
+  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * unevenness) +
+                     square(kOffsetError / distance_) + square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
     const double fitted = tracker.pose().value.distance_ratio / guess->inverse_distance;

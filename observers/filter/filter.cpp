@@ -19,12 +19,12 @@ constexpr Time kLatestSpan = std::chrono::milliseconds(5);
 /// The rate in a Jacobian is the mean over this. A tone that is left in it drags the time offset.
 constexpr Time kQuietSpan = std::chrono::milliseconds(25);
 constexpr double kEarlierRateSeconds = 0.05;
+/// m/s^2 from one frame to the next. More is a touchdown or a knock, which the time offset's derivative is
+/// too smooth to place, so the velocity is doubted by what the excess does in kJoltSeconds.
+constexpr double kUsualJolt = 4;
+constexpr double kJoltSeconds = 0.03;
 constexpr double kLargestMeasuredInflation = 16;
 constexpr double kLargestMeasuredTurnInflation = 30;
-
-// What a multirotor can do unseen between two samples that are too far apart.
-constexpr double kUsualImuStep = 0.025;        // s
-constexpr double kUnseenTurnAcceleration = 5;  // rad/s^2
 
 }  // namespace
 
@@ -38,6 +38,7 @@ Filter::Filter(Vector3 camera_in_body, const Noise& noise, Time time, FilterStat
       stated_body_from_camera_(state_.body_from_camera) {}
 
 void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
+  time_ += from_seconds(state.time_offset - state_.time_offset);
   state_ = state;
   covariance_ = covariance;
   acceleration_.restart();
@@ -76,12 +77,17 @@ Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& ra
   const Quaternion& key_from_end = transition.value.key_from_body;
   auto d_scale = transition.d_state.col(slot::kInverseDistance);
   const Vector3 measured = key_from_end.conjugate() * d_scale.segment<3>(slot::kVelocity) / imu.seconds;
-  const BodyMotion motion{rate_.next(rate, imu.seconds), acceleration_.next(measured, imu.seconds)};
+  jolt_ = acceleration_.jump(measured);
+  // A tracker must find a large time offset quickly, and a metric filter refine a small one.
+  const BodyMotion motion{rate_.next(rate, imu.seconds, state_.inverse_distance == 0),
+                          acceleration_.next(measured, imu.seconds, true)};
 
   d_scale.segment<3>(slot::kVelocity) = key_from_end * motion.acceleration * imu.seconds;
   d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
   transition.d_state.col(slot::kTimeOffset).head<9>() =
       time_offset_column(state_, imu, motion_.value_or(motion), motion);
+  transition.d_state.block<3, 1>(slot::kAttitude, slot::kTimeOffset) *= rate_.fidelity();
+  transition.d_state.block<6, 1>(slot::kPosition, slot::kTimeOffset) *= acceleration_.fidelity();
   for (int axis = 0; axis < 3; ++axis) {
     transition.d_state.block<9, 3>(0, slot::kGyroscopeGain + 3 * axis) =
         transition.d_state.block<9, 3>(0, slot::kGyroscopeBias) * earlier_rate_[axis];
@@ -97,7 +103,7 @@ void Filter::add_process_noise(const Preintegration& imu) {
   const auto add = [&](int row, int column, double variance) {
     covariance_.block<3, 3>(row, column).diagonal().array() += variance;
   };
-  const double unseen = square(std::max(imu.longest_step - kUsualImuStep, 0.0)) / 2;
+  const double unseen = unseen_motion(imu);
   // Noise shows at once from frame to frame. So do tones, which cancel over time, so only so much is
   // believed.
   const double measured = acceleration_.noise() / 3 * dt / square(noise_.imu.accelerometer);
@@ -105,7 +111,8 @@ void Filter::add_process_noise(const Preintegration& imu) {
   const double velocity_variance =
       square(noise_.velocity_walk) * dt +
       square(state_.inverse_distance) *
-          (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
+          (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen) +
+           square(kJoltSeconds * std::max(jolt_ - kUsualJolt, 0.0)));
   // Corrections inflate only the part that grows with the rate, or a narrow lens's sideways moves would pass
   // for turns.
   const double turn_inflation = std::clamp(mean_rate_.variance() * dt / square(noise_.imu.gyroscope), 1.0,

@@ -71,6 +71,11 @@ class Filter {
     accelerometer_inflation_ = accelerometer;
   }
   void set_noise(const Noise& noise) { noise_ = noise; }
+  /// Takes only the two densities.
+  void set_white_noise(const ImuNoise& noise) {
+    noise_.imu.gyroscope = noise.gyroscope;
+    noise_.imu.accelerometer = noise.accelerometer;
+  }
   /// Makes the present frame the keyframe.
   void renew_keyframe(const Handover& handover);
 
@@ -138,6 +143,7 @@ class Filter {
   WhiteNoise mean_rate_;
   double scale_correction_ = 1;
   double frame_seconds_ = 0;
+  double jolt_ = 0;  // m/s^2
   double jitter_ = 0;
   int late_frames_ = 0;  // in a row
   double gyroscope_inflation_ = 1;

@@ -14,7 +14,7 @@ constexpr double kMostFreedoms = 8;
 constexpr double kSmallScaleSigma = 0.1;
 
 /// What linearising leaves out grows with the square of the scale's sigma, and equals it at this one. The two
-/// are sized so that no error in the rough flights 1 to 600 passes 3.5 of the reported sigmas.
+/// are sized on the rough flights 1 to 600, to cover the errors over 0.25 m/s.
 constexpr double kNonlinearSigma = 0.03;
 constexpr double kMostNonlinearSigmas = 2;
 

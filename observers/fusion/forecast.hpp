@@ -14,6 +14,7 @@ struct Fix {
   Estimate estimate;
   Mount mount;
   InertialState inertial;
+  UnscaledMotion unscaled;
 
   /// Without biases the vehicle is taken to stay as it is.
   [[nodiscard]] bool has_biases() const { return !std::isnan(inertial.acceleration_sigma); }

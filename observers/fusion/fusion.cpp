@@ -12,9 +12,11 @@ using namespace std::chrono_literals;
 
 /// Calibrations are made at rest; in flight, vibration and scale errors add to the noise.
 constexpr double kImuNoiseFactor = 1.5;
+/// Of the accelerometer's measured noise, which holds some real vibration. The filter's corrections show the
+/// rest.
+constexpr double kFilterNoiseShare = 0.5;
 constexpr double kUsualTurnRatio = 0.8;  // see ImuInflation
 
-constexpr Time kLongestImuGap = 250ms;
 constexpr Time kLongestFrameGap = 5s;
 
 // How much the plane may have changed under a camera that saw nothing of it, relative.
@@ -46,7 +48,8 @@ const StartUp& Fusion::start_up() const {
 
 Time Fusion::exposure_of(Time stamp) const {
   if (!start_up_) return stamp + from_seconds(timing_.offset.value_or(0));
-  const double offset = start_up_->tracker().state().time_offset;
+  double offset = start_up_->tracker().state().time_offset;
+  if (life_.state() == Lifecycle::State::kBridging) offset = std::max(offset, bridge_.value().time_offset());
   return stamp + from_seconds(filter_ ? std::max(offset, filter_->state().time_offset) : offset);
 }
 
@@ -59,6 +62,18 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
   // The tracker goes on with a stuck gyroscope, since a coarse one may read the same at rest.
   imu_is_stuck_ = imu.is_stuck_at(stamp);
   if (filter_ && (imu_is_stuck_ || !predict_soundly(*filter_, imu, stamp))) drop_filter();
+  is_matched_ = false;
+  const Time exposure = exposure_of(stamp);
+  has_imu_ = imu.reaches_back_to(exposure) && exposure - imu.last_until(exposure).stamp <= kLongestImuLag;
+  if (has_imu_) {
+    meter_.measure(imu, exposure);
+    ImuNoise noise = meter_.at_least(noise_, kFilterNoiseShare);
+    noise.gyroscope = imu_noise().gyroscope;
+    if (filter_) filter_->set_white_noise(noise);
+    if (start_up_) start_up_->set_white_noise(noise);
+    if (bridge_)
+      bridge_->predict(imu, stamp, meter_.at_least(Bridge::cautious(noise_), kImuNoiseFactor), imu_is_stuck_);
+  }
   if (start_up_ && frame_seconds_ < to_seconds(kLongestFrameGap) &&
       imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp, jitter);
@@ -67,13 +82,16 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
 
   start_up_.reset();
   drop_filter();
-  const Time exposure = exposure_of(stamp);
-  if (!imu.reaches_back_to(exposure) || exposure - imu.last_until(exposure).stamp > kLongestImuLag) {
-    life_.on_rest_outdated();
-    return Prediction::kNoImu;
-  }
+  const Time first = exposure_of(stamp);
+  has_imu_ = imu.reaches_back_to(first) && first - imu.last_until(first).stamp <= kLongestImuLag;
+  if (!has_imu_) return Prediction::kNoImu;
   begun_ = stamp;
   start_up_.emplace(mount_, noise_, timing_, imu, stamp);
+  if (!bridge_) {
+    Estimate pose{.stamp = stamp};
+    world_.fill_pose_at_rest(Vector3::UnitZ(), pose);
+    bridge_.emplace(start_up_->tracker(), imu, pose);
+  }
   return Prediction::kFirstFrame;
 }
 
@@ -94,6 +112,8 @@ double Fusion::correct(const ViewMeasurement& measurement) {
     correction = filter_->correct(measurement, start_up.image_inflation());
   }
   learn_imu_noise(correction);
+  is_matched_ = true;
+  bridge_.value().correct(start_up.tracker());
   life_.on_image_fused();
   return filter_ ? correction.innovation : kUnknown;
 }
@@ -110,7 +130,11 @@ void Fusion::learn_imu_noise(const Filter::Correction& correction) {
 }
 
 void Fusion::renew_keyframe(const Handover& handover) {
-  if (start_up_) start_up_->renew_keyframe(handover);
+  StartUp& start_up = start_up_.value();
+  const double unit = start_up.unit();
+  start_up.renew_keyframe(handover);
+  is_matched_ ? bridge_.value().renew_keyframe(start_up.unit() / unit, handover.scale_drift)
+              : bridge_.value().renew_keyframe_unseen();
   unseen_ground_ += handover.unseen_ground;
   if (!filter_) return;
   world_.move_keyframe(*filter_);

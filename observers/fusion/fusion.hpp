@@ -2,12 +2,13 @@
 
 #include <optional>
 
+#include "observers/bridge/bridge.hpp"
 #include "observers/fusion/fault_detector.hpp"
 #include "observers/fusion/imu_inflation.hpp"
 #include "observers/fusion/lifecycle.hpp"
 #include "observers/fusion/stamp_jitter.hpp"
-#include "observers/fusion/take_off.hpp"
 #include "observers/fusion/world_frame.hpp"
+#include "observers/inertial/noise_meter.hpp"
 #include "observers/start_up/start_up.hpp"
 
 namespace nadir::observers {
@@ -45,6 +46,8 @@ class Fusion {
   /// How many of the tiles that were found lie on the plane. With few, the distance means little.
   void set_plane_share(double share) { plane_share_ = share; }
   void renew_keyframe(const Handover& handover);
+  /// The stated noise, or more if the samples show more.
+  [[nodiscard]] ImuNoise imu_noise() const { return meter_.at_least(noise_, 1); }
   [[nodiscard]] const StartUp& start_up() const;
   /// The metric filter while it passes its checks, else the start-up's tracker.
   [[nodiscard]] const Filter& leader() const { return is_healthy() ? *filter_ : start_up().tracker(); }
@@ -62,10 +65,13 @@ class Fusion {
   /// Goes with the last report.
   [[nodiscard]] InertialState inertial_state() const;
   [[nodiscard]] LearnedCalibration learned_calibration() const;
+  [[nodiscard]] UnscaledMotion unscaled_motion() const;
 
   /// The metric filter, while there is one.
   [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
   [[nodiscard]] std::optional<Filter>& filter() { return filter_; }
+  /// There is one from the first frame that the IMU covers.
+  [[nodiscard]] std::optional<Bridge>& bridge() { return bridge_; }
   [[nodiscard]] bool has_scale() const { return life_.has_scale(); }
   [[nodiscard]] bool is_healthy() const { return has_scale() && !detector_.is_failing(); }
 
@@ -79,6 +85,9 @@ class Fusion {
   [[nodiscard]] bool is_exhausted(const Filter& filter) const;
   Outcome try_to_start(const Starts& starts, bool after_fault, const ImuHistory& imu);
   void start_filter(const MetricGuess& guess, Lifecycle::Standby standby, const ImuHistory& imu);
+  /// Whether the velocity is still worth giving out.
+  [[nodiscard]] bool is_sure_enough(const Vector3& velocity, double variance) const;
+  [[nodiscard]] std::optional<Estimate> bridged() const;
   void drop_filter();
 
   void fill_from_filter(const Filter& filter, Estimate& estimate) const;
@@ -93,14 +102,17 @@ class Fusion {
   bool has_tracked_ = false;
   std::optional<Filter> filter_;
   WorldFrame world_;
-  TakeOff take_off_;
+  std::optional<Bridge> bridge_;  // it follows a healthy filter
+  bool is_matched_ = false;       // this frame
   StampJitter jitter_;
+  NoiseMeter meter_;
   ImuInflation gyroscope_;
   ImuInflation accelerometer_;
   Vector3 clipped_shares_ = Vector3::Zero();  // of each axis's samples, the most of late
   double unseen_ground_ = 0;                  // since the last match
   double plane_share_ = 1;
   Time stamp_{};
+  bool has_imu_ = false;
   double frame_seconds_ = 0;
   bool imu_is_stuck_ = false;
 
@@ -108,6 +120,7 @@ class Fusion {
   FaultDetector detector_;
   double start_doubt_ = 0;  // of the fit that it began with
   Time fitted_{};
+  Time confirmed_{};               // when a fit last agreed with it
   ConsistencyChecks against_fit_;  // they stand until the next fit
 };
 

@@ -22,6 +22,10 @@ constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades,
 /// sigmas grow with this power of its inflation, to 2.5 times at most; it is sized on the rough flights.
 constexpr double kInflationPower = 0.15;
 
+/// The speed's bound is two sigmas while the start-up's fit confirms the scale. Without that the errors have
+/// longer tails.
+constexpr double kUnconfirmedSigmas = 3;
+constexpr Time kConfirmationLasts = std::chrono::seconds(2);
 /// m/s. Below it the speed need be no surer than at it.
 constexpr double kSlowSpeed = 0.5;
 
@@ -35,7 +39,9 @@ constexpr double kLeastPlaneShare = 0.2;
 }  // namespace
 
 Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
-  life_.on_stillness(rest.has_value());
+  const std::optional<Estimate> carried = life_.is_filter_in_use() ? std::nullopt : bridged();
+  // With a distance, the bridge knows better than a rest how fast the vehicle may be.
+  life_.on_fallbacks(rest && !(carried && carried->distance > 0), carried.has_value());
   // A scale that was learned while an axis clipped stays wrong after the clipping has stopped.
   const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
   clipped_shares_ = imu.clipped_shares(stamp_).cwiseMax(kept * clipped_shares_);
@@ -53,22 +59,20 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
       world_.remember(estimate);
       estimate.velocity.setZero();
       estimate.velocity_sigma.setConstant(rest->velocity_sigma);
-      take_off_.rest(estimate, *rest);
+      bridge_.value().begin_at_rest(start_up().tracker(), *rest, estimate);
       break;
-    case Lifecycle::State::kTakeOff:
-      if (imu_is_stuck_) break;
-      if (const std::optional<Estimate> carried = take_off_.at(imu, stamp_)) {
-        estimate = *carried;
-        world_.remember(estimate);
-      } else {
-        life_.on_rest_outdated();
-      }
+    case Lifecycle::State::kBridging:
+      estimate = carried.value();
+      world_.remember(estimate);
       break;
     case Lifecycle::State::kRecovering:
     case Lifecycle::State::kNominal:
     case Lifecycle::State::kCoasting:
       fill_from_filter(filter_.value(), estimate);
-      if (is_healthy()) world_.remember(estimate);
+      if (is_healthy()) {
+        world_.remember(estimate);
+        bridge_.value().begin_at(*filter_, estimate);
+      }
       has_tracked_ = has_tracked_ || estimate.status == Status::kTracking;
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
       break;
@@ -76,7 +80,20 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
   return estimate;
 }
 
+std::optional<Estimate> Fusion::bridged() const {
+  if (!bridge_ || !bridge_->has_outset() || !has_imu_) return std::nullopt;
+  Estimate estimate{.stamp = stamp_, .status = Status::kDegraded, .resets = life_.resets()};
+  bridge_->fill(estimate);
+  if (!is_sure_enough(estimate.velocity, estimate.velocity_sigma.squaredNorm())) return std::nullopt;
+  return estimate;
+}
+
 InertialState Fusion::inertial_state() const {
+  if (life_.state() == Lifecycle::State::kBridging) {
+    InertialState carried = bridge_.value().inertial_state();
+    carried.tilt_sigma = std::hypot(kRestTiltSigma, carried.acceleration_sigma / kGravity);
+    return carried;
+  }
   if (!life_.is_filter_in_use()) return {.exposure = stamp_, .tilt_sigma = kRestTiltSigma};
   const Filter& filter = filter_.value();
   const FilterState& state = filter.state();
@@ -87,6 +104,13 @@ InertialState Fusion::inertial_state() const {
   return {stamp_ + from_seconds(state.time_offset), state.gyroscope_bias, state.accelerometer_bias,
           std::sqrt(filter.variances_of(d_state).mean() + square(kLeastAccelerationSigma)),
           std::sqrt(filter.covariance().diagonal().segment<2>(slot::kUp).mean())};
+}
+
+UnscaledMotion Fusion::unscaled_motion() const {
+  if (!is_matched_ || imu_is_stuck_ || stamp_ - begun_ < Lifecycle::kWarmUp || !start_up().follows_images())
+    return {};
+  const CameraFlow flow = start_up().tracker().belief().flow;
+  return {flow.divergence, flow.normal};
 }
 
 LearnedCalibration Fusion::learned_calibration() const {
@@ -121,10 +145,11 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // The other axes give the scale, unless most of the motion is along the one that clips.
   const double speed_doubt =
       rig_doubt + clipped_shares_.dot((2 * course.cwiseAbs2() - Vector3::Ones()).cwiseMax(0));
-  // Two sigmas. The unsettled doubt is sized for the worst starts, so it is such a bound already.
+  const double sigmas = stamp_ - confirmed_ < kConfirmationLasts ? 2 : kUnconfirmedSigmas;
+  // The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
-      std::hypot(2 * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
-                 2 * speed_doubt * speed, unsettled * speed);
+      std::hypot(sigmas * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
+                 sigmas * speed_doubt * speed, unsettled * speed);
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kTrackingError &&
                     speed_bound < kTrackingError * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

@@ -23,6 +23,7 @@ constexpr double kConfirmedSigma = 0.2;
 constexpr double kLargestScaleCorrection = 0.35;  // of the logarithm, since the first guess
 constexpr Time kCandidateEvery = 500ms;           // at most, as a start costs many frames' time
 
+constexpr double kBridgeSeconds = 1;
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
 /// The fit's doubt is a cautious figure; its error is about this share of it.
@@ -42,6 +43,7 @@ ConsistencyChecks Fusion::check_against_start_up() {
   if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
     against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
                         kFitSigmaShare * guess->doubt};
+    if (std::abs(against_fit_.fit.ratio - 1) < kAgreement / 2) confirmed_ = stamp_;
     against_fit_.gravity_error =
         (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
   }
@@ -63,7 +65,10 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
   }
   const bool has_fault = detector_.has_fault();
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
-  if (has_fault) life_.on_fault();
+  if (has_fault) {
+    life_.on_fault();
+    bridge_.value().distrust(kLostScaleSigma);
+  }
   drop_filter();
   return try_to_start(starts, has_fault, imu);
 }
@@ -96,8 +101,12 @@ bool Fusion::is_exhausted(const Filter& filter) const {
   if (!knows_scale || !filter.is_sound()) return true;
   if (life_.since_image() < Lifecycle::kCoastingAfter) return false;
   const auto velocity = body_velocity(filter.state(), filter.lead());
-  const double limit = kLargestCoastingSigma + kLargestCoastingShare * velocity.value.norm();
-  return life_.since_image() > kLongestCoast || filter.variances_of(velocity.d_state).sum() > square(limit);
+  return !is_sure_enough(velocity.value, filter.variances_of(velocity.d_state).sum());
+}
+
+bool Fusion::is_sure_enough(const Vector3& velocity, double variance) const {
+  return life_.since_image() <= kLongestCoast &&
+         variance <= square(kLargestCoastingSigma + kLargestCoastingShare * velocity.norm());
 }
 
 Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, const ImuHistory& imu) {
@@ -105,6 +114,17 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   std::optional<MetricGuess> guess = starts.fit;
   if (!guess && after_fault) guess = starts.observers;
   if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
+  Bridge& bridge = bridge_.value();
+  // The longer the bridge goes on, the better the filter's first guess.
+  const bool is_ripe = is_matched_ && bridge.scaled_seconds() > kBridgeSeconds;
+  if (life_.state() == Lifecycle::State::kBridging) {
+    // A filter from any other guess would take the place of a velocity that is better than its own.
+    drop_filter();
+    if (guess) bridge.take_distance(1 / guess->inverse_distance, kAgreement + guess->doubt / 2);
+    if (!is_ripe) return Outcome::kUnchanged;
+    guess.reset();
+  }
+  if (!guess && is_ripe && (bridge.has_outset() || bridge.has_height())) guess = bridge.guess();
   if (guess) {
     start_filter(*guess, Lifecycle::Standby::kWarmUp, imu);
     return Outcome::kStarted;

@@ -35,17 +35,15 @@ void Lifecycle::on_fault() {
   recovered_ = Time::max();
 }
 
-void Lifecycle::on_stillness(bool is_at_rest) {
+void Lifecycle::on_fallbacks(bool is_at_rest, bool is_bridged) {
   if (is_filter_in_use()) return;
   if (is_at_rest) {
     state_ = State::kAtRest;
-  } else if (state_ == State::kAtRest) {
-    state_ = State::kTakeOff;
+  } else if (is_bridged) {
+    state_ = State::kBridging;
+  } else {
+    state_ = resets_ > 0 ? State::kLost : State::kInitializing;
   }
-}
-
-void Lifecycle::on_rest_outdated() {
-  if (!is_filter_in_use()) state_ = without_estimate();
 }
 
 void Lifecycle::advance() {

@@ -14,7 +14,7 @@ class Lifecycle {
     kInitializing,  ///< from nowhere, and no filter has been in use
     kLost,          ///< from nowhere, after a reset
     kAtRest,
-    kTakeOff,     ///< from the IMU alone, since the last rest
+    kBridging,    ///< from the Bridge, since the last rest or filter
     kRecovering,  ///< the filter replaced one with a fault, whose cause may still be there
     kNominal,
     kCoasting,  ///< no image has corrected the filter of late
@@ -40,10 +40,8 @@ class Lifecycle {
   void on_filter_dropped();
   /// The consistency checks have failed for too long, which drops the filter.
   void on_fault();
-  /// Without effect while a filter is in use.
-  void on_stillness(bool is_at_rest);
-  /// The IMU cannot carry the velocity on from the last rest.
-  void on_rest_outdated();
+  /// What else could give an estimate. Without effect while a filter is in use.
+  void on_fallbacks(bool is_at_rest, bool is_bridged);
 
   [[nodiscard]] State state() const { return state_; }
   [[nodiscard]] Standby standby() const { return standby_; }
@@ -58,7 +56,6 @@ class Lifecycle {
  private:
   /// The transitions that time alone brings about.
   void advance();
-  [[nodiscard]] State without_estimate() const { return resets_ > 0 ? State::kLost : State::kInitializing; }
 
   State state_ = State::kInitializing;
   Standby standby_ = Standby::kNone;

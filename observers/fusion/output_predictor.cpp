@@ -18,6 +18,7 @@ constexpr Time kRateSpan = 10ms;
 void OutputPredictor::update(const Fix& fix, Time now) {
   fix_ = fix;
   updated_ = now;
+  if (fix.estimate.inlier_share > 0) matched_ = now;
   was_usable_ = was_usable_ || is_usable(fix.estimate.status);
 }
 
@@ -27,6 +28,8 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
   present.has_frames = age < kLongestRest;
   present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuSilence;
 
+  present.sees_scene = matched_ && now - *matched_ < kCoastingAfter;
+  if (present.sees_scene && present.has_imu) present.unscaled = fix_.unscaled;
   const Time exposure = fix_.inertial.exposure;
   const bool is_fresh = now - exposure < kLongestForecast && (fix_.has_biases() || present.has_frames);
   const bool goes_on =
@@ -50,9 +53,9 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
 }
 
 Vector3 OutputPredictor::mean_rate(const ImuHistory& imu, Time from, Time to) const {
+  if (fix_.has_biases()) return imu.mean(from, to).rate - fix_.inertial.gyroscope_bias;
   // At rest all that the gyroscope reads is bias.
-  return fix_.has_biases() ? Vector3(imu.mean(from, to).rate - fix_.inertial.gyroscope_bias)
-                           : Vector3::Zero();
+  return is_usable(fix_.estimate.status) ? Vector3::Zero() : imu.mean(from, to).rate;
 }
 
 }  // namespace nadir::observers

@@ -37,4 +37,9 @@ Preintegration preintegrate(const ImuHistory& imu, Time from, Time to, const Vec
   return sum;
 }
 
+double unseen_motion(const Preintegration& imu) {
+  constexpr double kUsualImuStep = 0.025;  // s
+  return square(std::max(imu.longest_step - kUsualImuStep, 0.0)) / 2;
+}
+
 }  // namespace nadir::observers

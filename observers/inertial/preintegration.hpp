@@ -26,4 +26,12 @@ struct Preintegration {
 Preintegration preintegrate(const ImuHistory& imu, Time from, Time to, const Vector3& gyroscope_bias,
                             const Vector3& accelerometer_bias);
 
+/// With kUnseenJerk, what a multirotor can do between two samples that are too far apart; rad/s^2.
+inline constexpr double kUnseenTurnAcceleration = 5;
+/// Nothing is integrated across a longer gap.
+inline constexpr Time kLongestImuGap = std::chrono::milliseconds(250);
+
+/// The factor on those two that gives the sigmas of the velocity and the attitude, s^2.
+double unseen_motion(const Preintegration& imu);
+
 }  // namespace nadir::observers

@@ -4,11 +4,12 @@
 
 namespace nadir::observers {
 
-Vector3 QuietSignal::next(const Vector3& measured, double seconds) {
+Vector3 QuietSignal::next(const Vector3& measured, double seconds, bool takes_steps) {
   constexpr double kMemorySeconds = 0.04;
   constexpr double kNoiseMemorySeconds = 1;
-  constexpr double kNoiseMargin = 15;  // in variances
-  if (count_ == 0) mean_ = earlier_ = last_ = measured;
+  constexpr double kNoiseMargin = 15;          // in variances
+  constexpr double kChanceCorrelation = 0.15;  // two sigmas, for three axes over that memory
+  if (count_ == 0) mean_ = earlier_ = last_ = quiet_ = measured;
   ++count_;
 
   // Motion is smooth from frame to frame, so the second difference is mostly noise.
@@ -18,8 +19,18 @@ Vector3 QuietSignal::next(const Vector3& measured, double seconds) {
     noise_ += share * ((measured - 2 * last_ + before_last_).squaredNorm() / 6 - noise_);
     news_ += share * ((measured - mean_).squaredNorm() - news_);
   }
-  Vector3 quiet = earlier_ + std::max(1 - kNoiseMargin * noise_ / news_, 0.0) * news;
+  Vector3 quiet =
+      earlier_ +
+      std::max(1 - kNoiseMargin * noise_ / std::max(news_, takes_steps ? news.squaredNorm() : 0), 0.0) * news;
 
+  const double by_chance = kChanceCorrelation * std::sqrt(power_ * real_power_);
+  if (power_ > 0)
+    fidelity_ = std::clamp((agreement_ - by_chance) / ((1 - kChanceCorrelation) * power_), 0.0, 1.0);
+  const double kept = std::max(1 - seconds / kNoiseMemorySeconds, 0.0);
+  agreement_ = kept * agreement_ + (quiet - quiet_).dot(measured - last_);
+  power_ = kept * power_ + (quiet - quiet_).squaredNorm();
+  real_power_ = kept * real_power_ + (measured - last_).squaredNorm();
+  quiet_ = quiet;
   earlier_ += seconds / (seconds + kMemorySeconds) * (last_ - earlier_);
   mean_ += seconds / (seconds + baseline_seconds_) * (measured - mean_);
   before_last_ = last_;
@@ -28,7 +39,7 @@ Vector3 QuietSignal::next(const Vector3& measured, double seconds) {
 }
 
 void QuietSignal::shift(const Vector3& change) {
-  for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_}) *value += change;
+  for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_, &quiet_}) *value += change;
 }
 
 }  // namespace nadir::observers

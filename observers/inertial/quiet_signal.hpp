@@ -15,10 +15,18 @@ class QuietSignal {
   /// What counts as signal is the departure from the mean over `baseline_seconds`.
   explicit QuietSignal(double baseline_seconds) : baseline_seconds_(baseline_seconds) {}
 
-  Vector3 next(const Vector3& measured, double seconds);
+  /// If it `takes_steps` it also follows a single value that is far above the noise, with that value's noise.
+  Vector3 next(const Vector3& measured, double seconds, bool takes_steps = false);
 
+  /// How far that is from the last value.
+  [[nodiscard]] double jump(const Vector3& measured) const {
+    return count_ > 0 ? (measured - last_).norm() : 0;
+  }
   /// The squared length of one value's noise.
   [[nodiscard]] double noise() const { return noise_; }
+  /// From 0 to 1, how far the quiet signal's changes are the real one's. It is 0 for noise, and for a rocking
+  /// so quick that the lag turns it upside down and would drive the time offset away from the truth.
+  [[nodiscard]] double fidelity() const { return fidelity_; }
   /// For a signal that is now known to have been that much larger all along.
   void shift(const Vector3& change);
   void restart() { count_ = 0; }
@@ -30,6 +38,12 @@ class QuietSignal {
   Vector3 mean_ = Vector3::Zero();
   Vector3 last_ = Vector3::Zero();
   Vector3 before_last_ = Vector3::Zero();
+  Vector3 quiet_ = Vector3::Zero();
+  // Running sums of the products of the quiet signal's changes and the real one's.
+  double agreement_ = 0;
+  double power_ = 0;
+  double real_power_ = 0;
+  double fidelity_ = 1;
   double noise_ = 0;
   double news_ = 1e-30;
   double count_ = 0;

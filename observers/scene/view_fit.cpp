@@ -22,6 +22,10 @@ constexpr double kClearMajority = 0.7;
 constexpr double kPriorInflation = 4;
 constexpr double kPriorFloor = 0.5;  // pixels, for what the filter's model leaves out
 
+// Squared lengths of a view's error under that prior.
+constexpr double kUsualSurprise = 4;
+constexpr double kIntruderSurprise = 16;
+constexpr double kLargestSurprise = 9;
 constexpr double kLeastScatter = 0.25;
 constexpr double kMostScatter = 16;
 
@@ -79,11 +83,21 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
       Cholesky<kViewSize>(kPriorInflation * covariance + square(kPriorFloor * pixel) * ViewMatrix::Identity())
           .inverse();
   Result result = refine(ViewVector::Zero(), prior);
+  const auto surprise = [&](const Result& one) { return one.error.dot(times(prior, one.error)); };
+  const bool is_expected = result.inliers >= kFewestInliers && surprise(result) < kUsualSurprise;
   if (result.inliers < kClearMajority * static_cast<double>(sightings.size())) {
-    result = refine(search(result.error, prior), prior);
+    const Result other = refine(search(result.error, prior), prior);
+    // Were only the prediction wrong, the tiles that agree with it would agree with the other view too.
+    const bool has_two_motions = watches_ && is_expected &&
+                                 result.inliers + other.inliers <= std::ssize(sightings) &&
+                                 surprise(other) > kIntruderSurprise;
+    has_intruder_ = has_intruder_ || has_two_motions;
+    result = has_two_motions ? refine(result.error, prior) : other;
+  } else if (is_expected && 2 * result.inliers > std::ssize(store_)) {
+    has_intruder_ = false;
   }
-  if (result.inliers < kFewestInliers) return std::nullopt;
-
+  if (result.inliers < kFewestInliers || (has_intruder_ && surprise(result) > kLargestSurprise))
+    return std::nullopt;
   result.pull = times(prior, result.error);
   result.grain = grain_of(sightings);
   learn_scatter(result.error);

@@ -31,6 +31,14 @@ class ViewFit {
 
   /// Of the last fit.
   [[nodiscard]] bool is_inlier(std::size_t sighting) const { return weights_[sighting] > 0; }
+  /// Whether something moves through the view: tiles that agreed with the prediction were outvoted by others
+  /// that were far from it. Until most agree with it again, no view far from the prediction is taken.
+  [[nodiscard]] bool has_intruder() const { return has_intruder_; }
+  /// Only a prediction that knows the acceleration can tell the ground from what moves over it.
+  void watch_for_intruders(bool watches) {
+    watches_ = watches;
+    has_intruder_ = has_intruder_ && watches;
+  }
   /// The learned factor on the sightings' covariances.
   [[nodiscard]] double scatter() const { return scatter_; }
 
@@ -65,6 +73,8 @@ class ViewFit {
   std::vector<Sums> partials_;
   std::vector<double> misfits_;
   double scatter_ = 1;
+  bool watches_ = false;
+  bool has_intruder_ = false;
   std::uint32_t draws_ = 1;
 };
 

@@ -25,6 +25,21 @@ constexpr double kReplayInflation = 2;
 constexpr double kLargestReplayInnovation = 20;
 constexpr int kMostReplays = 3;
 
+void add_carried_errors(const Carried& carried, const Vector3& arm, FilterState& state,
+                        StateMatrix& covariance) {
+  state.time_offset = carried.time_offset;
+  covariance.row(slot::kTimeOffset).setZero();
+  covariance.col(slot::kTimeOffset).setZero();
+  Matrix<kStateSize, 8> d_carried = Matrix<kStateSize, 8>::Zero();
+  d_carried(slot::kInverseDistance, 0) = -state.inverse_distance;
+  d_carried.block<3, 1>(slot::kPosition, 0) = state.inverse_distance * arm;
+  d_carried.block<3, 1>(slot::kVelocity, 0) = -state.velocity;
+  d_carried.block<3, 3>(slot::kVelocity, 1) = state.inverse_distance * state.key_from_body.toRotationMatrix();
+  d_carried.block<3, 3>(slot::kAccelerometerBias, 4).setIdentity();
+  d_carried(slot::kTimeOffset, 7) = 1;
+  covariance += propagated(d_carried, carried.covariance);
+}
+
 }  // namespace
 
 Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, const Direction& heading,
@@ -42,7 +57,7 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   StateMatrix covariance = tracker.covariance();
   covariance.middleRows<3>(slot::kVelocity).setZero();
   covariance.middleCols<3>(slot::kVelocity).setZero();
-  const double relative = kScaleSigmaFloor + guess.doubt;
+  const double relative = guess.carried ? 0 : kScaleSigmaFloor + guess.doubt;
 
   const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;
   const Matrix3 key_from_body = state.key_from_body.toRotationMatrix();
@@ -54,14 +69,18 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
       .setConstant(relative * state.velocity.norm() + kGravitySigma * state.inverse_distance);
   causes.block<2, 2>(slot::kUp, 4).diagonal().setConstant(gravity_sigma / kGravity);
   // The fit knows only the sum of gravity and bias.
-  causes.block<3, 3>(slot::kAccelerometerBias, 6).diagonal().setConstant(kAccelerometerBiasSigma);
-  causes.block<2, 3>(slot::kUp, 6) = -kAccelerometerBiasSigma * times(tilt, key_from_body);
+  Matrix3 bias = kAccelerometerBiasSigma * Matrix3::Identity();
+  if (guess.carried) bias -= kAccelerometerBiasSigma * outer(Vector3(guess.offsets.gravity.normalized()));
+  causes.block<3, 3>(slot::kAccelerometerBias, 6) = bias;
+  causes.block<2, 3>(slot::kUp, 6) = -times(times(tilt, key_from_body), bias);
   covariance += outer(causes);
 
   covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
   covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
   covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
   covariance(slot::kHeight, slot::kHeight) = 1;  // any value; a barometer sets it anew
+  if (guess.carried) add_carried_errors(*guess.carried, arm, state, covariance);
+
   Filter filter = tracker;
   filter.set_noise({noise_});
   filter.reset(state, covariance);
@@ -107,6 +126,7 @@ Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading, 
   const auto departure = [](const Filter& filter, const MetricGuess& from) {
     return std::abs(std::log(filter.state().inverse_distance / from.inverse_distance));
   };
+  if (guess.carried) return with_scale(tracker_, guess, heading, 0);
   MetricGuess best = guess;
   for (int pass = 0; pass < kMostReplays; ++pass) {
     const std::optional<Filter> flown = replayed(best, heading, imu);

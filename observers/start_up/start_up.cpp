@@ -90,6 +90,8 @@ Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
 
 bool StartUp::is_astray() const { return image_noise_.misfit() > kLargestMisfit; }
 
+bool StartUp::follows_images() const { return !is_astray() && cross_share_ > kStartCrossShare; }
+
 void StartUp::renew_keyframe(const Handover& handover) {
   key_ = pose();
   const FilterState before = tracker_.state();

@@ -28,6 +28,10 @@ class StartUp {
     gyroscope_inflation_ = inflation;
     tracker_.set_inflations(inflation, 1);
   }
+  void set_white_noise(const ImuNoise& noise) {
+    noise_ = noise;
+    tracker_.set_white_noise(noise);
+  }
   void renew_keyframe(const Handover& handover);
 
   [[nodiscard]] const Filter& tracker() const { return tracker_; }
@@ -35,11 +39,15 @@ class StartUp {
   [[nodiscard]] double image_inflation() const { return image_noise_.inflation(); }
   /// Whether the images contradict the tracker far beyond what any camera's flaws explain.
   [[nodiscard]] bool is_astray() const;
+  /// Whether they do not, and have texture in two directions.
+  [[nodiscard]] bool follows_images() const;
 
   /// The camera in the first keyframe's axes and units.
   [[nodiscard]] UnscaledPose pose() const;
 
-  /// To the plane, in the same units.
+  /// The keyframe's distance to the plane, in the same units.
+  [[nodiscard]] double unit() const { return path_.unit(); }
+  /// The present one.
   [[nodiscard]] double distance() const { return path_.unit() * tracker_.pose().value.distance_ratio; }
 
   /// A guess that needs no acceleration, when the plane is known to be that many metres away.

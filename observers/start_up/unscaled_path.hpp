@@ -8,12 +8,20 @@
 
 namespace nadir::observers {
 
+/// What a guess knows in addition if it was carried on from a rest or a filter.
+struct Carried {
+  double time_offset = 0;  ///< s
+  /// Of the distance, relatively, the velocity, the accelerometer's bias and the time offset.
+  Matrix<8> covariance;
+};
+
 /// What the last seconds say about the present, in the body's axes.
 struct MetricGuess {
   double inverse_distance = 0;         ///< of the keyframe, 1/m
   Vector3 velocity = Vector3::Zero();  ///< m/s
   InertialOffsets offsets;
   double doubt = 0;  ///< the relative error to expect of the scale
+  std::optional<Carried> carried = std::nullopt;
 };
 
 /// The last seconds of a tracker without scale, kept so that they can be fitted to the accelerometer.

@@ -52,7 +52,8 @@ class [[gnu::visibility("hidden")]] Estimator::Implementation {
         last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, engine.step(stamp, frame))));
     rig.add_frame(estimate, frame && !frame->is_on_device ? std::optional(frame->pixels) : std::nullopt);
     info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),
-            engine.fusion().learned_calibration()};
+            engine.fusion().learned_calibration(),
+            rig.faults().empty() ? engine.fusion().unscaled_motion() : UnscaledMotion()};
     // A frozen camera is a dead one.
     if (!info.is_repeated) predictor.update({estimate, mount_, info.inertial}, info.inertial.exposure);
     return estimate;

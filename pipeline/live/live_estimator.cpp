@@ -94,7 +94,7 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   const Time ended = monotonic_now();
   // A frozen camera is a dead one.
   if (const FrameInfo info = estimator_.last_frame(); !info.is_repeated)
-    to_.outlook->publish({estimate, in_use_.mount, info.inertial}, ended);
+    to_.outlook->publish({estimate, in_use_.mount, info.inertial, info.unscaled}, ended);
   const Time latency = monotonic_now() - frame.arrival;
 
   last_stamp_ = frame.stamp;

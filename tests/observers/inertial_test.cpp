@@ -1,10 +1,12 @@
 #include <numbers>
 
+#include "observers/bridge/stillness.hpp"
 #include "observers/filter/filter_model.hpp"
 #include "observers/fusion/stamp_jitter.hpp"
-#include "observers/fusion/stillness.hpp"
+#include "observers/inertial/noise_meter.hpp"
 #include "observers/inertial/quiet_signal.hpp"
 #include "pipeline/offline/simulator/multirotor.hpp"
+#include "pipeline/offline/simulator/random.hpp"
 #include "tests/support/maths.hpp"
 
 namespace nadir::observers {
@@ -72,6 +74,41 @@ TEST(Propagation, FollowsAMultirotor) {
   EXPECT_LT((end.position / scale - vehicle.position(2)).norm(), 2e-3);
   EXPECT_LT((end.velocity / scale - vehicle.velocity(2)).norm(), 2e-3);
   EXPECT_LT(end.key_from_body.angularDistance(vehicle.world_from_body(2)), 1e-4);
+}
+
+TEST(QuietSignal, IsFaithfulToASlowSwingButNotToNoiseOrAQuickRocking) {
+  const auto fidelity = [](double amplitude, double hertz) {
+    pipeline::Random random(1, 0);
+    QuietSignal signal(0.04);
+    double sum = 0;
+    for (int i = 0; i < 300; ++i) {
+      signal.next(Vector3::Constant(amplitude * std::sin(2 * std::numbers::pi * hertz * i / 30)) +
+                      random.normal_vector(0.002),
+                  1.0 / 30);
+      sum += i < 100 ? 0 : signal.fidelity() / 200;
+    }
+    return sum;
+  };
+  EXPECT_GT(fidelity(0.3, 0.5), 0.9);
+  EXPECT_LT(fidelity(0, 0), 0.1);
+  EXPECT_LT(fidelity(0.02, 5), 0.1);
+}
+
+RC_GTEST_PROP(NoiseMeter, FindsTheDensityUnderARotorsTone, ()) {
+  const double density = 0.02 * *rc::gen::inRange(1, 6);
+  pipeline::Random random(*rc::gen::arbitrary<std::uint32_t>(), 0);
+  ImuHistory imu;
+  NoiseMeter meter;
+  for (int i = 0; i < 1600; ++i) {
+    const Time stamp = std::chrono::seconds(1) + i * std::chrono::microseconds(2500);
+    imu.add({stamp, Vector3::Zero(),
+             Vector3::Constant(3 * std::sin(1.6 * i)) + random.normal_vector(20 * density)});
+    if (i % 13 == 0) meter.measure(imu, stamp);
+  }
+  const ImuNoise noise = meter.at_least({}, 1);
+  // The least of six noisy figures is on the low side.
+  RC_ASSERT(noise.accelerometer > 0.3 * density && noise.accelerometer < 1.3 * density);
+  RC_ASSERT(noise.gyroscope == ImuNoise().gyroscope);
 }
 
 TEST(QuietSignal, LeavesOutTheLatestNoiseButFollowsAStrongSignal) {

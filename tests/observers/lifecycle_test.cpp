@@ -26,13 +26,13 @@ struct Life : Lifecycle {
 TEST(Lifecycle, GoesFromRestThroughTakeOffToAFilterAndCoasts) {
   Life life;
   EXPECT_EQ(life.state(), State::kInitializing);
-  life.on_stillness(true);
+  life.on_fallbacks(true, true);
   EXPECT_EQ(life.state(), State::kAtRest);
-  life.on_stillness(false);
+  life.on_fallbacks(false, true);
   life.on_filter_started(Standby::kWarmUp);
-  EXPECT_EQ(life.fly(250ms), State::kTakeOff);
+  EXPECT_EQ(life.fly(250ms), State::kBridging);
   EXPECT_EQ(life.fly(50ms), State::kNominal);
-  life.on_stillness(true);
+  life.on_fallbacks(true, true);
   EXPECT_EQ(life.fly(100ms, false), State::kNominal);
   EXPECT_EQ(life.fly(50ms, false), State::kCoasting);
   EXPECT_EQ(life.fly(50ms), State::kNominal);
@@ -77,8 +77,8 @@ void happen(Life& life, int event) {
   if (event == 2 && life.standby() == Standby::kCandidate) life.on_candidate_confirmed();
   if (event == 3 && life.has_scale()) life.on_fault();
   if (event == 4) life.on_filter_dropped();
-  if (event == 5) life.on_rest_outdated();
-  if (event == 6 || event == 7) life.on_stillness(event == 6);
+  if (event == 5) life.on_fallbacks(false, false);
+  if (event == 6 || event == 7) life.on_fallbacks(event == 6, true);
   if (event >= 8) life.fly(200ms, event > 8);
 }
 

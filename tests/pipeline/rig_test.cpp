@@ -126,6 +126,12 @@ TEST(Check, NamesAWrongGainADeadAxisAndAnImuThatEndsEarly) {
   EXPECT_THAT(rig.said(), HasSubstr("cover 6.0 s of the frames' 10.0 s"));
 }
 
+TEST(Check, ExcusesAnImuThatBeginsAsLateAsAnAutopilots) {
+  Rig rig;
+  rig.imu.erase(rig.imu.begin(), rig.imu.begin() + 400);
+  EXPECT_EQ(rig.said(), "");
+}
+
 TEST(Check, MeasuresAndMendsAWrongRotation) {
   const Rig rig;
   const std::vector<std::pair<double, std::string>> cases{

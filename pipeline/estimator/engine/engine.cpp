@@ -127,7 +127,7 @@ void Engine::correct_with_aids(Time horizon, bool matched) {
                       matched ? tracker_.unevenness_along(rangefinder_.beam(mount_), normal) : kUnknown);
   }
   if (!fusion_.is_healthy()) {
-    barometer_.forget();
+    barometer_.correct(fusion_.bridge().value(), horizon);
     return;
   }
   rangefinder_.correct(fusion_.filter().value());

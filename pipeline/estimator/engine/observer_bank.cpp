@@ -33,6 +33,8 @@ constexpr double kSmoothingGain = 10;    // 1/s; takes vibration out of the acce
 constexpr double kExcitationGain = 0.5;  // 1/s
 /// The NLO's relative error is about this over the acceleration, m/s^2.
 constexpr double kAccelerationError = 0.04;
+/// Relative. An NLO that is less sure checks nothing.
+constexpr double kBlindSigma = 0.33;
 constexpr double kLargestDisagreement = 0.25;
 
 /// Its speed against that of `velocity`.
@@ -124,6 +126,8 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
         acceleration_ += decay_share(kSmoothingGain, step.seconds) * (step.acceleration - acceleration_);
       });
   excitation_ += decay_share(kExcitationGain, seconds) * (acceleration_.squaredNorm() - excitation_);
+  // Of the smoothed acceleration, on all three axes.
+  noise_ = fusion.imu_noise().accelerometer * std::sqrt(3 * kSmoothingGain / 2);
 
   if (!frame) return;
 
@@ -147,6 +151,7 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
 }
 
 void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
+  if (inertial_ && fusion.is_healthy()) recall_strays(fusion.filter().value());
   if (!inertial_) return;
   const double share = decay_share(kFollowGain, fusion.frame_seconds());
   if (fusion.is_healthy()) {
@@ -156,11 +161,26 @@ void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
   }
 }
 
+double ObserverBank::nlo_sigma() const {
+  return std::max(kAccelerationError, noise_) / std::sqrt(excitation_);
+}
+
+void ObserverBank::recall_strays(const observers::Filter& filter) {
+  if (nlo_sigma() < kBlindSigma) return;
+  const observers::PlanarState state = filter.planar_state();
+  if (std::abs(std::log(opinion(EstimatorChoice::kNlo).distance * state.inverse_distance)) <
+      kLargestDisagreement)
+    return;
+  for (Member& member : members_) {
+    if (member.choice == EstimatorChoice::kNlo || member.choice == kChecker) member.restart(state);
+  }
+}
+
 void ObserverBank::check(const observers::Filter& filter, observers::ConsistencyChecks& checks) const {
   if (!inertial_) return;
   const observers::PlanarState state = filter.planar_state();
   const Opinion nlo = opinion(EstimatorChoice::kNlo);
-  checks.nlo = {nlo.distance * state.inverse_distance, kAccelerationError / std::sqrt(excitation_)};
+  checks.nlo = {nlo.distance * state.inverse_distance, nlo_sigma()};
   checks.velocity = speed_check(opinion(kChecker), state.velocity());
   checks.normal_error = std::min(checks.normal_error, (nlo.normal - state.normal).norm());
 }

@@ -49,11 +49,18 @@ class ObserverBank {
   };
 
   PhotometricDriver driver_;
+  /// Relative.
+  [[nodiscard]] double nlo_sigma() const;
+  /// In a calm hover noise passes for acceleration that the images do not show, and draws both checking
+  /// observers the same way without bound. They are then begun anew from the filter.
+  void recall_strays(const observers::Filter& filter);
+
   std::vector<Member> members_;
   std::optional<observers::CameraInertial> inertial_;
 
   // Running means.
   Vector3 acceleration_ = Vector3::Zero();
+  double noise_ = 0;       // m/s^2
   double excitation_ = 0;  // of its square
 };
 

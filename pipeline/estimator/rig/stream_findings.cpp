@@ -141,7 +141,12 @@ Findings examine_streams(const RigMarks& log, Duplicates duplicates, const ImuNo
   std::ranges::copy(imu_faults(log.imu, duplicates.samples), std::back_inserter(findings));
   const double imu_seconds = log.imu.back().time - log.imu.front().time;
   const double camera_seconds = log.camera.back().time - log.camera.front().time;
-  if (log.imu.size() < RigLog::kMostSamples && imu_seconds < camera_seconds - 1)
+  // An autopilot's stream begins only once it has been heard and asked, and then the two still end together.
+  constexpr double kLongestHandshake = 5;  // s
+  const bool ends_together =
+      std::abs(to_seconds(log.imu_origin) + log.imu.back().time - log.camera.back().time) < 1;
+  const double excused = ends_together ? std::clamp(camera_seconds / 2, 1.0, kLongestHandshake) : 1;
+  if (log.imu.size() < RigLog::kMostSamples && imu_seconds < camera_seconds - excused)
     findings.push_back(
         {Severity::kFault, "IMU",
          fmt::format("its samples cover {:.1f} s of the frames' {:.1f} s; record it for as long", imu_seconds,

@@ -29,8 +29,9 @@ std::optional<Match> KeyframeTracker::match(const observers::Filter& leader,
   const auto search = [&](const observers::Filter& filter, bool everywhere) {
     return matcher_.match(tiles_.tiles(), filter.belief(), filter.view_covariance(), everywhere);
   };
+  matcher_.watch_for_intruders(leader.state().inverse_distance > 0);
   std::optional<Match> near = search(leader, false);
-  if (near && 2 * near->inliers > last_inliers_) return near;
+  if (matcher_.has_intruder() || (near && 2 * near->inliers > last_inliers_)) return near;
   // The prediction may be wrong and too sure of itself.
   std::optional<Match> far = search(fallback, true);
   if (!near || (far && far->inliers > near->inliers)) return far;
@@ -58,18 +59,28 @@ FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const o
 }
 
 double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& normal) const {
+  // The tiles next to the beam decide, and if there are none the nearest do.
+  constexpr double kFalloff = 6;
   const double near = kernels::kTileSide * camera_->pixel();
   double weights = 0;
   double sum = 0;
+  double found = 0;
+  double off_plane = 0;
+  double whole_sum = 0;
   for (const Tile& tile : tiles()) {
     if (!tile.found) continue;
     const Vector3 ray = tile.bearing.homogeneous();
-    const double weight = 1 / (square(near) + (ray.normalized() - bearing).squaredNorm());
+    const double weight = std::pow(square(near) + (ray.normalized() - bearing).squaredNorm(), -kFalloff);
     weights += weight;
+    ++found;
     if (tile.relief.on_plane()) continue;
-    sum += weight * std::min(square(tile.relief.estimate() / normal.dot(ray)), 1.0);
+    const double squared = std::min(square(tile.relief.estimate() / normal.dot(ray)), 1.0);
+    sum += weight * squared;
+    whole_sum += squared;
+    ++off_plane;
   }
-  return std::sqrt(sum / weights);
+  // The more of the scene is off the plane, the likelier it is that the tiles near the beam only seem on it.
+  return std::sqrt(sum / weights + square(off_plane / found / 2) * whole_sum / found);
 }
 
 FrameReport KeyframeTracker::report(const Match& match) {
@@ -80,7 +91,7 @@ FrameReport KeyframeTracker::report(const Match& match) {
                     last_brightness_ratio_ / match.brightness_ratio};
 
   const Matrix3& homography = match.measurement.view.homography;
-  if (2 * match.anchored > tiles - match.masked) {
+  if (2 * match.inliers > tiles - match.masked && 3 * match.anchored > match.inliers) {
     Matrix3 step = homography * last_homography_.inverse();
     step /= step(2, 2);
     const double radius = camera_->normalised({0, 0}).norm() / 2;

@@ -32,6 +32,9 @@ class TileMatcher {
 
   /// The view that the last match's sightings are relative to.
   [[nodiscard]] const observers::View& predicted() const { return predicted_; }
+  // See ViewFit.
+  void watch_for_intruders(bool watches) { fit_.watch_for_intruders(watches); }
+  [[nodiscard]] bool has_intruder() const { return fit_.has_intruder(); }
 
  private:
   /// What became of one tile.

@@ -66,7 +66,9 @@ void Renderer::gather_light(const Poses& poses, float time, std::vector<float>& 
   const auto pixel = static_cast<float>(1 / scene_.camera.focal.x());
   const auto contrast = static_cast<float>(scene_.contrast);
   const auto hills = static_cast<float>(scene_.hill_height);
-  const float detail_below = ground_.detail(pixel * static_cast<float>(poses[1].translation().z()));
+  const auto blur = static_cast<float>(scene_.aperture / 2);
+  const float detail_below =
+      ground_.detail(std::hypot(pixel * static_cast<float>(poses[1].translation().z()), blur));
   std::size_t index = 0;
   for (int y = 0; y < scene_.camera.height; ++y) {
     const double s = 2.0 * y / (scene_.camera.height - 1) - 1;

@@ -57,6 +57,7 @@ struct Scene {
 
   Camera camera = wide_camera(320, 240);
   double camera_pitch = 0;  ///< from down towards forward, rad
+  double aperture = 0;      ///< of a lens that is focused far away, and so blurs near ground, m
   double camera_hz = 30;
   double pixel_noise = 2;    ///< grey levels
   double lost_frames = 0;    ///< their share

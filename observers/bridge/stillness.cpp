@@ -1,4 +1,4 @@
-#include "observers/fusion/stillness.hpp"
+#include "observers/bridge/stillness.hpp"
 
 #include <algorithm>
 #include <array>
