@@ -23,6 +23,7 @@ nadir_sources(nadir_host OPTIMISE -Og
   config/service_settings.cpp
   output/airframe.cpp
   output/console.cpp
+  output/findings.cpp
   output/json.cpp
   output/point_cloud.cpp
   output/summary.cpp
@@ -33,6 +34,8 @@ nadir_sources(nadir_host OPTIMISE -Og
   service/serve.cpp
   service/systemd.cpp
   mavlink/aid_stream.cpp
+  mavlink/codec.cpp
+  mavlink/ground_reference.cpp
   mavlink/hub.cpp
   mavlink/imu_stream.cpp
   mavlink/link.cpp
@@ -41,6 +44,10 @@ nadir_sources(nadir_host OPTIMISE -Og
   mavlink/reporter.cpp
   mavlink/serial_port.cpp
   mavlink/transport.cpp
+  commands/preflight.cpp
+  preflight/inspection.cpp
+  preflight/parameters.cpp
+  preflight/verdict.cpp
   web/access.cpp
   web/connection.cpp
   web/metrics.cpp

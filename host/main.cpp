@@ -18,6 +18,7 @@ class Program {
     app_.require_subcommand(0, 1);
     add_run_and_check();
     add_serve_and_demo();
+    add_preflight();
     add_tools();
   }
 
@@ -30,7 +31,8 @@ class Program {
       throw InputError(std::string(error.what()) + "; see --help");
     }
     if (app_.get_subcommands().empty())
-      throw InputError("expected a command: run, check, serve, demo, import, simulate or bench; see --help");
+      throw InputError(
+          "expected a command: run, check, serve, preflight, demo, import, simulate or bench; see --help");
     return all_well_ ? 0 : kFailed;
   }
 
@@ -80,6 +82,23 @@ class Program {
     for (const Flag& sink : sinks) show.get_option("--" + sink.name)->needs(live);
   }
 
+  void add_preflight() {
+    CLI::App& command =
+        add("preflight", "Check an autopilot's parameters, the link and the fusion; exit 1 on a fault",
+            [this] { all_well_ = preflight(preflight_, settings_); });
+    command
+        .add_option("--mavlink", settings_.flags["mavlink"],
+                    "Only listen on this link, as beside a running service")
+        ->type_name("URL")
+        ->expected(1);
+    command
+        .add_option("--use", preflight_.use,
+                    "beside-gps, alone or flow (default: flow with output: flow, else beside-gps)")
+        ->type_name("WORD");
+    add_path(command, "--write", preflight_.fixes, "Write the fixes for QGroundControl or Mission Planner");
+    command.add_flag("--tables", preflight_.prints_tables, "Only print the parameters for every use");
+  }
+
   void add_tools() {
     CLI::App& importer =
         add("import", "Turn a ROS 1 or ROS 2 bag into a recording", [this] { import_bag(import_); });
@@ -112,6 +131,7 @@ class Program {
   RecordingArguments recording_;
   RunOutputs outputs_;
   ImportArguments import_;
+  PreflightArguments preflight_;
   std::string file_;
   std::string demo_report_ = "nadir-demo.html";
   int largest_width_ = 1920;

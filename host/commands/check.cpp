@@ -4,6 +4,7 @@
 
 #include "host/commands/commands.hpp"
 #include "host/output/console.hpp"
+#include "host/output/findings.hpp"
 #include "nadir/estimator.hpp"
 #include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "pipeline/io/files/output_file.hpp"
@@ -39,15 +40,6 @@ RigReport survey(pipeline::Recording& recording, int threads) {
   return result;
 }
 
-std::string conclusion(const std::vector<Finding>& findings) {
-  const auto faults = std::ranges::count(findings, Severity::kFault, &Finding::severity);
-  if (faults > 0)
-    return fmt::format("Found {} fault{}. Mend the first, and check again.", faults, faults > 1 ? "s" : "");
-  return std::ranges::count(findings, Severity::kUnclear, &Finding::severity) > 0
-             ? "Found nothing wrong, but this recording does not show everything."
-             : "The rig is sound.";
-}
-
 }  // namespace
 
 bool check(const RecordingArguments& arguments, const std::string& corrected_file,
@@ -62,11 +54,8 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   for (const std::string& warning : recording.warnings()) warn(warning);
 
   const auto [findings, corrected] = survey(recording, config.estimator.threads);
-  for (const Finding& finding : findings)
-    print_result(
-        fmt::format("{:<9}{:<15}{}\n", name_of(finding.severity), finding.subject, printable(finding.text)));
-  print_result(conclusion(findings) + '\n');
-  flush_results();
+  const bool is_sound = print_findings(findings, "The rig is sound.",
+                                       "Found nothing wrong, but this recording does not show everything.");
   if (file) {
     file->write(pipeline::kalibr_yaml(corrected));
     file->commit();
@@ -78,7 +67,7 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
     inform(fmt::format("wrote {}; give it to --calib in place of the camera's file", corrected_file));
     inform("its IMU axes are the recording's, so if nadir serve recorded that, unset calibration_axes");
   }
-  return std::ranges::count(findings, Severity::kFault, &Finding::severity) == 0;
+  return is_sound;
 }
 
 }  // namespace nadir::host

@@ -10,6 +10,10 @@
 
 namespace nadir::host {
 
+namespace mavlink {
+class LinkWatcher;
+}
+
 /// File names; empty where not wanted.
 struct RunOutputs {
   std::string rows;  ///< else standard output
@@ -26,7 +30,16 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
            const ConfigSources& sources);
 
 /// Runs the live service on a vehicle.
-void serve(const Config& config);
+void serve(const Config& config, mavlink::LinkWatcher* watcher = nullptr);
+
+struct PreflightArguments {
+  std::string use;    ///< empty to go by the config
+  std::string fixes;  ///< a file name, or empty
+  bool prints_tables = false;
+};
+
+/// Says what stands between Nadir and an autopilot. Returns whether it found no fault.
+bool preflight(const PreflightArguments& arguments, const ConfigSources& sources);
 
 /// Flies a simulated scene, prints the summary with its errors, and writes a report.
 void demo(const pipeline::Scene& scene, const Settings& settings, const std::string& report);

@@ -7,7 +7,7 @@
 
 namespace nadir::host {
 
-void serve(const Config& config) {
+void serve(const Config& config, mavlink::LinkWatcher* watcher) {
   const ServiceSettings& settings = config.service;
   const auto require = [](bool is_missing, std::string_view name) {
     if (is_missing)
@@ -26,7 +26,7 @@ void serve(const Config& config) {
        [&] { return Eigen::Vector2i(settings.frame_width, settings.frame_height); },
        [&] { return settings.airframe_from_imu.conjugate(); }});
   if (!settings.mask.empty()) calibration.mask = pipeline::read_image(settings.mask);
-  serve(config, calibration);
+  serve(config, calibration, Time::max(), watcher);
 }
 
 }  // namespace nadir::host

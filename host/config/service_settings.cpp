@@ -61,10 +61,17 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
         settings.imu_rate);
   visit({"rangefinder", "Hold the scale with the autopilot's downward DISTANCE_SENSOR.", kSwitch},
         settings.rangefinder);
-  visit({"barometer", "Hold the scale with the autopilot's SCALED_PRESSURE.", kSwitch}, settings.barometer);
+  visit({"barometer", "Hold the scale with the autopilot's SCALED_PRESSURE, if it sends that.", kSwitch},
+        settings.barometer);
   visit({"output", "ODOMETRY, or optical flow in its place.", kOutputs}, settings.output);
   visit({"distance_sensor", "Also send the distance as a downward DISTANCE_SENSOR.", kSwitch},
         settings.distance_sensor);
+  visit({"landed_height",
+         "Centimetres. The camera's above the ground, which is sent as the distance at rest. 0 sends none.",
+         {},
+         0,
+         200},
+        settings.landed_height);
   visit({"system_id", "The vehicle's MAVLink system. 0 takes the first autopilot heard.", {}, 0, 255},
         settings.system_id);
   visit({"web_token", "A secret that the page and its data require."}, settings.web_token);

@@ -30,9 +30,10 @@ struct ServiceSettings {
   Quaternion airframe_from_imu = Quaternion::Identity();
   int imu_rate = 200;
   bool rangefinder = false;
-  bool barometer = false;
+  bool barometer = true;
   Output output = Output::kOdometry;
   bool distance_sensor = false;
+  int landed_height = 0;
   int system_id = 0;
   std::string web_token;
   std::vector<std::string> web_hosts;

@@ -20,13 +20,15 @@ imu: serial:///dev/ttyTHS1:921600
 # An image that is black where legs or wires are in view:
 # mask: mask.png
 
-# The autopilot's own sensors hold the scale through long flights without acceleration:
+# The autopilot's barometer is used unless it is turned off. A rangefinder holds the scale better still:
+# barometer: off
 # rangefinder: on
-# barometer: on
 
 # Optical flow in place of ODOMETRY, and the distance as a rangefinder's; that excludes rangefinder: on.
 # output: flow
 # distance_sensor: on
+# The camera's height when landed, in centimetres, which is the distance at rest:
+# landed_height: 8
 
 # The page, for this machine alone. To open it to the network, give it an address and a secret:
 web: 8080

@@ -22,6 +22,21 @@ Payload decoded(void (*decode)(const mavlink_message_t*, Payload*), const mavlin
   return payload;
 }
 
+/// With the target's ids, which pymavlink's definition of TIMESYNC lacks.
+struct TimesyncReply {
+  std::int64_t ours = 0;  ///< ns
+  std::int64_t theirs = 0;
+  std::uint8_t target_system = 0;
+  std::uint8_t target_component = 0;
+};
+std::uint16_t encode_timesync_reply(std::uint8_t system, std::uint8_t component, mavlink_status_t* status,
+                                    mavlink_message_t* message, const TimesyncReply* reply);
+
+/// ArduPilot's own form of ESTIMATOR_STATUS, and the one message that is read outside the common dialect.
+inline constexpr std::uint8_t kEkfStatusReport = 193;
+/// They mean the same as ESTIMATOR_STATUS's.
+unsigned ekf_status_flags(const mavlink_message_t& message);
+
 /// One link's framing: it reads MAVLink 1 and 2 and writes 2, without the library's global channels.
 class Codec {
  public:
@@ -36,18 +51,7 @@ class Codec {
 
   /// Returns the number of corrupt messages.
   int decode(std::span<const std::uint8_t> bytes,
-             const std::function<void(const mavlink_message_t&)>& on_message) {
-    int corrupt = 0;
-    mavlink_message_t message{};
-    mavlink_status_t status{};
-    for (const std::uint8_t byte : bytes) {
-      const std::uint8_t framing = mavlink_frame_char_buffer(&partial_, &receiving_, byte, &message, &status);
-      if (framing == MAVLINK_FRAMING_OK) on_message(message);
-      // The checksum of another dialect's message cannot be checked, which is no fault of the link's.
-      if (framing == MAVLINK_FRAMING_BAD_CRC && mavlink_get_msg_entry(partial_.msgid) != nullptr) ++corrupt;
-    }
-    return corrupt;
-  }
+             const std::function<void(const mavlink_message_t&)>& on_message);
 
  private:
   mavlink_status_t sending_{};

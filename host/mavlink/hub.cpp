@@ -57,23 +57,14 @@ class Hub {
  private:
   void receive(const LinkPlan& plan, const mavlink_message_t& message, Time arrival) {
     // A ground station's link may carry other vehicles.
-    if (message.msgid == MAVLINK_MSG_ID_HEARTBEAT && (plan.gives_imu || !imu_)) meet(plan, message);
+    if ((plan.gives_imu || !imu_) && vehicle_.meet(message))
+      to_.telemetry->inform(fmt::format("{} is system {} on {}", autopilot_name(vehicle_.autopilot),
+                                        vehicle_.system, plan.url.text()));
     if (!vehicle_.sent(message)) return;
     if (imu_ && plan.gives_imu) imu_->receive(message, arrival);
     if (plan.gives_imu || !imu_) aids_.receive(message, arrival);
     reporter_.receive(message, arrival);
-  }
-
-  void meet(const LinkPlan& plan, const mavlink_message_t& message) {
-    const auto beat = decoded(mavlink_msg_heartbeat_decode, message);
-    const bool is_autopilot = beat.autopilot != MAV_AUTOPILOT_INVALID && beat.type != MAV_TYPE_GCS &&
-                              message.compid == vehicle_.component;
-    if (!is_autopilot || (vehicle_.system != 0 && vehicle_.system != message.sysid)) return;
-    vehicle_.system = message.sysid;
-    vehicle_.autopilot = beat.autopilot;
-    if (!std::exchange(has_met_, true))
-      to_.telemetry->inform(fmt::format("{} is system {} on {}", autopilot_name(beat.autopilot),
-                                        vehicle_.system, plan.url.text()));
+    if (to_.watcher != nullptr) to_.watcher->receive(message, arrival);
   }
 
   void plan_tick(Time due) {
@@ -89,7 +80,10 @@ class Hub {
     if (imu_ && ticks_ % (kOutputRate / 10) == 0) imu_->tick(pipeline::monotonic_now());
     const pipeline::Present present = to_.outlook->at(pipeline::monotonic_now());
     to_.telemetry->link_pulse = present.estimate.stamp;
-    reporter_.report(present);
+    if (to_.watcher != nullptr)
+      to_.watcher->tick(links_.front(), vehicle_, to_.telemetry->counters, pipeline::monotonic_now());
+    // An inspection must not steer a vehicle that turns out to be flying.
+    if (to_.watcher == nullptr || (vehicle_.is_met && !vehicle_.is_armed)) reporter_.report(present);
     if (ticks_ == 0) {
       for (Link& link : links_)
         link.send(mavlink_msg_heartbeat_encode_status,
@@ -110,7 +104,6 @@ class Hub {
   AidStream aids_;
   boost::asio::steady_timer timer_;
   int ticks_ = 0;
-  bool has_met_ = false;
 };
 
 }  // namespace
@@ -141,6 +134,23 @@ std::jthread start_hub(const std::vector<LinkPlan>& plans, const ServiceSettings
         const std::stop_callback on_stop(stop, [&] { io.stop(); });
         io.run();
       });
+}
+
+void listen(const LinkUrl& url, int system, LinkWatcher& watcher, bool (*is_interrupted)()) {
+  if (url.kind == LinkUrl::Kind::kSerial) check_baud(url.address.number);
+  boost::asio::io_context io(1);
+  pipeline::Telemetry telemetry;
+  Vehicle vehicle{.system = static_cast<std::uint8_t>(system), .own_component = MAV_COMP_ID_ONBOARD_COMPUTER};
+  Link link(io, url, vehicle, telemetry, [&](const mavlink_message_t& message, Time arrival) {
+    vehicle.meet(message);
+    if (vehicle.sent(message)) watcher.receive(message, arrival);
+  });
+  for (int ticks = 0; !watcher.is_done() && !is_interrupted(); ++ticks) {
+    if (ticks % kOutputRate == 0)
+      link.send(mavlink_msg_heartbeat_encode_status, heartbeat(Status::kTracking));
+    watcher.tick(link, vehicle, telemetry.counters, pipeline::monotonic_now());
+    io.run_for(kTick);
+  }
 }
 
 }  // namespace nadir::host::mavlink

@@ -5,6 +5,7 @@
 
 #include "host/config/address.hpp"
 #include "host/config/service_settings.hpp"
+#include "host/mavlink/link_watcher.hpp"
 #include "pipeline/live/inbox.hpp"
 
 namespace nadir::host::mavlink {
@@ -22,10 +23,14 @@ struct HubNeighbours {
   pipeline::Telemetry* telemetry;
   pipeline::Inbox* inbox;
   const pipeline::Outlook* outlook;
+  LinkWatcher* watcher = nullptr;  ///< of the first link
 };
 
 /// Starts the thread that runs all MAVLink links. The arguments must outlive it.
 std::jthread start_hub(const std::vector<LinkPlan>& plans, const ServiceSettings& settings,
                        const HubNeighbours& neighbours);
+
+/// Runs a link for the watcher alone, as another component than the service, until it is done.
+void listen(const LinkUrl& url, int system, LinkWatcher& watcher, bool (*is_interrupted)());
 
 }  // namespace nadir::host::mavlink

@@ -20,6 +20,7 @@ constexpr auto kKinds = std::to_array<Kind>({{MAVLINK_MSG_ID_HIGHRES_IMU, "HIGHR
 constexpr Time kRound = 500ms;
 constexpr int kRoundsBetweenReminders = 10;
 constexpr double kLeastRateShare = 0.7;
+constexpr int kOrdinaryRate = 200;         // Hz
 constexpr double kSlowestUsefulRate = 20;  // Hz
 
 /// Any 64 bits give a stamp that sums cannot overflow.
@@ -64,6 +65,10 @@ void ImuStream::receive(const mavlink_message_t& message, Time arrival) {
     // Only ArduPilot's is known to be scaled.
     const auto imu = decoded(mavlink_msg_raw_imu_decode, message);
     offer(2, imu.id, from_scaled(from_microseconds(imu.time_usec), imu));
+  } else if (message.msgid == MAVLINK_MSG_ID_COMMAND_ACK) {
+    const auto answer = decoded(mavlink_msg_command_ack_decode, message);
+    if (answer.command == MAV_CMD_SET_MESSAGE_INTERVAL && answer.result == MAV_RESULT_DENIED)
+      is_denied_ = true;
   } else if (message.msgid == MAVLINK_MSG_ID_TIMESYNC) {
     const auto reply = decoded(mavlink_msg_timesync_decode, message);
     for (std::size_t i = 0; i < pings_.size(); ++i) {
@@ -99,6 +104,15 @@ void ImuStream::tick(Time now) {
 
 void ImuStream::negotiate(Time now) {
   const double rate = std::exchange(samples_, 0) / to_seconds(now - std::exchange(last_round_, now));
+  // The answer does not say which request it is to, so only a rate that is out of the ordinary is blamed.
+  if (std::exchange(is_denied_, false) && rate < kLeastRateShare * rate_hz_ && rate_hz_ > kOrdinaryRate) {
+    // ArduPilot's intervals are whole milliseconds.
+    const int lower = 1000 / (1000 / rate_hz_ + 1);
+    telemetry_->warn(
+        fmt::format("the autopilot denies the IMU at {} Hz, so {} Hz is asked for", rate_hz_, lower));
+    rate_hz_ = lower;
+    rounds_ = 0;
+  }
   const int round = rounds_++;
   if (round == 0 || rate < kSlowestUsefulRate) {
     link_->request(kKinds.at(round / 2 % kKinds.size()).message,

@@ -19,7 +19,7 @@ class ImuStream {
 
  private:
   void add_sample(const ImuSample& remote, Time arrival);
-  /// What the autopilot says it does counts for nothing, so this goes by what has arrived.
+  /// An autopilot may accept a request and not act on it, so this goes by what has arrived.
   void negotiate(Time now);
 
   Link* link_;
@@ -39,6 +39,7 @@ class ImuStream {
   Time last_round_{};
   int rounds_ = 0;  // since the autopilot was first heard
   int slow_rounds_ = 0;
+  bool is_denied_ = false;  // some request, since the last round
 };
 
 }  // namespace nadir::host::mavlink

@@ -6,6 +6,18 @@
 
 namespace nadir::host::mavlink {
 
+bool Vehicle::meet(const mavlink_message_t& message) {
+  if (message.msgid != MAVLINK_MSG_ID_HEARTBEAT) return false;
+  const auto beat = decoded(mavlink_msg_heartbeat_decode, message);
+  const bool is_autopilot =
+      beat.autopilot != MAV_AUTOPILOT_INVALID && beat.type != MAV_TYPE_GCS && message.compid == component;
+  if (!is_autopilot || (system != 0 && system != message.sysid)) return false;
+  system = message.sysid;
+  autopilot = beat.autopilot;
+  is_armed = (beat.base_mode & MAV_MODE_FLAG_SAFETY_ARMED) != 0;
+  return !std::exchange(is_met, true);
+}
+
 Link::Link(boost::asio::io_context& io, const LinkUrl& url, const Vehicle& vehicle,
            pipeline::Telemetry& telemetry, Handler handler)
     : vehicle_(&vehicle), telemetry_(&telemetry), handler_(std::move(handler)) {
@@ -24,12 +36,27 @@ void Link::request(std::uint32_t message, int hertz) {
                                                 .target_component = vehicle_->component});
 }
 
+void Link::request_once(std::uint32_t message) {
+  send(mavlink_msg_command_long_encode_status, {.param1 = static_cast<float>(message),
+                                                .command = MAV_CMD_REQUEST_MESSAGE,
+                                                .target_system = vehicle_->system,
+                                                .target_component = vehicle_->component});
+}
+
+void Link::transmit(Bytes bytes) {
+  const bool sent = transport_->send(bytes);
+  bytes_sent_ += sent ? bytes.size() : 0;
+  telemetry_->counters.add(sent ? pipeline::Counter::kMavlinkSent : pipeline::Counter::kMavlinkDropped);
+}
+
 void Link::receive(Bytes bytes) {
+  bytes_received_ += bytes.size();
   const Time arrival = pipeline::monotonic_now();
   const int corrupt = codec_.decode(bytes, [&](const mavlink_message_t& message) {
     if (message.msgid == MAVLINK_MSG_ID_TIMESYNC && mavlink_msg_timesync_get_tc1(&message) == 0) {
       // At once, and from the clock that stamps ODOMETRY: PX4 discards round trips over 10 ms.
-      send(mavlink_msg_timesync_encode_status, {arrival.count(), mavlink_msg_timesync_get_ts1(&message)});
+      send(encode_timesync_reply,
+           {arrival.count(), mavlink_msg_timesync_get_ts1(&message), message.sysid, message.compid});
     }
     handler_(message, arrival);
     if (vehicle_->sent(message)) autopilot_heard_ = arrival;

@@ -11,6 +11,12 @@ struct Vehicle {
   std::uint8_t system = 0;  ///< 0 until one is heard
   std::uint8_t component = MAV_COMP_ID_AUTOPILOT1;
   std::uint8_t autopilot = MAV_AUTOPILOT_GENERIC;
+  bool is_met = false;
+  bool is_armed = false;
+  std::uint8_t own_component = MAV_COMP_ID_VISUAL_INERTIAL_ODOMETRY;
+
+  /// Takes any message, and returns whether it was the autopilot's first heartbeat.
+  bool meet(const mavlink_message_t& message);
 
   [[nodiscard]] bool sent(const mavlink_message_t& message) const {
     return message.sysid == system && message.compid == component;
@@ -28,12 +34,17 @@ class Link {
   template <typename Payload>
   void send(Encode<Payload> encoder, const std::type_identity_t<Payload>& payload) {
     const std::uint8_t system = std::max<std::uint8_t>(vehicle_->system, 1);
-    const bool sent =
-        transport_->send(codec_.encode(system, MAV_COMP_ID_VISUAL_INERTIAL_ODOMETRY, encoder, payload));
-    telemetry_->counters.add(sent ? pipeline::Counter::kMavlinkSent : pipeline::Counter::kMavlinkDropped);
+    transmit(codec_.encode(system, vehicle_->own_component, encoder, payload));
   }
   /// Asks the autopilot to stream a message.
   void request(std::uint32_t message, int hertz);
+  void request_once(std::uint32_t message);
+  /// For ODOMETRY or flow.
+  void count_estimate() { ++estimates_sent_; }
+
+  [[nodiscard]] std::uint64_t bytes_received() const { return bytes_received_; }
+  [[nodiscard]] std::uint64_t bytes_sent() const { return bytes_sent_; }
+  [[nodiscard]] std::uint64_t estimates_sent() const { return estimates_sent_; }
 
   [[nodiscard]] bool hears_autopilot(Time now) const {
     return now - autopilot_heard_ < std::chrono::milliseconds(1500);
@@ -41,12 +52,16 @@ class Link {
 
  private:
   void receive(Bytes bytes);
+  void transmit(Bytes bytes);
 
   const Vehicle* vehicle_;
   pipeline::Telemetry* telemetry_;
   Handler handler_;
   Codec codec_;
   Time autopilot_heard_{};
+  std::uint64_t bytes_received_ = 0;
+  std::uint64_t bytes_sent_ = 0;
+  std::uint64_t estimates_sent_ = 0;
   std::unique_ptr<Transport> transport_;
 };
 

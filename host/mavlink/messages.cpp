@@ -11,14 +11,10 @@ using namespace std::chrono_literals;
 /// The position drifts without bound, and both autopilots take its variance for a measurement's noise. So it
 /// is that of the distance flown in this time, and the heading's that of the tilt.
 constexpr double kPositionSeconds = 1;
-constexpr double kRateSigma = 0.02;          // rad/s; vibration
-constexpr double kLargestRangeSigma = 0.25;  // relative
-
+constexpr double kRateSigma = 0.02;  // rad/s; vibration
 constexpr std::array kDiagonal{0, 6, 11, 15, 18, 20};
 
 float single(double value) { return static_cast<float>(value); }
-
-bool has_range(const AirframeState& state) { return state.range_sigma < kLargestRangeSigma * state.range; }
 
 }  // namespace
 
@@ -74,7 +70,8 @@ std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& st
   constexpr std::uint16_t kFarthest = 60'000;
   constexpr double kUnknownVariance = 255;  // cm^2
   const double centimetres = std::round(100 * state.range);
-  if (!has_range(state) || centimetres < kNearest || centimetres > kFarthest) return std::nullopt;
+  if (!state.has_range() || state.is_coasting || centimetres < kNearest || centimetres > kFarthest)
+    return std::nullopt;
   return mavlink_distance_sensor_t{
       .time_boot_ms = static_cast<std::uint32_t>(state.stamp / 1ms),
       .min_distance = kNearest,
@@ -88,12 +85,17 @@ std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& st
 }
 
 std::optional<Flow> Flow::of(const AirframeState& state, const Vector3& rate, Time span) {
-  const Vector3 velocity = state.velocity + rate.cross(state.camera);
-  const bool is_at_rest = state.velocity.isZero();
-  if (!is_at_rest && !has_range(state)) return std::nullopt;
-  const double nearness = is_at_rest ? 0 : 1 / state.range;
-  return Flow{state.stamp, span,     rate.head<2>() + nearness * Vector2(-velocity.y(), velocity.x()),
-              rate,        velocity, static_cast<std::uint8_t>(state.quality() * 255 / 100)};
+  constexpr int kUnscaledQuality = 40;  // as for a sigma of 0.2 m/s
+  const bool is_known = is_usable(state.status);
+  const Vector3 velocity = is_known ? Vector3(state.velocity + rate.cross(state.camera)) : Vector3::Zero();
+  Vector3 unscaled = state.unscaled_velocity;
+  if (is_known && state.velocity.isZero()) unscaled.setZero();
+  // The estimate's is better than the images' alone, as the IMU has carried it to the present.
+  if (is_known && state.has_range()) unscaled = velocity / state.range;
+  if (!unscaled.allFinite()) return std::nullopt;
+  const int quality = is_known ? state.quality() : kUnscaledQuality;
+  return Flow{state.stamp, span,     rate.head<2>() + Vector2(-unscaled.y(), unscaled.x()),
+              rate,        velocity, static_cast<std::uint8_t>(quality * 255 / 100)};
 }
 
 mavlink_optical_flow_rad_t Flow::for_px4() const {

@@ -13,7 +13,7 @@ namespace nadir::host::mavlink {
 mavlink_heartbeat_t heartbeat(Status status);
 mavlink_statustext_t status_text(bool is_warning, std::string_view text);
 mavlink_odometry_t odometry(const AirframeState& state);
-/// Nothing without a range that is known well.
+/// Nothing without a range that is known well and was seen just now, since PX4 ignores the variance.
 std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& state);
 
 /// What a downward flow sensor at the camera would have seen over the last `span`.
@@ -22,10 +22,10 @@ struct Flow {
   Time span{};
   Vector2 flow_rate;  ///< about x and y, rotation included, rad/s
   Vector3 rate;       ///< rad/s
-  Vector3 velocity;   ///< m/s
+  Vector3 velocity;   ///< m/s; zero if it is not known
   std::uint8_t quality = 0;
 
-  /// `rate` is the mean over the span. Nothing for a moving vehicle without a range.
+  /// `rate` is the mean over the span. It needs no scale: any state will do whose images are followed.
   static std::optional<Flow> of(const AirframeState& state, const Vector3& rate, Time span);
 
   [[nodiscard]] mavlink_optical_flow_rad_t for_px4() const;

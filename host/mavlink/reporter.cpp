@@ -24,7 +24,11 @@ std::optional<Quaternion> attitude_in(const mavlink_message_t& message) {
 
 Reporter::Reporter(const ServiceSettings& settings, const Vehicle& vehicle, const pipeline::Outlook& outlook,
                    pipeline::Telemetry& telemetry)
-    : settings_(&settings), vehicle_(&vehicle), outlook_(&outlook), telemetry_(&telemetry) {}
+    : settings_(&settings),
+      vehicle_(&vehicle),
+      outlook_(&outlook),
+      telemetry_(&telemetry),
+      ground_(settings.landed_height / 100.0) {}
 
 void Reporter::receive(const mavlink_message_t& message, Time arrival) {
   const std::optional<Quaternion> attitude = attitude_in(message);
@@ -36,12 +40,16 @@ void Reporter::receive(const mavlink_message_t& message, Time arrival) {
 void Reporter::report(const pipeline::Present& present) {
   const Time now = present.estimate.stamp;
   const Time span = std::min(now - std::exchange(reported_, now), kLongestFlowSpan);
-  if (const auto state = frame_.place(AirframeState::of(present, settings_->airframe_from_imu))) {
-    settings_->output == Output::kFlow ? send_flow(*state, span)
-                                       : send(mavlink_msg_odometry_encode_status, odometry(*state));
-    if (const auto range = settings_->distance_sensor ? distance_sensor(*state) : std::nullopt)
-      send(mavlink_msg_distance_sensor_encode_status, *range);
+  const AirframeState ours = AirframeState::of(present, settings_->airframe_from_imu);
+  const AirframeState ranged = ground_.with_range(ours, vehicle_->is_met && !vehicle_->is_armed);
+  const std::optional<AirframeState> placed = frame_.place(ranged);
+  if (settings_->output == Output::kOdometry) {
+    if (placed) send_estimate(mavlink_msg_odometry_encode_status, odometry(*placed));
+  } else if (!frame_.is_tilted() && present.has_imu) {
+    send_flow(ours, span);
   }
+  if (const auto range = placed && settings_->distance_sensor ? distance_sensor(*placed) : std::nullopt)
+    send(mavlink_msg_distance_sensor_encode_status, *range);
   if (const std::optional<std::string> text = news_.of(present))
     send(mavlink_msg_statustext_encode_status,
          status_text(present.estimate.status != Status::kTracking, *text));
@@ -60,8 +68,8 @@ void Reporter::send_flow(const AirframeState& state, Time span) {
   if (!flow) return;
   // Each handles only its own.
   vehicle_->autopilot == MAV_AUTOPILOT_ARDUPILOTMEGA
-      ? send(mavlink_msg_optical_flow_encode_status, flow->for_ardupilot())
-      : send(mavlink_msg_optical_flow_rad_encode_status, flow->for_px4());
+      ? send_estimate(mavlink_msg_optical_flow_encode_status, flow->for_ardupilot())
+      : send_estimate(mavlink_msg_optical_flow_rad_encode_status, flow->for_px4());
 }
 
 void Reporter::ask_for_attitude(Time now) {

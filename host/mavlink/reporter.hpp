@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "host/config/service_settings.hpp"
+#include "host/mavlink/ground_reference.hpp"
 #include "host/mavlink/link.hpp"
 #include "host/mavlink/local_frame.hpp"
 #include "host/output/status_news.hpp"
@@ -27,6 +28,11 @@ class Reporter {
   void send(Encode<Payload> encoder, const Payload& payload) {
     for (Link* link : links_) link->send(encoder, payload);
   }
+  template <typename Payload>
+  void send_estimate(Encode<Payload> encoder, const Payload& payload) {
+    send(encoder, payload);
+    for (Link* link : links_) link->count_estimate();
+  }
   void send_flow(const AirframeState& state, Time span);
   void ask_for_attitude(Time now);
 
@@ -34,6 +40,7 @@ class Reporter {
   const Vehicle* vehicle_;
   const pipeline::Outlook* outlook_;
   pipeline::Telemetry* telemetry_;
+  GroundReference ground_;
   std::vector<Link*> links_;
   LocalFrame frame_;
   StatusNews news_{std::chrono::seconds(10)};

@@ -8,8 +8,12 @@ namespace nadir::host {
 AirframeState AirframeState::of(const pipeline::Present& present, const Quaternion& airframe_from_imu) {
   constexpr double kLeastCosine = 0.5;  // a plane that slants more is a wall, not the ground
   const Estimate& estimate = present.estimate;
-  const double cosine = (airframe_from_imu * present.mount.body_from_camera * estimate.normal).z();
-  const double stretch = cosine > kLeastCosine && estimate.distance > 0 ? 1 / cosine : kUnknown;
+  const Quaternion airframe_from_camera = airframe_from_imu * present.mount.body_from_camera;
+  const auto cosine_of = [&](const Vector3& normal) {
+    const double cosine = (airframe_from_camera * normal).z();
+    return cosine > kLeastCosine ? cosine : kUnknown;
+  };
+  const double stretch = estimate.distance > 0 ? 1 / cosine_of(estimate.normal) : kUnknown;
   return {
       estimate.stamp,
       estimate.status,
@@ -22,7 +26,9 @@ AirframeState AirframeState::of(const pipeline::Present& present, const Quaterni
       airframe_from_imu * present.mount.camera_in_body,
       stretch * estimate.distance,
       stretch * estimate.distance_sigma,
-      estimate.resets};
+      estimate.resets,
+      airframe_from_camera * present.unscaled.velocity * cosine_of(present.unscaled.normal),
+      !present.sees_scene};
 }
 
 int AirframeState::quality() const {

@@ -19,9 +19,14 @@ struct AirframeState {
   double range = kUnknown;        ///< from the camera along the down axis to the plane, m
   double range_sigma = kUnknown;  ///< m
   int resets = 0;
+  /// The camera's velocity over the range as the images show it, whatever the status; 1/s.
+  Vector3 unscaled_velocity = Vector3::Constant(kUnknown);
+  bool is_coasting = false;
 
   static AirframeState of(const pipeline::Present& present, const Quaternion& airframe_from_imu);
 
+  /// Whether it is known to a quarter.
+  [[nodiscard]] bool has_range() const { return range_sigma < 0.25 * range; }
   /// Of a usable state: 1 to 50, falling as the sigma grows, and 50 more when tracking with a small one.
   [[nodiscard]] int quality() const;
 };

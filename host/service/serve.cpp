@@ -61,7 +61,8 @@ void print_events(Telemetry& telemetry, const std::stop_token& stop) {
 }
 
 /// Tells the log of the status and systemd of the threads' pulses.
-void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length) {
+void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length,
+               const mavlink::LinkWatcher* watcher) {
   constexpr Time kSensorsAreDue = 10s;
   constexpr Time kCameraHangsAfter = 15s;
   constexpr Time kWatchdogEvery = 500ms;
@@ -71,6 +72,7 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
   notify_systemd("READY=1");
   for (Time now = start; !is_interrupted() && now - start < length; now = monotonic_now()) {
     telemetry.rethrow_failure();
+    if (watcher != nullptr && watcher->is_done()) break;
     // Only the end of the process frees a device from a call that does not return.
     if (now - telemetry.camera_pulse.load() > kCameraHangsAfter)
       throw std::runtime_error("the camera's driver hangs");
@@ -89,7 +91,7 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
 
 }  // namespace
 
-void serve(const Config& config, const Calibration& calibration, Time length) {
+void serve(const Config& config, const Calibration& calibration, Time length, mavlink::LinkWatcher* watcher) {
   ExitDeadline deadline;
   const ServiceSettings& settings = config.service;
   const bool is_iio = settings.imu.starts_with(kIio);
@@ -120,7 +122,7 @@ void serve(const Config& config, const Calibration& calibration, Time length) {
   const std::jthread iio =
       is_iio ? pipeline::start_iio_imu(settings.imu.substr(kIio.size()), settings.imu_rate, inbox, telemetry)
              : std::jthread();
-  const std::jthread hub = mavlink::start_hub(links, settings, {&telemetry, &inbox, &outlook});
+  const std::jthread hub = mavlink::start_hub(links, settings, {&telemetry, &inbox, &outlook, watcher});
 
   telemetry.inform("running on " + estimator.backend_name());
   if (settings.mavlink.empty()) telemetry.inform("mavlink is not set, so no autopilot gets the estimate");
@@ -131,7 +133,7 @@ void serve(const Config& config, const Calibration& calibration, Time length) {
     flush_results();
   }
   try {
-    supervise(telemetry, outlook, length);
+    supervise(telemetry, outlook, length, watcher);
   } catch (const std::exception& error) {
     deadline.fail(error.what());
     throw;

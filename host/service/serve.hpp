@@ -5,7 +5,13 @@
 
 namespace nadir::host {
 
-/// Runs the live service until it is interrupted or `length` has passed. The config's `calib` is not read.
-void serve(const Config& config, const Calibration& calibration, Time length = Time::max());
+namespace mavlink {
+class LinkWatcher;
+}
+
+/// Runs the live service until it is interrupted, `length` has passed or the watcher is done. The config's
+/// `calib` is not read.
+void serve(const Config& config, const Calibration& calibration, Time length = Time::max(),
+           mavlink::LinkWatcher* watcher = nullptr);
 
 }  // namespace nadir::host

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "host/mavlink/ground_reference.hpp"
 #include "host/mavlink/hub.hpp"
 #include "host/mavlink/local_frame.hpp"
 #include "host/mavlink/messages.hpp"
@@ -95,6 +96,34 @@ TEST(Messages, ARangeThatIsUnsureIsNotSent) {
   state.range_sigma = 1;
   EXPECT_FALSE(host::mavlink::distance_sensor(state));
   EXPECT_FALSE(host::mavlink::Flow::of(state, Vector3::Zero(), 30ms));
+}
+
+TEST(Messages, ACoastedRangeIsNotSentAndFlowNeedsNoScale) {
+  AirframeState state = state_at(1s);
+  state.is_coasting = true;
+  EXPECT_FALSE(host::mavlink::distance_sensor(state));
+  state.status = Status::kInitializing;
+  EXPECT_FALSE(host::mavlink::Flow::of(state, Vector3::Zero(), 30ms));
+  state.unscaled_velocity = {0.4, 0.1, 0};
+  EXPECT_TRUE(host::mavlink::Flow::of(state, {1, 0, 0}, 30ms).value().flow_rate.isApprox(Vector2(0.9, 0.4)));
+}
+
+TEST(GroundReference, GivesTheRangeFromADisarmedRestUntilThereIsAScale) {
+  host::mavlink::GroundReference ground(0.08);
+  AirframeState state = state_at(1s, Status::kDegraded);
+  state.range = state.range_sigma = kUnknown;
+  state.velocity.setZero();
+  EXPECT_FALSE(ground.with_range(state, false).has_range()) << "this may be a calm hover";
+  EXPECT_NEAR(ground.with_range(state, true).range, 0.08, 1e-9);
+  state.stamp = 60s;
+  EXPECT_TRUE(ground.with_range(state, false).has_range());
+  state.velocity.z() = state.position.z() = -2.5;
+  EXPECT_NEAR(ground.with_range(state, false).range, 0.58, 1e-9);
+  EXPECT_EQ(ground.with_range(state_at(61s), false).range, 2);
+  state.stamp = 71s;
+  EXPECT_FALSE(ground.with_range(state, false).has_range());
+  state.velocity.setZero();
+  EXPECT_FALSE(host::mavlink::GroundReference(0).with_range(state, true).has_range());
 }
 
 TEST(StatusNews, RemindsOnlyWhileThereIsNoEstimate) {

@@ -21,6 +21,8 @@ class Autopilot:
     kind = mavlink.MAV_AUTOPILOT_GENERIC
     offers = ()
     speaks_version_1_first = False
+    shortest_interval = 0  # us
+    is_armed = False
 
     def __init__(self, clock, wire, flight, start):
         self.clock, self.wire, self.flight, self.start_time = clock, wire, flight, start
@@ -71,6 +73,9 @@ class Autopilot:
             self.send(self.link.timesync_encode(int((now - self.boot) * 1e9), message.ts1))
         if message.get_type() == "COMMAND_LONG" and message.target_system == SYSTEM:
             wanted = int(message.param1)
+            if message.command == 511 and message.param2 < self.shortest_interval:
+                self.send(self.link.command_ack_encode(message.command, mavlink.MAV_RESULT_DENIED))
+                return
             accepted = message.command == 511 and wanted in (*self.offers, *ALWAYS_OFFERED)
             if accepted:
                 self.streams[wanted] = max(round(message.param2 / 1e6 * IMU_RATE), 1)
@@ -79,7 +84,7 @@ class Autopilot:
     def tick(self, index):
         since_boot = self.start_time + index / IMU_RATE - self.boot
         if index % IMU_RATE == 0:
-            self.send(self.link.heartbeat_encode(mavlink.MAV_TYPE_QUADROTOR, self.kind, 0, 0, 3))
+            self.send(self.link.heartbeat_encode(mavlink.MAV_TYPE_QUADROTOR, self.kind, 128 * self.is_armed, 0, 3))
         if index % (IMU_RATE // 10) == 0:
             self.send(self.link.timesync_encode(0, int((self.clock.now() - self.boot) * 1e9)))
         for stream, every in self.streams.items():
@@ -153,6 +158,7 @@ class ArduPilot(Autopilot):
     kind = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
     offers = (mavlink.MAVLINK_MSG_ID_SCALED_IMU, mavlink.MAVLINK_MSG_ID_RAW_IMU)
     speaks_version_1_first = True
+    shortest_interval = 3000
 
     def fused(self, since):
         """(flight time, message) of what EKF3 would fuse, stamped by the least lag seen."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from autopilot import SYSTEM, ArduPilot, ArduPilotWithRawImu, Px4
+from autopilot import SYSTEM, ArduPilot, ArduPilotWithRawImu, Px4, mavlink
 from flight import IMU_RATE
 from rig import rms
 from scipy.spatial.transform import Rotation
@@ -91,3 +91,29 @@ def test_nothing_is_sent_when_the_imu_rotation_contradicts_the_autopilot(clock, 
     clock.sleep(1)
     assert rig.service.state()["withheld"]
     assert not rig.autopilot.messages("ODOMETRY")
+
+
+def test_a_denied_imu_rate_is_lowered_and_the_barometer_is_asked_for_untold(clock, fly):
+    rig = fly("--set", "imu_rate=400", autopilot=ArduPilot)
+    rig.wait_for_odometry()
+    asked = [(int(m.param1), round(1e6 / m.param2)) for _, m in rig.autopilot.messages("COMMAND_LONG")]
+    assert (mavlink.MAVLINK_MSG_ID_HIGHRES_IMU, 400) in asked
+    assert (mavlink.MAVLINK_MSG_ID_SCALED_IMU, 333) in asked
+    assert mavlink.MAVLINK_MSG_ID_SCALED_PRESSURE in rig.autopilot.streams
+    assert "denies the IMU at 400 Hz" in rig.service.log.read_text()
+    # pymavlink does not know TIMESYNC's last two fields, which come before the checksum.
+    replies = [m.get_msgbuf() for _, m in rig.autopilot.messages("TIMESYNC", clock.now() - 1) if m.tc1]
+    assert {tuple(reply[-4:-2]) for reply in replies} == {(SYSTEM, 1)}
+
+
+def test_flow_is_sent_before_there_is_a_scale(clock, fly):
+    rig = fly("--set", "output=flow", "--set", "distance_sensor=on")
+    clock.wait_for(lambda: rig.autopilot.messages("DISTANCE_SENSOR"), "a distance")
+    scaled = rig.autopilot.messages("DISTANCE_SENSOR")[0][0]
+    errors = []
+    for at, m in rig.autopilot.messages("OPTICAL_FLOW_RAD"):
+        forward, right, _ = rig.flight.at(rig.flight.velocities, at - rig.start) / rig.flight.at(rig.flight.ranges, at - rig.start)
+        seen = np.array([m.integrated_x - m.integrated_xgyro, m.integrated_y - m.integrated_ygyro])
+        errors += [seen / (m.integration_time_us / 1e6) - [-right, forward]] * (at < scaled - 0.05)
+    assert len(errors) > 10
+    assert rms(errors) < 0.15  # rad/s, of 0.85
