@@ -15,7 +15,7 @@ MAY_USE = {
     "observers": {"include", "parallel"},
     "pipeline": BELOW_HOST,
     "host": BELOW_HOST,
-    "bench": BELOW_HOST,
+    "bench": BELOW_HOST | {"host"},
     "tests": BELOW_HOST | {"host", "bench"},
     "examples": {"include"},
 }

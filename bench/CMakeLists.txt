@@ -1,6 +1,11 @@
 # The tests run quick versions of the studies' trials.
 add_library(nadir_trials STATIC)
 nadir_sources(nadir_trials
+  loop/closed_loop.cpp
+  loop/controller.cpp
+  loop/payload.cpp
+  loop/quadcopter.cpp
+  loop/score.cpp
   trials/board.cpp
   trials/circle.cpp
   trials/corruption.cpp
@@ -8,6 +13,21 @@ nadir_sources(nadir_trials
   trials/random_flight.cpp)
 target_link_libraries(nadir_trials PUBLIC nadir_pipeline)
 nadir_use_precompiled(nadir_trials)
+
+add_executable(fly)
+nadir_sources(fly OPTIMISE -Og
+  sitl/ardupilot.cpp
+  sitl/child.cpp
+  sitl/companion.cpp
+  sitl/flight.cpp
+  sitl/main.cpp
+  sitl/px4.cpp
+  sitl/socket.cpp
+  sitl/station.cpp)
+target_link_libraries(fly PRIVATE nadir_trials nadir_host CLI11::CLI11 fmt::fmt)
+target_compile_definitions(fly PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
+add_dependencies(fly nadir)
+nadir_use_precompiled(fly)
 if(NOT NADIR_BENCHMARKS)
   return()
 endif()
@@ -15,6 +35,7 @@ endif()
 add_executable(study)
 nadir_sources(study OPTIMISE -O1
   studies/flights.cpp
+  studies/hops.cpp
   studies/main.cpp
   studies/monitor.cpp
   studies/observers.cpp

@@ -1,6 +1,8 @@
 """Feeds `nadir serve` 640x480 at 90 Hz, rendered beforehand, and prints its drops, memory and latency."""
 
 import argparse
+import multiprocessing
+import os
 import re
 import sys
 import tempfile
@@ -69,14 +71,23 @@ def measure(rig: Rig, seconds: int) -> bool:
     return all(is_met for _, _, is_met in rows)
 
 
+def spin() -> None:
+    while True:
+        pass
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=600)
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "build/nadir")
+    parser.add_argument("--busy", action="store_true", help="keep every core busy with other work")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         lap = Lap(arguments.program, Path(name))
-        rig = Rig(Clock(), arguments.program, Path(name), Flight(lap), lap.jpegs(), "--backend", "cpu")
+        frames = lap.jpegs()
+        for _ in os.sched_getaffinity(0) if arguments.busy else ():
+            multiprocessing.Process(target=spin, daemon=True).start()
+        rig = Rig(Clock(), arguments.program, Path(name), Flight(lap), frames, "--backend", "cpu")
         try:
             return 0 if measure(rig, arguments.seconds) else 1
         finally:

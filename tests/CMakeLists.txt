@@ -32,7 +32,8 @@ nadir_add_tests(observers
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
-  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp pipeline/csv_test.cpp
+  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp
+          pipeline/closed_loop_test.cpp pipeline/csv_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
           pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
           pipeline/status_test.cpp pipeline/terrain_test.cpp pipeline/watching_test.cpp
@@ -70,6 +71,17 @@ nadir_python_packages(nadir_test_python "${CMAKE_CURRENT_SOURCE_DIR}/requirement
 add_dependencies(nadir_test_python nadir_python)
 add_dependencies(test_host nadir)
 add_custom_target(nadir_test_tools ALL DEPENDS nadir_test_python)
+
+# Whole flights in real time, for which NADIR_ARDUPILOT or NADIR_PX4 in the environment names a simulator.
+foreach(firmware ardupilot px4)
+  string(TOUPPER NADIR_${firmware} variable)
+  foreach(output odometry flow)
+    add_test(NAME simulator.${firmware}.${output} COMMAND sh -c
+      "test -n \"$${variable}\" || exit 77; \"$0\" ${firmware} \"$${variable}\" \"$(mktemp -d)\" --output ${output}"
+      "$<TARGET_FILE:fly>")
+    set_tests_properties(simulator.${firmware}.${output} PROPERTIES SKIP_RETURN_CODE 77 RUN_SERIAL ON)
+  endforeach()
+endforeach()
 
 # Users' files in and out, against rosbags, evo and Chromium.
 add_test(NAME files COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/files")
