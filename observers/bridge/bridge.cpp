@@ -18,8 +18,9 @@ constexpr double kSeenShare = 0.05;
 constexpr double kSeenInflation = 4;  // of the tracker's own variance
 /// A longer innovation, squared, means that the bridge knows less than it thinks.
 constexpr double kLargestSurprise = 16;
-constexpr double kScaledDoubt = 0.25;  // relative
-constexpr double kLargestPull = 0.6;   // m/s
+constexpr double kLargestTimeOffset = 0.3;  // s; how far ahead the IMU is fed
+constexpr double kScaledDoubt = 0.25;       // relative
+constexpr double kLargestPull = 0.6;        // m/s
 /// How far unseen ground rises or falls, over the root of the distance times the travel.
 constexpr double kUnseenSlope = 0.15;
 
@@ -32,13 +33,13 @@ ImuNoise Bridge::cautious(const ImuNoise& stated) {
 
 void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, bool imu_is_stuck) {
   stamp_ = stamp;
-  time_offset_ += std::exchange(lag_, 0);
+  time_offset_ = std::clamp(time_offset_ + std::exchange(lag_, 0), -kLargestTimeOffset, kLargestTimeOffset);
   const Time from = std::exchange(time_, std::max(stamp + from_seconds(time_offset_), time_));
   const double dt = frame_seconds_ = to_seconds(time_ - from);
   if (dt == 0) return;
   const Preintegration step = preintegrate(imu, from, time_, gyroscope_bias_, accelerometer_bias_);
   if (imu_is_stuck || !imu.reaches_back_to(from) || step.longest_step > to_seconds(kLongestImuGap)) {
-    forget_motion(imu.last_until(stamp + from_seconds(time_offset_)));
+    if (imu.reaches_back_to(time_)) forget_motion(imu.last_until(time_));
     covariance_.diagonal().segment<3>(kTravel).array() += square(dt) * (1 + velocity_.squaredNorm());
     scaled_seconds_ = 0;
     return;
@@ -135,7 +136,7 @@ void Bridge::correct(const Matrix<Rows, kSize>& d_state, const Vector<Rows>& res
   const Cholesky<Rows> widened = spread();
   const Matrix<kSize, Rows> cross = times_transposed(covariance_, d_state);
   covariance_ -= outer(widened.whiten_rows(cross));
-  move_by(times(cross, widened.solve(residual)));
+  if (const Vector<kSize> step = times(cross, widened.solve(residual)); step.allFinite()) move_by(step);
 }
 
 void Bridge::move_by(const Vector<kSize>& step) {

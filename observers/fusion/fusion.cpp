@@ -31,6 +31,10 @@ ImuNoise in_flight(ImuNoise noise) {
   return noise;
 }
 
+bool covers(const ImuHistory& imu, Time exposure) {
+  return imu.reaches_back_to(exposure) && exposure - imu.last_until(exposure).stamp <= kLongestImuLag;
+}
+
 bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
   return imu.reaches_back_to(filter.time()) &&
          filter.predict(imu, stamp).longest_step < to_seconds(kLongestImuGap) && filter.is_sound();
@@ -63,10 +67,9 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
   imu_is_stuck_ = imu.is_stuck_at(stamp);
   if (filter_ && (imu_is_stuck_ || !predict_soundly(*filter_, imu, stamp))) drop_filter();
   is_matched_ = false;
-  const Time exposure = exposure_of(stamp);
-  has_imu_ = imu.reaches_back_to(exposure) && exposure - imu.last_until(exposure).stamp <= kLongestImuLag;
+  has_imu_ = covers(imu, exposure_of(stamp));
   if (has_imu_) {
-    meter_.measure(imu, exposure);
+    meter_.measure(imu, exposure_of(stamp));
     ImuNoise noise = meter_.at_least(noise_, kFilterNoiseShare);
     noise.gyroscope = imu_noise().gyroscope;
     if (filter_) filter_->set_white_noise(noise);
@@ -82,8 +85,7 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
 
   start_up_.reset();
   drop_filter();
-  const Time first = exposure_of(stamp);
-  has_imu_ = imu.reaches_back_to(first) && first - imu.last_until(first).stamp <= kLongestImuLag;
+  has_imu_ = covers(imu, exposure_of(stamp));
   if (!has_imu_) return Prediction::kNoImu;
   begun_ = stamp;
   start_up_.emplace(mount_, noise_, timing_, imu, stamp);

@@ -23,6 +23,7 @@ constexpr double kConfirmedSigma = 0.2;
 constexpr double kLargestScaleCorrection = 0.35;  // of the logarithm, since the first guess
 constexpr Time kCandidateEvery = 500ms;           // at most, as a start costs many frames' time
 
+/// The bridge starts a filter once it has had a scale for this long, s.
 constexpr double kBridgeSeconds = 1;
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;

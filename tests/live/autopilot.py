@@ -84,7 +84,9 @@ class Autopilot:
     def tick(self, index):
         since_boot = self.start_time + index / IMU_RATE - self.boot
         if index % IMU_RATE == 0:
-            self.send(self.link.heartbeat_encode(mavlink.MAV_TYPE_QUADROTOR, self.kind, 128 * self.is_armed, 0, 3))
+            self.send(
+                self.link.heartbeat_encode(mavlink.MAV_TYPE_QUADROTOR, self.kind, 128 * self.is_armed, 0, 3)
+            )
         if index % (IMU_RATE // 10) == 0:
             self.send(self.link.timesync_encode(0, int((self.clock.now() - self.boot) * 1e9)))
         for stream, every in self.streams.items():

@@ -112,7 +112,9 @@ def test_flow_is_sent_before_there_is_a_scale(clock, fly):
     scaled = rig.autopilot.messages("DISTANCE_SENSOR")[0][0]
     errors = []
     for at, m in rig.autopilot.messages("OPTICAL_FLOW_RAD"):
-        forward, right, _ = rig.flight.at(rig.flight.velocities, at - rig.start) / rig.flight.at(rig.flight.ranges, at - rig.start)
+        forward, right, _ = rig.flight.at(rig.flight.velocities, at - rig.start) / rig.flight.at(
+            rig.flight.ranges, at - rig.start
+        )
         seen = np.array([m.integrated_x - m.integrated_xgyro, m.integrated_y - m.integrated_ygyro])
         errors += [seen / (m.integration_time_us / 1e6) - [-right, forward]] * (at < scaled - 0.05)
     assert len(errors) > 10

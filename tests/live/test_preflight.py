@@ -12,7 +12,13 @@ from pymavlink.dialects.v20 import ardupilotmega
 from rig import Camera
 from wires import Serial, Udp
 
-PX4_ALONE = {"EKF2_EV_CTRL": 4, "EKF2_EV_QMIN": 1, "EKF2_EV_NOISE_MD": 0, "EKF2_EV_DELAY": 0.0, "EKF2_GPS_CTRL": 0}
+PX4_ALONE = {
+    "EKF2_EV_CTRL": 4,
+    "EKF2_EV_QMIN": 1,
+    "EKF2_EV_NOISE_MD": 0,
+    "EKF2_EV_DELAY": 0.0,
+    "EKF2_GPS_CTRL": 0,
+}
 ARDUPILOT_FLOW = {
     "VISO_TYPE": 0,
     "FLOW_TYPE": 5,
@@ -55,7 +61,9 @@ def with_parameters(base, parameters, version, *, fuses=True, armed=False):
             if wanted == mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
                 return self.link.estimator_status_encode(0, 0xAF, 0.1 if fuses else float("nan"), *[0] * 7)
             if wanted == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
-                return self.link.sys_status_encode(*[mavlink.MAV_SYS_STATUS_SENSOR_OPTICAL_FLOW] * 3, *[0] * 10)
+                return self.link.sys_status_encode(
+                    *[mavlink.MAV_SYS_STATUS_SENSOR_OPTICAL_FLOW] * 3, *[0] * 10
+                )
             return ardupilotmega.MAVLink_ekf_status_report_message(0x0F if fuses else 0x87, 0, 0, 0, 0, 0)
 
     return Vehicle
@@ -85,14 +93,21 @@ def test_a_ready_vehicle_passes_and_is_only_asked(preflight):
     assert status == 0
     assert f"PX4 1.16 is system {SYSTEM}" in text
     assert "the autopilot fuses the estimate" in text
-    assert {m.get_type() for _, m in autopilot.received} == {"HEARTBEAT", "TIMESYNC", "PARAM_REQUEST_READ", "COMMAND_LONG"}
+    assert {m.get_type() for _, m in autopilot.received} == {
+        "HEARTBEAT",
+        "TIMESYNC",
+        "PARAM_REQUEST_READ",
+        "COMMAND_LONG",
+    }
     assert {m.command for _, m in autopilot.messages("COMMAND_LONG")} == {mavlink.MAV_CMD_REQUEST_MESSAGE}
 
 
 def test_wrong_parameters_are_named_and_their_fixes_written_for_qgroundcontrol(preflight, tmp_path):
     parameters = PX4_ALONE | {"EKF2_EV_CTRL": 15, "EKF2_EV_QMIN": 51, "COM_POS_FS_EPH": 5.0}
     fixes = tmp_path / "fixes.params"
-    status, text, _ = preflight(with_parameters(Px4, parameters, (1, 14), fuses=False), "--use", "alone", "--write", fixes)
+    status, text, _ = preflight(
+        with_parameters(Px4, parameters, (1, 14), fuses=False), "--use", "alone", "--write", fixes
+    )
     assert status == 1
     assert "EKF2_EV_CTRL is 15; set it to 4." in text
     assert "fuses no velocity" in text
@@ -107,7 +122,9 @@ def test_an_old_ardupilot_is_refused_for_flow_and_its_fixes_load(preflight, tmp_
     parameters = ARDUPILOT_FLOW | {"RNGFND1_MIN": 0.2}
     del parameters["FLOW_TYPE"]
     fixes = tmp_path / "fixes.param"
-    status, text, _ = preflight(with_parameters(ArduPilot, parameters, (4, 6)), "--use", "flow", "--write", fixes)
+    status, text, _ = preflight(
+        with_parameters(ArduPilot, parameters, (4, 6)), "--use", "flow", "--write", fixes
+    )
     assert status == 1
     assert "this use needs 4.7 or later" in text
     assert "FLOW_TYPE cannot be read" in text
@@ -130,7 +147,9 @@ def test_with_a_config_it_runs_the_service_and_measures_it(preflight, clock, lap
     camera.socket.close()
     found = [line.split(maxsplit=2) for line in text.splitlines()[:-1]]
     assert status == 1
-    assert [line[2] for line in found if line[0] == "FAULT"] == ["landed_height is not set, so no distance goes out before take-off"]
+    assert [line[2] for line in found if line[0] == "FAULT"] == [
+        "landed_height is not set, so no distance goes out before take-off"
+    ]
     rates = {subject: float(rest.split()[0]) for _, subject, rest in found if rest.endswith(" Hz")}
     assert rates == pytest.approx({"IMU": 200, "frames": 30, "estimate": 30}, rel=0.1)
     assert "% of the line" in text
@@ -147,6 +166,8 @@ def test_silence_and_an_armed_vehicle_are_faults_that_keep_an_older_file(preflig
 
 
 def test_the_manual_has_the_tables_that_the_command_goes_by(program):
-    tables = subprocess.run([program, "preflight", "--tables"], capture_output=True, text=True, check=True).stdout
+    tables = subprocess.run(
+        [program, "preflight", "--tables"], capture_output=True, text=True, check=True
+    ).stdout
     assert "EKF2_EV_CTRL" in tables
     assert tables in (Path(__file__).parents[2] / "docs/autopilots.md").read_text()
