@@ -65,7 +65,13 @@ void ImuStream::receive(const mavlink_message_t& message, Time arrival) {
     // Only ArduPilot's is known to be scaled.
     const auto imu = decoded(mavlink_msg_raw_imu_decode, message);
     offer(2, imu.id, from_scaled(from_microseconds(imu.time_usec), imu));
-  } else if (message.msgid == MAVLINK_MSG_ID_COMMAND_ACK) {
+  } else {
+    receive_answer(message, arrival);
+  }
+}
+
+void ImuStream::receive_answer(const mavlink_message_t& message, Time arrival) {
+  if (message.msgid == MAVLINK_MSG_ID_COMMAND_ACK) {
     const auto answer = decoded(mavlink_msg_command_ack_decode, message);
     if (answer.command == MAV_CMD_SET_MESSAGE_INTERVAL && answer.result == MAV_RESULT_DENIED)
       is_denied_ = true;

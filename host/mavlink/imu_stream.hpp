@@ -18,6 +18,7 @@ class ImuStream {
   void tick(Time now);
 
  private:
+  void receive_answer(const mavlink_message_t& message, Time arrival);
   void add_sample(const ImuSample& remote, Time arrival);
   /// An autopilot may accept a request and not act on it, so this goes by what has arrived.
   void negotiate(Time now);

@@ -41,7 +41,8 @@ constexpr double kLeastPlaneShare = 0.2;
 Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
   const std::optional<Estimate> carried = life_.is_filter_in_use() ? std::nullopt : bridged();
   // With a distance, the bridge knows better than a rest how fast the vehicle may be.
-  life_.on_fallbacks(rest && !(carried && carried->distance > 0), carried.has_value());
+  const bool has_distance = carried && carried->distance > 0;
+  life_.on_fallbacks(rest && !has_distance, carried.has_value());
   // A scale that was learned while an axis clipped stays wrong after the clipping has stopped.
   const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
   clipped_shares_ = imu.clipped_shares(stamp_).cwiseMax(kept * clipped_shares_);

@@ -93,7 +93,7 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
                                  surprise(other) > kIntruderSurprise;
     has_intruder_ = has_intruder_ || has_two_motions;
     result = has_two_motions ? refine(result.error, prior) : other;
-  } else if (is_expected && 2 * result.inliers > std::ssize(store_)) {
+  } else if (is_expected && result.inliers > std::ssize(store_) / 2) {
     has_intruder_ = false;
   }
   if (result.inliers < kFewestInliers || (has_intruder_ && surprise(result) > kLargestSurprise))
