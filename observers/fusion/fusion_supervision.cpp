@@ -117,7 +117,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
   Bridge& bridge = bridge_.value();
   // The longer the bridge goes on, the better the filter's first guess.
-  const bool is_ripe = is_matched_ && bridge.scaled_seconds() > kBridgeSeconds;
+  const bool is_ripe = is_matched_ && start_up_->follows_images() && bridge.scaled_seconds() > kBridgeSeconds;
   if (life_.state() == Lifecycle::State::kBridging) {
     // A filter from any other guess would take the place of a velocity that is better than its own.
     drop_filter();

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "bench/trials/random_flight.hpp"
 #include "tests/support/flight.hpp"
 
 namespace nadir::test {
@@ -130,6 +131,12 @@ TEST(Barometer, StartsTheScaleInASteadyClimb) {
   EXPECT_TRUE(is_usable(flight.at(17).status));
   EXPECT_LT(flight.errors(9).distance(), 0.25);
   EXPECT_EQ(flight.errors(9).misleading_rows(), 0);
+}
+
+TEST(Stripes, GiveNoStartThroughTheBridgeEither) {
+  const pipeline::Scene scene = bench::rough_flight(300'247);
+  ASSERT_EQ(scene.pattern, pipeline::Pattern::kStripes);
+  EXPECT_EQ(fly(scene).share(Status::kInitializing, 0), 1);
 }
 
 }  // namespace
