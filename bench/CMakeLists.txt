@@ -10,7 +10,8 @@ nadir_sources(nadir_trials
   trials/circle.cpp
   trials/corruption.cpp
   trials/flight.cpp
-  trials/random_flight.cpp)
+  trials/random_flight.cpp
+  trials/waved_rig.cpp)
 target_link_libraries(nadir_trials PUBLIC nadir_pipeline)
 nadir_use_precompiled(nadir_trials)
 

@@ -10,6 +10,9 @@ set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/assets.cpp" PROPERTIES 
 add_library(nadir_host STATIC "${CMAKE_CURRENT_BINARY_DIR}/assets.cpp")
 nadir_sources(nadir_host OPTIMISE -Og
   commands/bench.cpp
+  calibrate/page.cpp
+  calibrate/values.cpp
+  commands/calibrate.cpp
   commands/check.cpp
   commands/import.cpp
   commands/recording_arguments.cpp
@@ -31,6 +34,8 @@ nadir_sources(nadir_host OPTIMISE -Og
   web/documents.cpp)
 nadir_sources(nadir_host OPTIMISE -Og
   service/live_demo.cpp
+  calibrate/live_calibration.cpp
+  service/sensors.cpp
   service/serve.cpp
   service/systemd.cpp
   mavlink/aid_stream.cpp

@@ -35,7 +35,8 @@ void add_setting_options(CLI::App& command, ConfigSources& sources) {
 void add_calibration_flags(CLI::App& command, ConfigSources& sources) {
   add_flags(command, sources,
             {{"calib", "FILE", true}, {"fov", "DEGREES"}, {"mount", "WORD"}, {"mask", "IMAGE"}});
-  command.footer(command.get_footer() + describe_service_settings(command.get_name() != "serve"));
+  command.footer(command.get_footer() +
+                 describe_service_settings(command.get_option_no_throw("--camera") == nullptr));
 }
 
 CLI::Option* add_path(CLI::App& command, const std::string& flag, std::string& path,
@@ -46,10 +47,9 @@ CLI::Option* add_path(CLI::App& command, const std::string& flag, std::string& p
           CLI::Validator([](const std::string& name) { return name.empty() ? "expected a name" : ""; }, ""));
 }
 
-void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
-  add_path(command, "RECORDING", arguments.path,
-           "An EuRoC folder; or, with --imu, a video or a folder of images")
-      ->required();
+CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& arguments) {
+  CLI::Option* recording = add_path(command, "RECORDING", arguments.path,
+                                    "An EuRoC folder; or, with --imu, a video or a folder of images");
   add_path(command, "--imu", arguments.imu, "A CSV of stamps, rates in rad/s and specific forces in m/s^2");
   CLI::Option* stamps = add_path(command, "--stamps", arguments.stamps, "A CSV with a stamp for each frame");
   command
@@ -57,6 +57,7 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
       ->type_name("HZ")
       ->excludes(stamps);
   command.add_option("--shift", arguments.shift, "Add this to each frame's stamp")->type_name("SECONDS");
+  return recording;
 }
 
 CLI::Option* SceneOptions::add_to(CLI::App& command) {

@@ -20,7 +20,8 @@ struct Flag {
 void add_flags(CLI::App& command, ConfigSources& sources, const std::vector<Flag>& flags);
 void add_setting_options(CLI::App& command, ConfigSources& sources);
 void add_calibration_flags(CLI::App& command, ConfigSources& sources);
-void add_recording_options(CLI::App& command, RecordingArguments& arguments);
+/// Returns the recording's own option.
+CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& arguments);
 /// For the name of a file or folder, which must not be empty.
 CLI::Option* add_path(CLI::App& command, const std::string& flag, std::string& path,
                       const std::string& description);

@@ -17,6 +17,7 @@ class Program {
     app_.set_version_flag("--version", "nadir " NADIR_VERSION);
     app_.require_subcommand(0, 1);
     add_run_and_check();
+    add_calibrate();
     add_serve_and_demo();
     add_preflight();
     add_tools();
@@ -32,7 +33,8 @@ class Program {
     }
     if (app_.get_subcommands().empty())
       throw InputError(
-          "expected a command: run, check, serve, preflight, demo, import, simulate or bench; see --help");
+          "expected a command: run, check, calibrate, serve, preflight, demo, import, simulate or bench; see "
+          "--help");
     return all_well_ ? 0 : kFailed;
   }
 
@@ -55,11 +57,38 @@ class Program {
     CLI::App& checker = add("check", "Say what is wrong with a rig or its calibration; exit 1 on a fault",
                             [this] { all_well_ = check(recording_, file_, settings_); });
     add_path(checker, "--write", file_,
-             "Write a Kalibr file with the rotation and the time offset corrected");
+             "Write a Kalibr file with a wrong lens, rotation or time offset corrected");
     for (CLI::App* command : {&runner, &checker}) {
-      add_recording_options(*command, recording_);
+      add_recording_options(*command, recording_)->required();
       add_calibration_flags(*command, settings_);
     }
+  }
+
+  void add_calibrate() {
+    CLI::App& command =
+        add("calibrate",
+            "Find the lens, the mount and the timing of a rig that is waved by hand; exit 1 if it cannot",
+            [this] { all_well_ = calibrate(recording_, calibrate_, settings_); });
+    CLI::Option* recording = add_recording_options(command, recording_);
+    add_path(command, "--out", calibrate_.out, "Write the calibration here, as a Kalibr camchain")
+        ->required();
+    add_path(command, "--report", calibrate_.report,
+             "Draw the coverage and the residuals over the image, as an HTML page");
+    command
+        .add_option("--lever", calibrate_.lever,
+                    "The camera's place in the IMU's axes, in metres, if it is measured")
+        ->type_name("X,Y,Z")
+        ->delimiter(',')
+        ->expected(3)
+        ->allow_extra_args(false);
+    add_flags(command, settings_, {{"camera", "SOURCE"}});
+    command.get_option("--camera")
+        ->description("Calibrate live from this camera, in place of a recording")
+        ->excludes(recording);
+    command.get_option("--imu")
+        ->description("A CSV as for run; or, live, a MAVLink link or iio://NAME")
+        ->type_name("FILE|URL");
+    add_calibration_flags(command, settings_);
   }
 
   void add_serve_and_demo() {
@@ -132,6 +161,7 @@ class Program {
   RunOutputs outputs_;
   ImportArguments import_;
   PreflightArguments preflight_;
+  CalibrateArguments calibrate_;
   std::string file_;
   std::string demo_report_ = "nadir-demo.html";
   int largest_width_ = 1920;

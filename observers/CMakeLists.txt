@@ -41,6 +41,7 @@ nadir_sources(nadir_observers
 nadir_sources(nadir_observers
   geometry.cpp
   median.cpp
+  inertial/imu_glitches.cpp
   inertial/imu_history.cpp
   inertial/noise_meter.cpp
   inertial/preintegration.cpp

@@ -15,9 +15,13 @@ nadir_sources(nadir_estimator
   estimator/camera/camera.cpp
   estimator/camera/working_camera.cpp
   estimator/estimator.cpp
-  estimator/rig/blind_tracker.cpp)
+  estimator/rig/blind_tracker.cpp
+  estimator/rig/image_pose.cpp)
 nadir_sources(nadir_estimator
+  estimator/rig/clock_fit.cpp
   estimator/rig/force_fit.cpp
+  estimator/rig/image_flaws.cpp
+  estimator/rig/sample_findings.cpp
   estimator/rig/image_quality.cpp
   estimator/rig/imu_findings.cpp
   estimator/rig/lag_fit.cpp
@@ -87,6 +91,24 @@ nadir_sources(nadir_pipeline OPTIMISE -O1
   io/files/output_file.cpp
   io/files/stamp_text.cpp)
 nadir_sources(nadir_pipeline OPTIMISE -O3 io/files/image_file.cpp)
+nadir_sources(nadir_pipeline
+  offline/calibrator/patch.cpp
+  offline/calibrator/patch_tracker.cpp
+  offline/calibrator/pyramid.cpp)
+nadir_sources(nadir_pipeline
+  offline/calibrator/arrow_system.cpp
+  offline/calibrator/bundle.cpp
+  offline/calibrator/inertial_links.cpp
+  offline/calibrator/normal_equations.cpp
+  offline/calibrator/reprojection.cpp
+  offline/calibrator/rig_state.cpp)
+nadir_sources(nadir_pipeline OPTIMISE -O1
+  offline/calibrator/calibrator.cpp
+  offline/calibrator/comparison.cpp
+  offline/calibrator/first_guesses.cpp
+  offline/calibrator/stages.cpp
+  offline/calibrator/sweep_fit.cpp
+  offline/calibrator/verdict.cpp)
 nadir_use_precompiled(nadir_pipeline)
 target_link_libraries(nadir_pipeline PUBLIC nadir_estimator PRIVATE fmt::fmt yaml-cpp::yaml-cpp PNG::PNG PkgConfig::TurboJpeg)
 

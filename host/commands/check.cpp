@@ -8,35 +8,34 @@
 #include "nadir/estimator.hpp"
 #include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "pipeline/io/files/output_file.hpp"
-#include "pipeline/offline/source/read_ahead.hpp"
+#include "pipeline/offline/calibrator/comparison.hpp"
 
 namespace nadir::host {
 namespace {
 
 RigReport survey(pipeline::Recording& recording, int threads) {
   Estimator estimator(recording.calibration(), {}, {.rig_survey = true});
+  pipeline::Calibrator calibrator(
+      pipeline::hints_from(recording.known_calibration(), recording.calibration().mask));
   // All at once, since the frames may be on another clock.
-  while (const std::optional<ImuSample> sample = recording.next_imu()) estimator.add_imu(*sample);
-  pipeline::ReadAhead images(recording, threads);
-  const std::size_t frames = std::min(recording.frame_count(), Diagnostics::kSurveyedFrames);
-  Progress progress(frames, true);
-  int unreadable = 0;
-  std::string first_fault;
-  for (std::size_t frame = 0; frame < frames; ++frame) {
-    try {
-      estimator.add_frame(recording.stamp(frame), images.next().view());
-    } catch (const InputError& error) {
-      if (unreadable++ == 0) first_fault = error.what();
-    }
-    progress.advance("frames");
+  while (const std::optional<ImuSample> sample = recording.next_imu()) {
+    estimator.add_imu(*sample);
+    calibrator.add_imu(*sample);
   }
-  progress.erase();
-  if (frames < recording.frame_count()) inform("the recording is long, so only its start was looked at");
+  std::size_t frames = 0;
+  const auto [unread, first_fault] =
+      for_each_frame(recording, threads, [&](Time stamp, const GreyImage& image) {
+        estimator.add_frame(stamp, image.view());
+        calibrator.add_frame(stamp, image.view());
+        return ++frames < Diagnostics::kSurveyedFrames;
+      });
   RigReport result = estimator.survey_rig();
-  if (unreadable > 0)
+  if (pipeline::is_worth_fitting(result))
+    pipeline::revise_survey(result, recording.calibration(), calibrator.solve(throw_if_interrupted));
+  if (unread > 0)
     result.findings.insert(
         result.findings.begin(),
-        {Severity::kFault, "frames", fmt::format("{} cannot be read; {}", unreadable, first_fault)});
+        {Severity::kFault, "frames", fmt::format("{} cannot be read; {}", unread, first_fault)});
   return result;
 }
 
@@ -48,7 +47,7 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   pipeline::RecordingOptions options = arguments.options(config);
   options.may_have_two_clocks = true;
   pipeline::Recording recording(arguments.path, options);
-  check_output_names({corrected_file}, recording, sources);
+  check_output_names({corrected_file}, &recording, sources);
   std::optional<pipeline::OutputFile> file;
   if (!corrected_file.empty()) file.emplace(corrected_file);
   for (const std::string& warning : recording.warnings()) warn(warning);
@@ -56,7 +55,12 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   const auto [findings, corrected] = survey(recording, config.estimator.threads);
   const bool is_sound = print_findings(findings, "The rig is sound.",
                                        "Found nothing wrong, but this recording does not show everything.");
-  if (file) {
+  const auto is_obstacle = [](const Finding& one) {
+    return one.subject == "images" && one.severity == Severity::kFault;
+  };
+  if (file && std::ranges::any_of(findings, is_obstacle)) {
+    warn(fmt::format("no calibration can mend these images, so {} is not written", corrected_file));
+  } else if (file) {
     file->write(pipeline::kalibr_yaml(corrected));
     file->commit();
     const auto is_untold = [](const Finding& one) {

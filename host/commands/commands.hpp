@@ -29,6 +29,16 @@ void run(const RecordingArguments& arguments, const RunOutputs& outputs, const C
 bool check(const RecordingArguments& arguments, const std::string& corrected_file,
            const ConfigSources& sources);
 
+struct CalibrateArguments {
+  std::string out;
+  std::string report;         ///< a file name, or empty
+  std::vector<double> lever;  ///< m; three numbers, or none
+};
+
+/// Calibrates a rig from a recording, or live if that has no path. Returns whether it wrote the calibration.
+bool calibrate(const RecordingArguments& recording, const CalibrateArguments& arguments,
+               const ConfigSources& sources);
+
 /// Runs the live service on a vehicle.
 void serve(const Config& config, mavlink::LinkWatcher* watcher = nullptr);
 

@@ -8,6 +8,7 @@
 #include "host/output/airframe.hpp"
 #include "host/output/console.hpp"
 #include "pipeline/offline/recording/video_file.hpp"
+#include "pipeline/offline/source/read_ahead.hpp"
 
 namespace nadir::host {
 
@@ -20,6 +21,12 @@ pipeline::CalibrationRequest calibration_request(const Config& config) {
       settings.calibration_axes == CalibrationAxes::kMavros ? std::optional(upside_down()) : std::nullopt};
 }
 
+pipeline::CalibrationContext live_calibration_context(const ServiceSettings& settings) {
+  return {{},
+          [&settings] { return Eigen::Vector2i(settings.frame_width, settings.frame_height); },
+          [&settings] { return settings.airframe_from_imu.conjugate(); }};
+}
+
 pipeline::RecordingOptions RecordingArguments::options(const Config& config) const {
   const bool is_rate = frame_rate >= 1 && frame_rate <= 1000;
   if (frame_rate != 0 && !is_rate)
@@ -27,17 +34,39 @@ pipeline::RecordingOptions RecordingArguments::options(const Config& config) con
   if (!(std::abs(shift) < 4e9)) throw InputError(fmt::format("--shift is {}; expected seconds", shift));
   if (std::error_code ignored; std::filesystem::exists(std::filesystem::path(path) / "take-2", ignored))
     warn(fmt::format("{} is the first of several takes; the later ones are in its take-N folders", path));
-  return {
-      calibration_request(config), imu, stamps, config.service.mask, frame_rate, from_seconds(shift), false,
-      pipeline::open_video};
+  return {calibration_request(config), imu,   stamps, config.service.mask, frame_rate,
+          from_seconds(shift),         false, false,  pipeline::open_video};
 }
 
-void check_output_names(const std::vector<std::string>& names, const pipeline::Recording& recording,
+UnreadFrames for_each_frame(const pipeline::Source& source, int threads,
+                            const std::function<bool(Time, const GreyImage&)>& on_frame) {
+  pipeline::ReadAhead images(source, threads);
+  Progress progress(source.frame_count(), true);
+  UnreadFrames unread;
+  for (std::size_t frame = 0; frame < source.frame_count(); ++frame) {
+    std::optional<GreyImage> image;
+    try {
+      image = images.next();
+    } catch (const InputError& error) {
+      if (unread.count++ == 0) unread.first_fault = error.what();
+    }
+    if (image && !on_frame(source.stamp(frame), *image) && frame + 1 < source.frame_count()) {
+      progress.erase();
+      inform("the recording is long, so only its start was looked at");
+      break;
+    }
+    progress.advance("frames");
+  }
+  return unread;
+}
+
+void check_output_names(const std::vector<std::string>& names, const pipeline::Recording* recording,
                         const ConfigSources& sources) {
   std::set<std::filesystem::path> taken;
   for (const std::string& name : names) {
     if (name.empty()) continue;
-    if (recording.reads(name) || pipeline::is_same_file(name, sources.file.value_or("")))
+    if ((recording != nullptr && recording->reads(name)) ||
+        pipeline::is_same_file(name, sources.file.value_or("")))
       throw InputError(fmt::format(
           "{} is part of the recording or its set-up; expected another name for the output", name));
     std::error_code ignored;

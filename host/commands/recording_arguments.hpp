@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -20,9 +21,21 @@ struct RecordingArguments {
 };
 
 pipeline::CalibrationRequest calibration_request(const Config& config);
+pipeline::CalibrationContext live_calibration_context(const ServiceSettings& settings);
 
-/// Throws InputError if two outputs are one file, or one is a file that is read. Empty names do not count.
-void check_output_names(const std::vector<std::string>& names, const pipeline::Recording& recording,
+/// How many frames could not be read, and why the first could not.
+struct UnreadFrames {
+  int count = 0;
+  std::string first_fault;
+};
+
+/// Gives `on_frame` each frame in turn, with a progress bar, until it returns false.
+UnreadFrames for_each_frame(const pipeline::Source& source, int threads,
+                            const std::function<bool(Time, const GreyImage&)>& on_frame);
+
+/// Throws InputError if two outputs are one file, or one is a file that is read. Empty names do not count,
+/// and there may be no recording.
+void check_output_names(const std::vector<std::string>& names, const pipeline::Recording* recording,
                         const ConfigSources& sources);
 
 }  // namespace nadir::host

@@ -63,7 +63,7 @@ void run(const RecordingArguments& arguments, const RunOutputs& outputs, const C
   if (note && note->backend != estimator.backend_name())
     inform("recorded on " + note->backend + ", so the last digits may differ from the live ones");
 
-  check_output_names({outputs.rows, outputs.points, outputs.tum, outputs.report}, recording, sources);
+  check_output_names({outputs.rows, outputs.points, outputs.tum, outputs.report}, &recording, sources);
   std::optional<pipeline::OutputFile> rows;
   std::optional<pipeline::OutputFile> tum;
   std::optional<PointCloud> points;

@@ -20,11 +20,8 @@ void serve(const Config& config, mavlink::LinkWatcher* watcher) {
     throw InputError(
         "rangefinder and distance_sensor cannot both be on: the autopilot would send our own distance back");
 
-  Calibration calibration = pipeline::read_calibration(
-      calibration_request(config),
-      {{},
-       [&] { return Eigen::Vector2i(settings.frame_width, settings.frame_height); },
-       [&] { return settings.airframe_from_imu.conjugate(); }});
+  Calibration calibration =
+      pipeline::read_calibration(calibration_request(config), live_calibration_context(settings));
   if (!settings.mask.empty()) calibration.mask = pipeline::read_image(settings.mask);
   serve(config, calibration, Time::max(), watcher);
 }

@@ -18,14 +18,18 @@ GreyImage shrunk(const GreyImage& image, int factor) {
   return small;
 }
 
-std::string data_url(const std::string& jpeg) {
+}  // namespace
+
+std::string image_url(const GreyImage& image) {
   namespace base64 = boost::beast::detail::base64;
+  constexpr int kLargestWidth = 640;
+  constexpr int kQuality = 70;
+  const int factor = std::min((image.width + kLargestWidth - 1) / kLargestWidth, image.height);
+  const std::string jpeg = pipeline::encode_jpeg(shrunk(image, factor), kQuality);
   std::string text(base64::encoded_size(jpeg.size()), '=');
   base64::encode(text.data(), jpeg.data(), jpeg.size());
   return "data:image/jpeg;base64," + text;
 }
-
-}  // namespace
 
 Json observers_of(const pipeline::FrameDetails& details, bool are_running) {
   Json all = Json::object();
@@ -38,8 +42,6 @@ Json observers_of(const pipeline::FrameDetails& details, bool are_running) {
 }
 
 Json picture_of(const pipeline::Picture& picture, Time start) {
-  constexpr int kLargestWidth = 640;
-  constexpr int kQuality = 70;
   constexpr std::array kKindNames{"plane", "structure", "rejected"};
   const GreyImage& image = picture.image;
   Json tiles = Json::array();
@@ -50,10 +52,7 @@ Json picture_of(const pipeline::Picture& picture, Time start) {
           {number((corner.x() + 0.5) / image.width, 1e3), number((corner.y() + 0.5) / image.height, 1e3)});
     tiles.push_back({{"kind", kKindNames.at(static_cast<std::size_t>(tile.kind))}, {"corners", corners}});
   }
-  const int factor = std::min((image.width + kLargestWidth - 1) / kLargestWidth, image.height);
-  return {{"time", number(to_seconds(picture.stamp - start))},
-          {"image", data_url(pipeline::encode_jpeg(shrunk(image, factor), kQuality))},
-          {"tiles", tiles}};
+  return {{"time", number(to_seconds(picture.stamp - start))}, {"image", image_url(image)}, {"tiles", tiles}};
 }
 
 }  // namespace nadir::host

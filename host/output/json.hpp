@@ -24,5 +24,7 @@ inline std::string line(const Json& json) {
 Json observers_of(const pipeline::FrameDetails& details, bool are_running);
 /// With its time counted from `start`.
 Json picture_of(const pipeline::Picture& picture, Time start);
+/// A data URL of a small JPEG.
+std::string image_url(const GreyImage& image);
 
 }  // namespace nadir::host

@@ -4,16 +4,13 @@
 
 #include <cstdlib>
 
-#include "host/mavlink/hub.hpp"
 #include "host/output/console.hpp"
 
 #include "host/output/status_news.hpp"
+#include "host/service/sensors.hpp"
 #include "host/service/systemd.hpp"
 #include "host/web/server.hpp"
-#include "pipeline/live/camera/camera.hpp"
-#include "pipeline/live/camera/camera_description.hpp"
 #include "pipeline/live/clock.hpp"
-#include "pipeline/live/iio/iio_imu.hpp"
 #include "pipeline/live/live_estimator.hpp"
 
 namespace nadir::host {
@@ -24,7 +21,6 @@ using pipeline::monotonic_now;
 using pipeline::rest_for;
 using pipeline::Telemetry;
 
-constexpr std::string_view kIio = "iio://";
 constexpr Time kPoll = 50ms;
 
 /// A driver or a disk can hang in its own shutdown. Nothing is lost by leaving without it.
@@ -45,20 +41,6 @@ class ExitDeadline {
   pipeline::Latest<std::string> failure_;
   std::jthread thread_{[this](const std::stop_token& stop) { watch(stop); }};
 };
-
-/// On a thread of its own, since standard error may be a pipe that nobody reads.
-void print_events(Telemetry& telemetry, const std::stop_token& stop) {
-  std::uint64_t last = 0;
-  for (bool goes_on = true; goes_on;) {
-    goes_on = rest_for(kPoll, stop);
-    for (const pipeline::Event& event : telemetry.events_after(last)) {
-      telemetry.counters.add(pipeline::Counter::kEventsDropped, event.id - last - 1);
-      last = event.id;
-      event.is_warning ? warn(event.text) : inform(event.text);
-    }
-  }
-  if (is_interrupted()) inform("stopped");
-}
 
 /// Tells the log of the status and systemd of the threads' pulses.
 void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length,
@@ -94,17 +76,11 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
 void serve(const Config& config, const Calibration& calibration, Time length, mavlink::LinkWatcher* watcher) {
   ExitDeadline deadline;
   const ServiceSettings& settings = config.service;
-  const bool is_iio = settings.imu.starts_with(kIio);
-  if (settings.imu == kIio) throw InputError("expected a device's name after iio://");
-  const std::vector<mavlink::LinkPlan> links =
-      mavlink::plan_links(is_iio ? "" : settings.imu, settings.mavlink);
-  const std::string source =
-      pipeline::describe_camera(settings.camera, calibration.camera.width, calibration.camera.height);
+  const Sensors sensors(settings, calibration.camera.width, calibration.camera.height);
 
   // Each part outlives those after it, which use it.
   Telemetry telemetry;
-  const std::jthread log =
-      telemetry.start_thread("log", [&](const std::stop_token& stop) { print_events(telemetry, stop); });
+  const std::jthread log = start_log(telemetry);
   pipeline::Outlook outlook;
   pipeline::Inbox inbox(telemetry, outlook);
   pipeline::Display display;
@@ -118,11 +94,7 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
     page.emplace(settings,
                  web::Sources{&telemetry, &outlook, &display, recorder.get(), estimator.backend_name()});
 
-  const std::jthread camera = pipeline::start_camera(source, estimator.is_on_device(), inbox, telemetry);
-  const std::jthread iio =
-      is_iio ? pipeline::start_iio_imu(settings.imu.substr(kIio.size()), settings.imu_rate, inbox, telemetry)
-             : std::jthread();
-  const std::jthread hub = mavlink::start_hub(links, settings, {&telemetry, &inbox, &outlook, watcher});
+  const auto threads = sensors.start({&telemetry, &inbox, &outlook, watcher}, estimator.is_on_device());
 
   telemetry.inform("running on " + estimator.backend_name());
   if (settings.mavlink.empty()) telemetry.inform("mavlink is not set, so no autopilot gets the estimate");

@@ -35,9 +35,10 @@ class NADIR_API Estimator {
   Estimator& operator=(Estimator&& other) noexcept;
   ~Estimator();
 
-  /// Returns false, and ignores the sample, if it is not finite or not later than the last.
+  /// Returns false, and ignores the sample, if it is not finite, not later than the last, all zero, or a lone
+  /// spike.
   bool add_imu(const ImuSample& sample);
-  /// The same for the optional aids, which are fed like the IMU. Wild readings are taken, and gated later.
+  /// The optional aids are fed like the IMU. Wild readings are taken, and gated later.
   bool add_range(const RangeSample& sample);
   bool add_pressure(const PressureSample& sample);
 

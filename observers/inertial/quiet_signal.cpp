@@ -4,7 +4,7 @@
 
 namespace nadir::observers {
 
-Vector3 QuietSignal::next(const Vector3& measured, double seconds, bool takes_steps) {
+Vector3 QuietSignal::next(const Vector3& measured, double seconds, Daring daring) {
   constexpr double kMemorySeconds = 0.04;
   constexpr double kNoiseMemorySeconds = 1;
   constexpr double kNoiseMargin = 15;          // in variances
@@ -16,12 +16,12 @@ Vector3 QuietSignal::next(const Vector3& measured, double seconds, bool takes_st
   const Vector3 news = measured - earlier_;
   if (count_ > 2) {
     const double share = std::min(std::max(seconds / kNoiseMemorySeconds, 1 / (count_ - 2)), 1.0);
-    noise_ += share * ((measured - 2 * last_ + before_last_).squaredNorm() / 6 - noise_);
+    noises_ += share * ((measured - 2 * last_ + before_last_).cwiseAbs2() / 6 - noises_);
     news_ += share * ((measured - mean_).squaredNorm() - news_);
   }
-  Vector3 quiet =
-      earlier_ +
-      std::max(1 - kNoiseMargin * noise_ / std::max(news_, takes_steps ? news.squaredNorm() : 0), 0.0) * news;
+  const double noise = daring.takes_rocking ? 3 * noises_.minCoeff() : noises_.sum();
+  const double signal = std::max(news_, daring.takes_steps ? news.squaredNorm() : 0);
+  Vector3 quiet = earlier_ + std::max(1 - kNoiseMargin * noise / signal, 0.0) * news;
 
   const double by_chance = kChanceCorrelation * std::sqrt(power_ * real_power_);
   if (power_ > 0)

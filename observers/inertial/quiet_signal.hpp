@@ -15,15 +15,20 @@ class QuietSignal {
   /// What counts as signal is the departure from the mean over `baseline_seconds`.
   explicit QuietSignal(double baseline_seconds) : baseline_seconds_(baseline_seconds) {}
 
-  /// If it `takes_steps` it also follows a single value that is far above the noise, with that value's noise.
-  Vector3 next(const Vector3& measured, double seconds, bool takes_steps = false);
+  /// What else it follows, at the price of some noise.
+  struct Daring {
+    bool takes_steps = false;    ///< a single value that is far above the noise
+    bool takes_rocking = false;  ///< a quick swing that spares one axis, as noise does not
+  };
+
+  Vector3 next(const Vector3& measured, double seconds, Daring daring);
 
   /// How far that is from the last value.
   [[nodiscard]] double jump(const Vector3& measured) const {
     return count_ > 0 ? (measured - last_).norm() : 0;
   }
   /// The squared length of one value's noise.
-  [[nodiscard]] double noise() const { return noise_; }
+  [[nodiscard]] double noise() const { return noises_.sum(); }
   /// From 0 to 1, how far the quiet signal's changes are the real one's. It is 0 for noise, and for a rocking
   /// so quick that the lag turns it upside down and would drive the time offset away from the truth.
   [[nodiscard]] double fidelity() const { return fidelity_; }
@@ -44,7 +49,7 @@ class QuietSignal {
   double power_ = 0;
   double real_power_ = 0;
   double fidelity_ = 1;
-  double noise_ = 0;
+  Vector3 noises_ = Vector3::Zero();
   double news_ = 1e-30;
   double count_ = 0;
 };

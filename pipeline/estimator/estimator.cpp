@@ -50,7 +50,8 @@ class [[gnu::visibility("hidden")]] Estimator::Implementation {
     }
     const Estimate& estimate =
         last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, engine.step(stamp, frame))));
-    rig.add_frame(estimate, frame && !frame->is_on_device ? std::optional(frame->pixels) : std::nullopt);
+    rig.watch(estimate, engine.image_evidence());
+    if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);
     info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),
             engine.fusion().learned_calibration(),
             rig.faults().empty() ? engine.fusion().unscaled_motion() : UnscaledMotion()};
@@ -88,8 +89,7 @@ Estimator& Estimator::operator=(Estimator&& other) noexcept = default;
 Estimator::~Estimator() = default;
 
 bool Estimator::add_imu(const ImuSample& sample) {
-  self_->rig.add_imu(sample);
-  return self_->engine.add_imu(sample);
+  return self_->rig.add_imu(sample) && self_->engine.add_imu(sample);
 }
 
 bool Estimator::add_range(const RangeSample& sample) { return self_->engine.add_range(sample); }
@@ -113,9 +113,9 @@ Estimate Estimator::estimate_at(Time now) const {
 std::span<const Finding> Estimator::rig_faults() const { return self_->rig.faults(); }
 
 RigReport Estimator::survey_rig() const {
-  const std::optional<pipeline::RigSurvey>& survey = self_->rig.survey();
+  std::optional<RigReport> survey = self_->rig.conclude_survey();
   if (!survey) throw InputError("survey_rig needs an Estimator that was made with Diagnostics::rig_survey");
-  return survey->conclude();
+  return std::move(*survey);
 }
 
 FrameInfo Estimator::last_frame() const { return self_->info; }

@@ -41,7 +41,7 @@ void Inbox::add_imu(const ImuSample& sample) {
   bool was_awaited = false;
   {
     const std::scoped_lock lock(mutex_);
-    if (!is_possible(sample) || sample.stamp <= last_sample_) {
+    if (!is_possible(sample) || sample.stamp <= last_sample_ || glitches_.rejects(sample)) {
       counters_->add(Counter::kImuRefused);
       return;
     }

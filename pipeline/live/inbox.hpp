@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "observers/inertial/imu_glitches.hpp"
 #include "pipeline/io/media/held_image.hpp"
 #include "pipeline/live/outlook.hpp"
 #include "pipeline/live/samples.hpp"
@@ -26,7 +27,7 @@ class Inbox {
 
   /// A full queue gives up its oldest.
   void add_frame(LiveFrame frame);
-  /// Refuses a sample that is impossible, or not later than the last.
+  /// Refuses a sample that is impossible, a glitch, or not later than the last.
   void add_imu(const ImuSample& sample);
   void add_aid(const RangeSample& sample) { add_aid(sample, samples_.ranges); }
   void add_aid(const PressureSample& sample) { add_aid(sample, samples_.pressures); }
@@ -55,6 +56,7 @@ class Inbox {
   std::condition_variable changed_;
   std::deque<LiveFrame> frames_;
   Samples samples_;
+  observers::ImuGlitches glitches_;
   Time last_sample_{};
   Time closed_until_{};
   Time awaited_ = Time::max();

@@ -84,7 +84,7 @@ TEST(QuietSignal, IsFaithfulToASlowSwingButNotToNoiseOrAQuickRocking) {
     for (int i = 0; i < 300; ++i) {
       signal.next(Vector3::Constant(amplitude * std::sin(2 * std::numbers::pi * hertz * i / 30)) +
                       random.normal_vector(0.002),
-                  1.0 / 30);
+                  1.0 / 30, {});
       sum += i < 100 ? 0 : signal.fidelity() / 200;
     }
     return sum;
@@ -120,7 +120,7 @@ TEST(QuietSignal, LeavesOutTheLatestNoiseButFollowsAStrongSignal) {
     for (int i = 0; i < 20'000; ++i) {
       const Vector3 noise = random.normal_vector(0.02);
       const Vector3 truth = Vector3::Constant(amplitude * std::sin(i / 15.0));
-      product += (signal.next(truth + noise, 1 / 30.0) - truth).dot(noise);
+      product += (signal.next(truth + noise, 1 / 30.0, {}) - truth).dot(noise);
       power += noise.squaredNorm();
     }
     return product / power;

@@ -56,14 +56,17 @@ Engine::Measurement Engine::measure(const Prediction& prediction, const std::opt
 Engine::Correction Engine::correct(const Prediction& prediction, const Measurement& measurement) {
   Correction correction;
   Vector3 plane_step = Vector3::Zero();
-  if (measurement.match) correction.innovation = fusion_.correct(measurement.match->measurement);
+  evidence_.view.reset();
+  evidence_.handover.reset();
+  if (measurement.match)
+    correction.innovation = fusion_.correct(evidence_.view.emplace(measurement.match->measurement));
   if (measurement.has_image) {
     const FrameReport& frame =
         correction.frame.emplace(tracker_.conclude(measurement.match, fusion_.leader(), prediction.stamp));
     if (frame.matched) fusion_.set_plane_share(frame.plane_share);
     if (frame.needs_keyframe) {
-      const observers::Handover handover =
-          tracker_.renew_keyframe(fusion_.start_up().tracker(), prediction.stamp);
+      const observers::Handover& handover =
+          evidence_.handover.emplace(tracker_.renew_keyframe(fusion_.start_up().tracker(), prediction.stamp));
       fusion_.renew_keyframe(handover);
       plane_step = handover.step;
     }

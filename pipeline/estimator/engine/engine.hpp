@@ -9,6 +9,7 @@
 #include "pipeline/estimator/camera/frozen_frames.hpp"
 #include "pipeline/estimator/engine/observer_bank.hpp"
 #include "pipeline/estimator/engine/point_map.hpp"
+#include "pipeline/estimator/tracking/image_evidence.hpp"
 
 namespace nadir::pipeline {
 
@@ -62,6 +63,7 @@ class Engine {
   /// Whether the last image looked at was the one before it again.
   [[nodiscard]] bool is_frozen() const { return is_frozen_; }
   observers::Fusion& fusion() { return fusion_; }
+  [[nodiscard]] const ImageEvidence& image_evidence() const { return evidence_; }
   [[nodiscard]] const observers::Fusion& fusion() const { return fusion_; }
   [[nodiscard]] const observers::ImuHistory& imu() const { return imu_; }
   [[nodiscard]] const WorkingCamera& camera() const { return camera_; }
@@ -93,6 +95,7 @@ class Engine {
   GreyImage probe_;  // of a frame on the device
   bool is_frozen_ = false;
   KeyframeTracker tracker_;
+  ImageEvidence evidence_;
   ObserverBank bank_;
   PointMap points_;
 };

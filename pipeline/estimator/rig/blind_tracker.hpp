@@ -2,20 +2,21 @@
 
 #include <memory>
 
-#include "pipeline/estimator/rig/rig_log.hpp"
+#include "pipeline/estimator/rig/image_pose.hpp"
 
 namespace nadir::pipeline {
 
 class Engine;
 
-/// Follows the camera's pose with no IMU and no mount, so that both can be checked against it. It is the
-/// start-up's tracker, told that its gyroscope reads zero and is worth next to nothing.
+/// Like ImagePose, but it also finds the tiles without the IMU. So it follows a rig on which the estimator
+/// sees nothing, such as one whose sensors are on two clocks, at the cost of a second pass over the pixels.
 class BlindTracker {
  public:
   struct Step {
     CameraMark mark;
     double inlier_share = 0;
     Vector2 flow = Vector2::Zero();  ///< at the image's centre, in normalised units a second
+    bool is_repeated = false;
   };
 
   /// Throws InputError like Estimator.
@@ -31,7 +32,7 @@ class BlindTracker {
 
  private:
   std::unique_ptr<Engine> engine_;
-  Time fed_{};
+  BlindImu imu_;
   int run_ = 0;
   int misses_ = 0;
   CameraMark last_;

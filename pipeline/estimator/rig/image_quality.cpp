@@ -12,6 +12,7 @@ constexpr double kFastFlow = 0.3;    // 1/s
 /// Blur takes the gradients along the motion and leaves those across it.
 constexpr double kSmearedRatio = 0.6;
 constexpr int kSaturated = 253;
+constexpr int kTwelveBits = 17;  // of 255, in a file with 16
 
 }  // namespace
 
@@ -29,6 +30,7 @@ void ImageQuality::add(GreyView frame, double inlier_share, const Vector2& flow)
       gradients += gradient * gradient.transpose();
       saturated += row[x] >= kSaturated ? 1 : 0;
       sum += row[x];
+      brightest_ = std::max(brightest_, row[x]);
       ++count;
     }
   }
@@ -58,7 +60,12 @@ Findings ImageQuality::findings() const {
   if (saturated_share_ > 0.1 * frames_)
     add(fmt::format("saturation in {:.0f} % of the pixels; shorten the exposure or lower the gain",
                     100 * saturated_share_ / frames_));
-  if (brightness_ < 20.0 * frames_)
+  if (brightest_ > 1 && brightest_ < kTwelveBits) {
+    add(
+        fmt::format("no pixel is above {} of 255. If they have 10 or 12 bits in 16, shift those to the top; "
+                    "else add light",
+                    brightest_));
+  } else if (brightness_ < 20.0 * frames_)
     add(fmt::format("they are dark, at {:.0f} of 255; add light or gain", brightness_ / frames_));
   if (findings.empty()) findings.push_back({Severity::kSound, "images", "textured, sharp and well exposed"});
   return findings;

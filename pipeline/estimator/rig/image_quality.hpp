@@ -18,6 +18,7 @@ class ImageQuality {
   int poor_frames_ = 0;
   int fast_frames_ = 0;
   int smeared_frames_ = 0;
+  std::uint8_t brightest_ = 0;
   // Sums over the frames.
   double saturated_share_ = 0;
   double brightness_ = 0;

@@ -34,10 +34,12 @@ Finding axes_fault(std::string_view sensor, const Matrix3& read_from_true) {
       1};
 }
 
-std::pair<double, double> usual_rate_and_force(const RigMarks& log) {
+UsualReadings usual_readings(const RigMarks& log) {
+  constexpr std::size_t kFewestMeans = 5;
   const std::span<const ImuMark> imu = log.imu;
   std::pmr::vector<double> rates(log.scratch);
   std::pmr::vector<double> forces(log.scratch);
+  Vector3 total = Vector3::Zero();
   for (auto first = imu.begin(); first != imu.end();) {
     const auto end =
         std::find_if(first, imu.end(), [&](const ImuMark& mark) { return mark.time > first->time + 0.25; });
@@ -45,18 +47,28 @@ std::pair<double, double> usual_rate_and_force(const RigMarks& log) {
     for (auto mark = first; mark != end; ++mark) sum = {0, sum.rate + mark->rate, sum.force + mark->force};
     rates.push_back(sum.rate.norm() / static_cast<double>(end - first));
     forces.push_back(sum.force.norm() / static_cast<double>(end - first));
+    total += sum.force / static_cast<double>(end - first);
     first = end;
   }
-  return {median_of(rates), median_of(forces)};
+  UsualReadings usual{median_of(rates), median_of(forces)};
+  if (forces.size() < kFewestMeans) return usual;
+  double spread = 0;
+  for (const double force : forces) spread += std::abs(force - usual.force);
+  const double whole = usual.force * static_cast<double>(forces.size());
+  usual.unsteadiness = whole > 0 ? std::max(spread / whole, 1 - total.norm() / whole) : 1;
+  return usual;
 }
 
-std::optional<Finding> force_unit_fault(double force, double rate) {
-  if (force > 0.7 * kGravity && force < 2.2 * kGravity) return std::nullopt;
+std::optional<Finding> force_unit_fault(const UsualReadings& usual) {
+  constexpr double kLargestUnsteadiness = 0.25;
+  const auto [rate, force, unsteadiness] = usual;
+  if (std::isnan(unsteadiness) || (force > 0.7 * kGravity && force < 2.2 * kGravity)) return std::nullopt;
   std::string cause =
       fmt::format("it must include gravity, in m/s^2; the factor would be {:.3g}", kGravity / force);
-  if (force < 0.5) cause = "it must include gravity, which a \"linear acceleration\" has had taken out";
   if (is_near(force, 1)) cause = "it is in g; multiply it by 9.81 for m/s^2";
   if (is_near(force, 1000)) cause = "it is in mg; multiply it by 0.00981 for m/s^2";
+  if (force < 0.5 || (force < kGravity && unsteadiness > kLargestUnsteadiness))
+    cause = "gravity has been taken out, as in a \"linear acceleration\"; record the raw reading";
   if (force < kGravity / 2 && std::abs(rate / kGravity - 1) < 0.1)
     cause = "its columns are swapped with the gyroscope's, which come first";
   return Finding{Severity::kFault, "accelerometer",

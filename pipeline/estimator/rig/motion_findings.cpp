@@ -18,22 +18,23 @@ namespace {
 /// What a rad/s reads as, when it is right and in the usual mistakes.
 constexpr std::array kRateUnits{1.0, 1 / kDegree, kDegree, 1000.0};
 
-// A fault must be beyond both its tolerance and this many sigmas.
-constexpr double kSigmas = RotationFit::kSigmas;
-constexpr double kRotationTolerance = 3 * kDegree;
-constexpr double kGainTolerance = 0.1;        // of its logarithm
-constexpr double kOffsetTolerance = 0.015;    // s
-constexpr double kLargestUnexplained = 0.25;  // for the two sensors to be said to show the same motion
-constexpr double kLargestFollowedOffset = 0.15;
+constexpr double kGainTolerance = 0.1;  // of its logarithm
+constexpr double kLargestUnexplained = RotationFit::kLargestUnexplained;
+constexpr double kLeastMirroredTurn = 45 * kDegree;
 
 constexpr std::string_view kTurnMore =
     "record 20 s or more of brisk rolling, pitching and yawing over textured ground";
 
 double angle_of(const Matrix3& rotation) { return vector_from_rotation(Quaternion(rotation)).norm(); }
 
+bool is_rotation_wrong(const RotationFit& fit, const Matrix3& stated) {
+  return !(angle_of(stated.transpose() * fit.gyroscope_from_camera) <
+           std::max(kRotationTolerance, kFaultSigmas * std::sqrt(fit.rotation_covariance.trace())));
+}
+
 void check_gain(const RotationFit& fit, FindingList& findings) {
   const double error = std::abs(std::log(fit.gain));
-  if (error < std::max(kGainTolerance, kSigmas * fit.gain_sigma)) {
+  if (error < std::max(kGainTolerance, kFaultSigmas * fit.gain_sigma)) {
     findings.add_harmless(Severity::kSound, "gyroscope", "its turns are {:.2f} times those in the images",
                           fit.gain);
     return;
@@ -50,7 +51,7 @@ void check_gain(const RotationFit& fit, FindingList& findings) {
 /// Corrects the mount. `angle` is its error, and `sigma` the fit's.
 Finding rotation_fault(const Matrix3& fitted, double angle, double sigma, Mount& mount) {
   const Matrix3 stated = mount.body_from_camera.toRotationMatrix();
-  const double tolerance = std::min(angle / 3, 2 * kRotationTolerance + kSigmas * sigma);
+  const double tolerance = std::min(angle / 3, 2 * kRotationTolerance + kFaultSigmas * sigma);
   const bool is_inverted = angle_of(stated * fitted) < tolerance;
   const Matrix3 axes = nearest_signed_permutation(fitted * stated.transpose());
   std::string cause;
@@ -79,7 +80,7 @@ void check_rotation(const RotationFit& fit, Mount& mount, FindingList& findings)
   }
   const double angle = angle_of(stated.transpose() * fitted);
   const double sigma = std::sqrt(fit.rotation_covariance.trace());
-  if (!(angle < std::max(kRotationTolerance, kSigmas * sigma))) {
+  if (is_rotation_wrong(fit, stated)) {
     findings.add(rotation_fault(fitted, angle, sigma, mount));
   } else if (std::max(angle, sigma) > kRotationTolerance) {
     findings.add_harmless(Severity::kUnclear, "rotation",
@@ -95,7 +96,7 @@ void check_rotation(const RotationFit& fit, Mount& mount, FindingList& findings)
 void check_offset(const RotationFit& fit, Time imu_origin, Timing& timing, FindingList& findings) {
   const double seconds = to_seconds(imu_origin + from_seconds(fit.offset));
   const double error = seconds - timing.offset.value_or(0);
-  if (std::abs(error) < std::max(kOffsetTolerance, kSigmas * fit.offset_sigma)) {
+  if (std::abs(error) < std::max(kOffsetTolerance, kFaultSigmas * fit.offset_sigma)) {
     if (fit.offset_sigma > kOffsetTolerance) {
       findings.add_harmless(Severity::kUnclear, "time",
                             "the motion was too slight to tell the clocks apart; {}", kTurnMore);
@@ -182,8 +183,8 @@ void add_doubts(const std::optional<RotationFit>& fit, double rate, FindingList&
 Extrinsics compare_motion(const RigMarks& log, Extrinsics stated, OffsetSearch search,
                           FindingList& findings) {
   if (log.imu.empty()) return stated;
-  const auto [rate, force] = usual_rate_and_force(log);
-  const std::optional<Finding> unit_fault = force_unit_fault(force, rate);
+  const UsualReadings usual = usual_readings(log);
+  const std::optional<Finding> unit_fault = force_unit_fault(usual);
   if (unit_fault) findings.add(*unit_fault);
 
   const double expected = stated.timing.offset.value_or(0) - to_seconds(log.imu_origin);
@@ -194,16 +195,29 @@ Extrinsics compare_motion(const RigMarks& log, Extrinsics stated, OffsetSearch s
     return stated;
   }
   if (!fit || !is_trusted(*fit)) {
-    add_doubts(fit, unit_fault ? 0 : rate, findings);
+    add_doubts(fit, unit_fault ? 0 : usual.rate, findings);
+    return stated;
+  }
+  const Matrix3 as_stated = stated.mount.body_from_camera.toRotationMatrix();
+  const bool is_turned = !fit->is_mirrored() && is_rotation_wrong(*fit, as_stated);
+  const std::optional<ForceFit> forces =
+      unit_fault ? std::nullopt
+                 : fit_force(log, is_turned ? fit->gyroscope_from_camera : as_stated, fit->offset);
+  // A mirror passes for half a turn and a negated accelerometer. With both "mended" every velocity would be
+  // reversed, and nothing could tell any more.
+  if (is_turned && forces && forces->correlation < kMirroredCorrelation &&
+      angle_of(as_stated.transpose() * fit->gyroscope_from_camera) > kLeastMirroredTurn) {
+    findings.add(
+        {Severity::kFault, "images",
+         "they are mirrored; switch the flip off in the camera or its driver. Leave the rotation and the "
+         "accelerometer as they are, unless writing in the images reads the right way round",
+         1});
     return stated;
   }
   if (!fit->is_mirrored()) check_gain(*fit, findings);
   check_rotation(*fit, stated.mount, findings);
   check_offset(*fit, log.imu_origin, stated.timing, findings);
-  const Matrix3 imu_from_camera = stated.mount.body_from_camera.toRotationMatrix();
-  if (const std::optional<ForceFit> forces = fit_force(log, imu_from_camera, fit->offset);
-      forces && !unit_fault)
-    add_force_findings(*forces, findings);
+  if (forces) add_force_findings(*forces, findings);
   return stated;
 }
 

@@ -4,30 +4,33 @@
 
 namespace nadir::pipeline {
 
-RigChecks::RigChecks(const Calibration& calibration, bool keeps_survey)
-    : tracker_(calibration), watch_(calibration) {
+RigChecks::RigChecks(const Calibration& calibration, bool keeps_survey) : watch_(calibration) {
   if (keeps_survey) survey_.emplace(calibration);
 }
 
-void RigChecks::add_imu(const ImuSample& sample) {
+bool RigChecks::add_imu(const ImuSample& sample) {
+  if (!sample.rate.allFinite() || !sample.specific_force.allFinite() || glitches_.rejects(sample))
+    return false;
   if (watch_) watch_->add_imu(sample);
   if (survey_) survey_->add_imu(sample);
+  return true;
 }
 
-void RigChecks::add_frame(const Estimate& estimate, const std::optional<GreyView>& frame) {
-  if (tracker_ && frame) {
-    if (!first_stamp_) first_stamp_ = estimate.stamp;
-    const BlindTracker::Step step = tracker_->step(to_seconds(estimate.stamp - *first_stamp_), *frame);
-    if (watch_) watch_->add_frame(*first_stamp_, step.mark);
-    if (is_surveying()) survey_->add_frame(*first_stamp_, step, *frame);
-  }
-  if (watch_) watch_->update(estimate);
+void RigChecks::watch(const Estimate& estimate, const ImageEvidence& evidence) {
+  if (watch_) watch_->update(estimate, evidence);
   if (watch_ && watch_->is_finished()) watch_.reset();
-  if (!watch_ && !is_surveying()) tracker_.reset();
+}
+
+void RigChecks::survey(Time stamp, GreyView frame) {
+  if (is_surveying()) survey_->add_frame(stamp, frame);
 }
 
 void RigChecks::add_duplicate_frame() {
   if (is_surveying()) survey_->add_duplicate_frame();
+}
+
+std::optional<RigReport> RigChecks::conclude_survey() const {
+  return survey_ ? std::optional(survey_->conclude(glitches_)) : std::nullopt;
 }
 
 std::span<const Finding> RigChecks::faults() const {

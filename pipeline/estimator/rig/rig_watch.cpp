@@ -27,9 +27,10 @@ RigWatch::RigWatch(const Calibration& calibration)
   log_.reserve(kSeconds * kFramesPerSecond, kSeconds * kSamplesPerSecond);
 }
 
-void RigWatch::update(const Estimate& estimate) {
-  if (!checked_) checked_ = estimate.stamp;
-  if (estimate.stamp - *checked_ < kCheckEvery) return;
+void RigWatch::update(const Estimate& estimate, const ImageEvidence& evidence) {
+  if (!first_stamp_) first_stamp_ = checked_ = estimate.stamp;
+  log_.add_frame(*first_stamp_, pose_.step(to_seconds(estimate.stamp - *first_stamp_), evidence));
+  if (estimate.stamp - checked_ < kCheckEvery) return;
   checked_ = estimate.stamp;
 
   const Time horizon = estimate.stamp - kImuLag;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pipeline/estimator/rig/image_pose.hpp"
 #include "pipeline/estimator/rig/motion_findings.hpp"
 
 namespace nadir::pipeline {
@@ -10,10 +11,8 @@ class RigWatch {
   explicit RigWatch(const Calibration& calibration);
 
   void add_imu(const ImuSample& sample) { log_.add_imu(sample); }
-  /// See RigLog::add_frame. Without frames, only the units are checked.
-  void add_frame(Time first_stamp, const CameraMark& mark) { log_.add_frame(first_stamp, mark); }
   /// After each frame. The outcome does not depend on how far past its stamp the IMU has been fed.
-  void update(const Estimate& estimate);
+  void update(const Estimate& estimate, const ImageEvidence& evidence);
 
   [[nodiscard]] std::span<const Finding> faults() const { return faults_; }
   /// It has found the rig sound, or nothing wrong in a minute of tracking.
@@ -21,11 +20,13 @@ class RigWatch {
 
  private:
   Extrinsics stated_;
+  ImagePose pose_;
+  std::optional<Time> first_stamp_;
   RigLog log_;
   std::vector<std::byte> scratch_;
   FindingList findings_{FindingList::Wording::kHarmful};
   Findings faults_;
-  std::optional<Time> checked_;
+  Time checked_{};
   int sound_checks_ = 0;  // in a row
   int tracking_checks_ = 0;
 };

@@ -183,7 +183,7 @@ std::optional<RotationFit> fit_rotation(const RigMarks& log, double expected, Of
   const Solution stated = solve(turns, log.imu, expected);
   if (near.fit.unexplained <= kClearlyBetter * stated.fit.unexplained) {
     std::optional<RotationFit> fit = finished(turns, log.imu, near, false);
-    if (fit && std::abs(fit->offset - expected) > RotationFit::kSigmas * fit->offset_sigma) return fit;
+    if (fit && std::abs(fit->offset - expected) > kFaultSigmas * fit->offset_sigma) return fit;
   }
   return finished(turns, log.imu, stated, true);
 }

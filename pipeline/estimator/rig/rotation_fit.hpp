@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "pipeline/estimator/camera/tolerances.hpp"
 #include "pipeline/estimator/rig/rig_log.hpp"
 
 namespace nadir::pipeline {
@@ -9,8 +10,8 @@ namespace nadir::pipeline {
 /// The turns that the gyroscope felt against those that the camera saw:
 /// felt(t + offset) = gain * gyroscope_from_camera * seen(t) + bias.
 struct RotationFit {
-  /// A difference of fewer sigmas is put down to chance.
-  static constexpr double kSigmas = 4;
+  /// For the two sensors to be said to show the same motion.
+  static constexpr double kLargestUnexplained = 0.25;
 
   /// A rotation, or a mirrored one if that is clearly better.
   Matrix3 gyroscope_from_camera = Matrix3::Identity();

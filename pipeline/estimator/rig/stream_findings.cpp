@@ -4,8 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "observers/inertial/imu_history.hpp"
+#include <numeric>
 
 namespace nadir::pipeline {
 namespace {
@@ -15,27 +14,57 @@ constexpr double kLargestJitter = 0.0015;  // s
 constexpr double kSlowestCamera = 14;      // Hz
 constexpr double kSlowestImu = 75;
 
+/// Sums over stretches of steps, each of which has one period.
+struct Tally {
+  double slots = 0;
+  std::vector<double> errors;  // s
+
+  void add(std::span<const double> steps) {
+    std::vector<double> sorted(steps.begin(), steps.end());
+    std::ranges::sort(sorted);
+    const double rough = sorted[sorted.size() * 2 / 5];  // below the median, as drops only lengthen steps
+    double count = 0;
+    for (const double step : steps) count += std::max(std::round(step / rough - 0.1), 1.0);
+    const double period = std::reduce(steps.begin(), steps.end()) / count;
+    for (const double step : steps) errors.push_back(std::abs(std::remainder(step, period)));
+    slots += count;
+  }
+  double jitter() {
+    const auto quartile = errors.begin() + std::ssize(errors) * 3 / 4;
+    std::ranges::nth_element(errors, quartile);
+    return *quartile / 1.6;
+  }
+};
+
 /// Of a stream that is meant to be even.
 struct Cadence {
   double period = 0;  ///< s
   double jitter = 0;  ///< of one stamp, s
   double dropped_share = 0;
   double longest_gap = 0;
+  double gap_start = 0;
 
+  /// The period may step with the exposure, so each stretch has its own.
   template <typename Mark>
   explicit Cadence(std::span<const Mark> marks) {
+    constexpr std::size_t kStretch = 12;  // steps
     std::vector<double> steps;
     for (std::size_t i = 1; i < marks.size(); ++i) steps.push_back(marks[i].time - marks[i - 1].time);
-    std::ranges::sort(steps);
-    const double rough = steps[steps.size() * 2 / 5];  // below the median, as drops only lengthen steps
-    double slots = 0;
-    for (const double step : steps) slots += std::max(std::round(step / rough - 0.1), 1.0);
-    period = (marks.back().time - marks.front().time) / slots;
-    dropped_share = 1 - static_cast<double>(steps.size()) / slots;
-    longest_gap = steps.back();
-    for (double& step : steps) step = std::abs(std::remainder(step, period));
-    std::ranges::sort(steps);
-    jitter = steps[steps.size() * 3 / 4] / 1.6;
+    const auto longest = std::ranges::max_element(steps);
+    longest_gap = *longest;
+    gap_start = marks[longest - steps.begin()].time;
+
+    Tally whole;
+    whole.add(steps);
+    Tally stretches;
+    for (std::size_t first = 0; first < steps.size(); first += kStretch)
+      stretches.add(std::span(steps).subspan(first, std::min(kStretch, steps.size() - first)));
+    // A short stretch tells its period poorly, so it counts only where it explains the steps far better.
+    Tally& best =
+        stretches.jitter() < whole.jitter() / 3 && whole.jitter() > kLargestJitter ? stretches : whole;
+    period = (marks.back().time - marks.front().time) / best.slots;
+    dropped_share = 1 - static_cast<double>(steps.size()) / best.slots;
+    jitter = best.jitter();
   }
 };
 
@@ -94,41 +123,9 @@ Findings imu_faults(std::span<const ImuMark> imu, int duplicates) {
   return faults;
 }
 
-void add_imu_advice(std::span<const ImuMark> imu, const ImuNoise& stated, Findings& findings) {
-  constexpr double kLargestVibration = 0.35;  // of gravity, RMS
-  constexpr double kLargestClippedShare = 0.01;
-  observers::ImuHistory history;
-  Vector3 smooth = imu.front().force;
-  Vector2 powers = Vector2::Zero();
-  double clipped = 0;
-  for (std::size_t i = 1; i < imu.size(); ++i) {
-    smooth += std::min((imu[i].time - imu[i - 1].time) / 0.05, 1.0) * (imu[i].force - smooth);
-    powers += Vector2((imu[i].force - smooth).squaredNorm(), smooth.squaredNorm());
-    history.add({from_seconds(imu[i].time), imu[i].rate, imu[i].force});
-    if (std::floor(imu[i].time) > std::floor(imu[i - 1].time))
-      clipped += history.clipped_shares(from_seconds(imu[i].time)).maxCoeff();
-  }
-  clipped /= std::max(imu.back().time - imu.front().time, 1.0);
-  const auto add = [&](std::string text) { findings.push_back({Severity::kAdvice, "IMU", std::move(text)}); };
-  if (const double vibration = std::sqrt(powers[0] / powers[1]); vibration > kLargestVibration)
-    add(fmt::format(
-        "vibration of {:.1f} m/s^2 RMS; balance the propellers, and mount camera and IMU together on dampers",
-        vibration * kGravity));
-  if (clipped > kLargestClippedShare && powers[0] > square(0.1) * powers[1])
-    add(fmt::format(
-        "clipping in {:.0f} % of the accelerometer's samples; widen its range, or damp the vibration",
-        100 * clipped));
-  if (stated.gyroscope > 30 * ImuNoise().gyroscope || stated.accelerometer > 20 * ImuNoise().accelerometer) {
-    add(
-        fmt::format("the stated noise densities, {:g} and {:g}, are far above any working IMU's; give the "
-                    "data sheet's, as Nadir learns the rest",
-                    stated.gyroscope, stated.accelerometer));
-  }
-}
-
 }  // namespace
 
-Findings examine_streams(const RigMarks& log, Duplicates duplicates, const ImuNoise& stated) {
+Findings examine_streams(const RigMarks& log, Duplicates duplicates) {
   constexpr std::size_t kFewest = 10;
   if (log.camera.size() < kFewest || log.imu.size() < kFewest) {
     return {
@@ -137,7 +134,16 @@ Findings examine_streams(const RigMarks& log, Duplicates duplicates, const ImuNo
              "it has {} readable frames and {} samples with stamps of their own; expected seconds of both",
              log.camera.size(), log.imu.size())}};
   }
-  Findings findings = frame_faults(Cadence(log.camera), duplicates.frames);
+  const Cadence frames(log.camera);
+  if (frames.longest_gap > 1 &&
+      std::abs(frames.longest_gap - Cadence(log.imu).longest_gap) < 2 * frames.period) {
+    return {{Severity::kFault, "time",
+             fmt::format(
+                 "{:.1f} s after the first frame, the stamps of both sensors jump by {:.2f} s. Their clock "
+                 "steps, or the computer stood still; stamp them on a monotonic clock",
+                 frames.gap_start, frames.longest_gap - frames.period)}};
+  }
+  Findings findings = frame_faults(frames, duplicates.frames);
   std::ranges::copy(imu_faults(log.imu, duplicates.samples), std::back_inserter(findings));
   const double imu_seconds = log.imu.back().time - log.imu.front().time;
   const double camera_seconds = log.camera.back().time - log.camera.front().time;
@@ -151,7 +157,6 @@ Findings examine_streams(const RigMarks& log, Duplicates duplicates, const ImuNo
         {Severity::kFault, "IMU",
          fmt::format("its samples cover {:.1f} s of the frames' {:.1f} s; record it for as long", imu_seconds,
                      camera_seconds)});
-  add_imu_advice(log.imu, stated, findings);
   return findings;
 }
 

@@ -11,7 +11,7 @@ struct Duplicates {
   int samples = 0;
 };
 
-/// What each stream shows by itself: rates, jitter, drops, vibration and clipping.
-Findings examine_streams(const RigMarks& log, Duplicates duplicates, const ImuNoise& stated);
+/// What each stream shows by itself: rates, jitter and drops.
+Findings examine_streams(const RigMarks& log, Duplicates duplicates);
 
 }  // namespace nadir::pipeline

@@ -22,8 +22,9 @@ Turns seen_turns(const RigMarks& log) {
   auto end = marks.begin();
   for (const CameraMark& start : marks) {
     if (start.run < 0 || (!turns.empty() && start.time < turns.back().start + 0.95 * Turn::kStride)) continue;
-    end = std::find_if(end, marks.end(),
-                       [&](const CameraMark& mark) { return mark.time >= start.time + 0.95 * Turn::kSpan; });
+    end = std::find_if(end, marks.end(), [&](const CameraMark& mark) {
+      return mark.run >= 0 && mark.time >= start.time + 0.95 * Turn::kSpan;
+    });
     if (end == marks.end()) break;
     if (end->run != start.run || end->time > start.time + 2 * Turn::kSpan) continue;
     turns.push_back({start.time, end->time,

@@ -4,12 +4,15 @@
 #include <cmath>
 #include <utility>
 
+#include "observers/geometry.hpp"
+
 namespace nadir::pipeline {
 namespace {
 
 constexpr int kCellSide = 8;
 constexpr Time kLookEvery = std::chrono::milliseconds(120);
 constexpr double kLeastGradient = 1.5;  // grey levels a pixel, RMS
+constexpr auto kBlankPower = static_cast<float>(square(kCellSide * kLeastGradient * kernels::kStepsPerGrey));
 
 // Correlations.
 constexpr double kChanged = 0.4;
@@ -36,10 +39,10 @@ FixedParts::FixedParts(const kernels::Layout& layout)
       cells_{(level_.size.width - 1) / kCellSide, (level_.size.height - 1) / kCellSide},
       before_(level_.pixels()),
       now_(before_.size()),
-      likenesses_(static_cast<std::size_t>(cells_.width) * cells_.height),
-      evidence_(likenesses_.size()) {}
+      comparisons_(static_cast<std::size_t>(cells_.width) * cells_.height),
+      evidence_(comparisons_.size()) {}
 
-float FixedParts::likeness(int cell) const {
+FixedParts::Comparison FixedParts::compare(int cell) const {
   const kernels::ImageView first = level_.in(before_.data());
   const kernels::ImageView second = level_.in(now_.data());
   const int left = cell % cells_.width * kCellSide;
@@ -59,9 +62,24 @@ float FixedParts::likeness(int cell) const {
       add(first.at(x, y + 2) - first.at(x, y), second.at(x, y + 2) - second.at(x, y));
     }
   }
-  const auto floor = static_cast<float>(std::pow(kCellSide * kLeastGradient * kernels::kStepsPerGrey, 2));
-  return static_cast<float>(products) / std::sqrt(std::max(static_cast<float>(first_power), floor) *
-                                                  std::max(static_cast<float>(second_power), floor));
+  const auto power = [](int sum) { return std::max(static_cast<float>(sum), kBlankPower); };
+  return {
+      static_cast<float>(products) / std::sqrt(power(first_power) * power(second_power)),
+      static_cast<float>(first_power) + static_cast<float>(second_power) - 2 * static_cast<float>(products)};
+}
+
+bool FixedParts::has_ground_moved() const {
+  // A blank cell is like nothing even at rest. The cells that stayed tell how much of its change is noise.
+  float noise = 0;
+  float same = 0;
+  for (const auto& [likeness, change] : comparisons_) {
+    if (likeness > kSame) noise += (change - noise) / ++same;
+  }
+  const float least_change = 2 * std::min(noise, kBlankPower);
+  const auto changed = std::ranges::count_if(comparisons_, [&](const Comparison& cell) {
+    return cell.likeness < kChanged && cell.change >= least_change;
+  });
+  return static_cast<double>(changed) >= kLeastChangedShare * static_cast<double>(comparisons_.size());
 }
 
 void FixedParts::watch(kernels::Backend& backend, Time stamp) {
@@ -69,13 +87,12 @@ void FixedParts::watch(kernels::Backend& backend, Time stamp) {
   looked_ = stamp;
   backend.copy_level(level_index_, now_);
   if (std::exchange(has_looked_, true)) {
-    for (int cell = 0; cell < std::ssize(likenesses_); ++cell) likenesses_[cell] = likeness(cell);
-    const auto changed = std::ranges::count_if(likenesses_, [](float value) { return value < kChanged; });
+    for (int cell = 0; cell < std::ssize(comparisons_); ++cell) comparisons_[cell] = compare(cell);
     // The older image is kept until the ground has moved on.
-    if (static_cast<double>(changed) < kLeastChangedShare * static_cast<double>(likenesses_.size())) return;
+    if (!has_ground_moved()) return;
     for (std::size_t cell = 0; cell < evidence_.size(); ++cell)
-      evidence_[cell] +=
-          static_cast<float>(kLearningShare) * ((likenesses_[cell] > kSame ? 1.0F : 0.0F) - evidence_[cell]);
+      evidence_[cell] += static_cast<float>(kLearningShare) *
+                         ((comparisons_[cell].likeness > kSame ? 1.0F : 0.0F) - evidence_[cell]);
     has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
   }
   std::swap(before_, now_);

@@ -19,8 +19,14 @@ class FixedParts {
   [[nodiscard]] bool covers(kernels::Point centre) const;
 
  private:
-  /// Of the gradients in one cell, between two images. A cell with hardly any is like nothing.
-  [[nodiscard]] float likeness(int cell) const;
+  /// Of the gradients in one cell, between two images.
+  struct Comparison {
+    float likeness = 0;  ///< their correlation; a cell with hardly any is like nothing
+    float change = 0;    ///< the sum of their squared differences
+  };
+
+  [[nodiscard]] Comparison compare(int cell) const;
+  [[nodiscard]] bool has_ground_moved() const;
 
   int level_index_;
   kernels::Level level_;  // as it lies in the two copies
@@ -30,7 +36,7 @@ class FixedParts {
   Time looked_{};
   bool has_looked_ = false;
   bool has_any_ = false;
-  std::vector<float> likenesses_;
+  std::vector<Comparison> comparisons_;
   std::vector<float> evidence_;  // from 0 to 1
 };
 

@@ -12,6 +12,8 @@ constexpr double kLeastOverlap = 0.7;
 constexpr double kLargestDistanceChange = 0.12;
 constexpr double kLeastInliers = 0.6;  // of the most that the keyframe has had
 constexpr Time kLongestKeyframe = from_seconds(2);
+/// Along stripes a move would pass for rest; see Grain.
+constexpr double kStillCrossShare = 0.2;
 /// A frame or two may be garbled without costing the keyframe.
 constexpr int kMostMisses = 2;
 
@@ -91,7 +93,7 @@ FrameReport KeyframeTracker::report(const Match& match) {
                     last_brightness_ratio_ / match.brightness_ratio};
 
   const Matrix3& homography = match.measurement.view.homography;
-  if (2 * match.inliers > tiles - match.masked && 3 * match.anchored > match.inliers) {
+  if (2 * match.inliers > tiles - match.masked && match.measurement.grain.cross_share > kStillCrossShare) {
     Matrix3 step = homography * last_homography_.inverse();
     step /= step(2, 2);
     const double radius = camera_->normalised({0, 0}).norm() / 2;

@@ -16,7 +16,6 @@ using observers::ViewMatrix;
 constexpr double kReachOfLevel0 = 1.5;
 constexpr double kRealignBeyond = 2;  // a tile warped this wrongly is also sheared
 constexpr double kShiftFloor = 0.1;   // what interpolation and aliasing leave
-constexpr double kAnchoredSigma = 0.5;
 constexpr double kUnboundedReach = 1e3;
 /// Smoothing makes this many pixels share one sample of noise.
 constexpr double kPixelsPerSample = 8;
@@ -89,7 +88,6 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   double ratios = 0;
   for (int i = 0; i < count; ++i) {
     if (outcomes_[i].sighting < 0 || !fit_.is_inlier(outcomes_[i].sighting)) continue;
-    match.anchored += outcomes_[i].is_anchored ? 1 : 0;
     ratios += alignments_[i].brightness_ratio;
   }
   match.brightness_ratio = ratios / match.inliers;
@@ -129,8 +127,6 @@ void TileMatcher::note_sighting(const Tile& tile, int index, const Matrix3& key_
   outcome.bearing = outcome.place - skew * predicted_.optics;
   if (outcome.sighting < 0) return;
   const Matrix2 information = information_of(alignments_[index]);
-  // The determinant over the trace is within a factor of two of the weaker eigenvalue.
-  outcome.is_anchored = information.determinant() * square(kAnchoredSigma) > information.trace();
 
   const Vector3 ray = key_from_frame * outcome.bearing.homogeneous();
   const Vector2 seen = ray.hnormalized();

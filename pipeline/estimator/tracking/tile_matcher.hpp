@@ -14,7 +14,6 @@ struct Match {
   int visible = 0;  ///< tiles wholly in the frame
   int masked = 0;
   int inliers = 0;              ///< tiles that agree on the view
-  int anchored = 0;             ///< inliers with texture in two directions
   double brightness_ratio = 1;  ///< the frame's over the keyframe's
 };
 
@@ -45,7 +44,6 @@ class TileMatcher {
     Vector2 place = Vector2::Zero();     ///< in the frame
     int sighting = -1;                   ///< its index, if it has one
     bool is_masked = false;
-    bool is_anchored = false;
   };
 
   std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,

@@ -60,7 +60,7 @@ Quaternion airframe_from_camera(Mounting mounting) {
 
 }  // namespace
 
-Calibration read_calibration(const CalibrationRequest& request, const CalibrationContext& context) {
+CalibrationParts gather_calibration(const CalibrationRequest& request, const CalibrationContext& context) {
   CalibrationParts parts = combine(request.files);
   if (parts.body_from_camera && request.imu_from_stated)
     parts.body_from_camera = *request.imu_from_stated * *parts.body_from_camera;
@@ -80,7 +80,10 @@ Calibration read_calibration(const CalibrationRequest& request, const Calibratio
   if (!parts.noise) parts.noise = own.noise;
   if (!parts.timing.offset) parts.timing.offset = own.timing.offset;
   if (!parts.timing.readout) parts.timing.readout = own.timing.readout;
+  return parts;
+}
 
+Calibration complete_calibration(const CalibrationParts& parts) {
   std::vector<std::string_view> missing;
   if (!parts.camera)
     missing.emplace_back("no lens (give a file with the intrinsics to --calib, or --fov DEGREES)");
@@ -89,7 +92,9 @@ Calibration read_calibration(const CalibrationRequest& request, const Calibratio
         "no camera-to-IMU transform (give a file with T_cam_imu, T_imu_cam, T_BS or extrinsicRotation to "
         "--calib, or --mount down or forward)");
   }
-  if (!missing.empty()) throw InputError(fmt::format("the calibration has {}", joined(missing, " and ")));
+  if (!missing.empty())
+    throw InputError(
+        fmt::format("the calibration has {}; nadir calibrate makes one", joined(missing, " and ")));
   const Mount mount = mount_of(*parts.body_from_camera);
   validate(mount);
   return {*parts.camera, mount, parts.noise.value_or(ImuNoise()), parts.timing};

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "nadir/calibration.hpp"
+#include "pipeline/io/calibration/calibration_parts.hpp"
 
 namespace nadir::pipeline {
 
@@ -30,8 +30,16 @@ struct CalibrationContext {
 };
 
 /// Each part comes from the words if they give it, else from the request's files, else from the context's.
-/// Without an IMU's noise, that is the default. The body is the IMU, wherever the files put theirs.
-/// Throws InputError, naming a part that is missing or that two files disagree on.
-Calibration read_calibration(const CalibrationRequest& request, const CalibrationContext& context = {});
+/// The body is the IMU, wherever the files put theirs. Throws InputError, naming a part that two files
+/// disagree on.
+CalibrationParts gather_calibration(const CalibrationRequest& request,
+                                    const CalibrationContext& context = {});
+/// Without an IMU's noise, that is the default. Throws InputError, naming the parts that are missing.
+Calibration complete_calibration(const CalibrationParts& parts);
+
+inline Calibration read_calibration(const CalibrationRequest& request,
+                                    const CalibrationContext& context = {}) {
+  return complete_calibration(gather_calibration(request, context));
+}
 
 }  // namespace nadir::pipeline

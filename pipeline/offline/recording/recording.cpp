@@ -111,14 +111,15 @@ void Recording::calibrate(const ImuTable::Summary& imu, const RecordingOptions& 
   for (const std::string_view name : {kCameraYaml, kImuYaml}) {
     if (!mav0_.empty() && is_present(mav0_ / name)) context.files.push_back(mav0_ / name);
   }
-  calibration_ = read_calibration(options.calibration, context);
-
-  Camera& camera = calibration_.camera;
-  if (sample.width != camera.width || sample.height != camera.height) {
+  known_ = gather_calibration(options.calibration, context);
+  if (std::optional<Camera>& camera = known_.camera;
+      camera && (sample.width != camera->width || sample.height != camera->height)) {
     warnings_.push_back(fmt::format("the frames are {}x{}, so the calibration's {}x{} is scaled to them",
-                                    sample.width, sample.height, camera.width, camera.height));
-    camera = camera.resized(sample.width, sample.height);
+                                    sample.width, sample.height, camera->width, camera->height));
+    camera = camera->resized(sample.width, sample.height);
   }
+  calibration_ = options.may_lack_calibration ? Calibration{{sample.width, sample.height}}
+                                              : complete_calibration(known_);
   if (!options.mask.empty()) {
     calibration_.mask = read_image(options.mask);
   } else if (!mav0_.empty() && is_present(mav0_ / kMask)) {

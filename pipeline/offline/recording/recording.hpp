@@ -22,6 +22,8 @@ struct RecordingOptions {
   double frame_rate = 0;  ///< Hz
   Time shift{};           ///< added to each frame's stamp
   bool may_have_two_clocks = false;
+  /// Then calibration() may have no more than the frames' size; see known_calibration().
+  bool may_lack_calibration = false;
   /// Kept out of this library, which would else need GStreamer.
   StampedFrames (*open_video)(const std::filesystem::path&) = nullptr;
 };
@@ -45,6 +47,7 @@ class Recording final : public Source {
   }
   std::optional<Truth> truth(std::size_t frame) override;
 
+  [[nodiscard]] const CalibrationParts& known_calibration() const { return known_; }
   /// Set if the service made this recording.
   [[nodiscard]] const std::optional<LiveNote>& note() const { return note_; }
   /// Faults that the run goes on through, and what had to be assumed.
@@ -64,6 +67,7 @@ class Recording final : public Source {
   std::filesystem::path imu_path_;
   StampedFrames frames_;
   ImuTable imu_;
+  CalibrationParts known_;
   Calibration calibration_;
   std::optional<AidReader> aids_;
   std::optional<TruthReader> truth_;

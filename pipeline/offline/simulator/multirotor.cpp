@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "observers/sensors.hpp"
@@ -74,6 +75,13 @@ Vector3 Multirotor::thrust(double time) const {
 }
 
 Quaternion Multirotor::world_from_body(double time) const {
+  if (scene_.waving > 0) {
+    // The gusts' frequencies are those of a hand, and each axis borrows another's phase.
+    Vector3 turn = Vector3::Zero();
+    for (const Wave& wave : std::span(gusts_).subspan(1, 3))
+      turn.array() += (wave.frequency.head<3>() * time + 2 * wave.phase.tail<3>()).array().sin();
+    return rotation_from_vector(scene_.waving / 2 * turn);
+  }
   return rotation_between(Vector3::UnitZ(), thrust(time)) *
          rotation_from_vector(place(time).w() * Vector3::UnitZ());
 }

@@ -9,6 +9,7 @@ namespace nadir::pipeline {
 namespace {
 
 constexpr float kSky = 200;
+constexpr double kWidestRay = 10;  // a fisheye's image ends there, at 84 degrees
 constexpr std::size_t kNoiseValues = 1 << 14;
 constexpr std::uint32_t kFirstFrameStream = 16;
 
@@ -22,7 +23,9 @@ Renderer::Renderer(const Scene& scene)
   const Camera& camera = scene.camera;
   for (int y = 0; y < camera.height; ++y) {
     for (int x = 0; x < camera.width; ++x) {
-      rays_.emplace_back(camera.unproject(Vector2(x, y)).cast<float>());
+      const Vector2 ray = camera.unproject(Vector2(x, y));
+      const bool is_in_circle = ray.norm() < kWidestRay;
+      rays_.emplace_back(is_in_circle ? Eigen::Vector2f(ray.cast<float>()) : Eigen::Vector2f::Zero());
       // Two slanted struts, with bolts and stripes that are sharper than any ground.
       const double u = static_cast<double>(x) / camera.width;
       const double v = static_cast<double>(y) / camera.height;
@@ -30,6 +33,7 @@ Renderer::Renderer(const Scene& scene)
       legs_.push_back(
           is_leg ? static_cast<float>(90 + 70 * std::tanh(3 * std::sin(83 * u + 9 * v) * std::sin(57 * v)))
                  : -1);
+      if (!is_in_circle) legs_.back() = 0;
     }
   }
   Random random(scene.seed, 2);

@@ -30,6 +30,7 @@ struct Scene {
   double reach = 1;     ///< the path's size, m
   double period = 5;    ///< of a lap, s
   double gusts = 0.02;  ///< RMS of the wandering about the path, m
+  double waving = 0;    ///< rad by which a hand turns it each way, in place of the tilt that the thrust needs
   double rest = 0;      ///< s before the vehicle begins to move
   double seconds = 20;
 
