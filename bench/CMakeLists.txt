@@ -35,6 +35,7 @@ endif()
 
 add_executable(study)
 nadir_sources(study OPTIMISE -O1
+  studies/calibration.cpp
   studies/flights.cpp
   studies/hops.cpp
   studies/main.cpp

@@ -23,7 +23,7 @@ add_custom_command(OUTPUT nadir.1.gz
 add_custom_target(nadir_man_page ALL DEPENDS nadir.1.gz)
 
 install(TARGETS nadir)
-install(FILES host/commands/import_bag.py DESTINATION share/nadir)
+install(DIRECTORY python/nadir/importers DESTINATION share/nadir FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 install(FILES "${PROJECT_BINARY_DIR}/nadir.1.gz" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
 install(FILES host/deploy/nadir.bash DESTINATION share/bash-completion/completions RENAME nadir)
 install(FILES host/deploy/nadir.sysusers DESTINATION lib/sysusers.d RENAME nadir.conf)

@@ -67,7 +67,7 @@ target_compile_definitions(nadir_host PUBLIC NADIR_VERSION="${PROJECT_VERSION}")
 target_compile_definitions(nadir_host PUBLIC
   BOOST_ASIO_DISABLE_CONCEPTS BOOST_ASIO_DISABLE_CO_AWAIT BOOST_ASIO_NO_DEPRECATED BOOST_ASIO_NO_TS_EXECUTORS
   JSON_HAS_FILESYSTEM=0 JSON_HAS_EXPERIMENTAL_FILESYSTEM=0 JSON_HAS_RANGES=0 JSON_HAS_THREE_WAY_COMPARISON=0)
-configure_file(commands/import_bag.py "${PROJECT_BINARY_DIR}/import_bag.py" COPYONLY)
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/python/nadir/importers" "${PROJECT_BINARY_DIR}/importers" SYMBOLIC)
 
 add_executable(nadir)
 # This only reads the arguments. Unoptimised it cannot use the precompiled header, and is still quicker.

@@ -51,6 +51,9 @@ CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& argume
   CLI::Option* recording = add_path(command, "RECORDING", arguments.path,
                                     "An EuRoC folder; or, with --imu, a video or a folder of images");
   add_path(command, "--imu", arguments.imu, "A CSV of stamps, rates in rad/s and specific forces in m/s^2");
+  add_path(command, "--accel", arguments.accelerometer,
+           "The accelerometer's CSV, if --imu has only the gyroscope")
+      ->needs("--imu");
   CLI::Option* stamps = add_path(command, "--stamps", arguments.stamps, "A CSV with a stamp for each frame");
   command
       .add_option("--fps", arguments.frame_rate, "Stamp the frames evenly, from the IMU's first sample on")

@@ -35,7 +35,7 @@ class Program {
       throw InputError(
           "expected a command: run, check, calibrate, serve, preflight, demo, import, simulate or bench; see "
           "--help");
-    return all_well_ ? 0 : kFailed;
+    return all_well_ ? status_ : kFailed;
   }
 
  private:
@@ -129,10 +129,12 @@ class Program {
   }
 
   void add_tools() {
-    CLI::App& importer =
-        add("import", "Turn a ROS 1 or ROS 2 bag into a recording", [this] { import_bag(import_); });
-    add_path(importer, "BAG", import_.bag, "A .bag file, or a ROS 2 bag's folder")->required();
+    CLI::App& importer = add("import", "Turn a ROS bag, or an autopilot's log and a video, into a recording",
+                             [this] { status_ = import_recording(import_); });
+    add_path(importer, "LOG", import_.source, "A .bag file or a ROS 2 bag; or a .ulg, .bin or .tlog")
+        ->required();
     add_path(importer, "DIR", import_.folder, "Where mav0 goes")->required();
+    add_path(importer, "--video", import_.video, "The frames that go with a log; their place in it is found");
     importer.add_option("--camera-topic", import_.camera_topic, "Needed if there are several")
         ->type_name("TOPIC");
     importer.add_option("--imu-topic", import_.imu_topic, "Needed if there are several")->type_name("TOPIC");
@@ -165,6 +167,7 @@ class Program {
   std::string file_;
   std::string demo_report_ = "nadir-demo.html";
   int largest_width_ = 1920;
+  int status_ = 0;
   bool is_live_ = false;
   bool all_well_ = true;
 };

@@ -36,7 +36,11 @@ nadir_sources(nadir_estimator
 nadir_sources(nadir_estimator OPTIMISE -O1
   io/calibration/calibration_files.cpp
   io/calibration/calibration_parts.cpp
+  io/calibration/keys.cpp
   io/calibration/lens_keys.cpp
+  io/calibration/lens_models.cpp
+  io/calibration/whole_rigs.cpp
+  io/files/opencv_xml.cpp
   io/calibration/sensor_yaml.cpp
   io/files/text_file.cpp
   io/files/yaml_file.cpp
@@ -83,11 +87,14 @@ nadir_sources(nadir_pipeline OPTIMISE -O1
   offline/recording/recording.cpp
   offline/recording/recording_writer.cpp
   offline/recording/truth_reader.cpp
+  offline/recording/velocity_table.cpp
   offline/source/read_ahead.cpp
   offline/source/truth_errors.cpp
   offline/replay.cpp
   io/files/column_names.cpp
   io/files/csv_reader.cpp
+  io/files/fields.cpp
+  io/files/table_layout.cpp
   io/files/output_file.cpp
   io/files/stamp_text.cpp)
 nadir_sources(nadir_pipeline OPTIMISE -O3 io/files/image_file.cpp)

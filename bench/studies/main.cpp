@@ -19,6 +19,8 @@ constexpr std::array kStudies{
     Study{"random", "Flights that mix faults at random", study_random, 300},
     Study{"rough", "The same with hills, crowns, swaying grass and imperfect rigs", study_rough, 1000},
     Study{"hops", "Take-offs and landings in closed loop", study_hops, 100},
+    Study{"calibration", "Random rigs that are waved by hand and calibrated from nothing", study_calibration,
+          100},
     Study{"long", "Flights of 30 minutes", study_long, 2},
     Study{"paper", "The flights of the one-step paper; each run is 12 flights and 3 more", study_paper, 3},
     Study{"velocity", "The velocity observers on their paper's circle", study_velocity, 1000},

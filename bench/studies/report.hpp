@@ -73,6 +73,7 @@ bool study_scenes(int runs);
 bool study_random(int runs);
 bool study_rough(int runs);
 bool study_hops(int runs);
+bool study_calibration(int runs);
 bool study_long(int runs);
 bool study_paper(int runs);
 bool study_points(int runs);

@@ -57,7 +57,8 @@ class Coach {
 
 }  // namespace
 
-PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints) {
+PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints,
+                           const std::optional<pipeline::ImuCorrection>& correction) {
   ServiceSettings settings = config.service;
   settings.mavlink.clear();
   const Sensors sensors(settings, hints.camera ? hints.camera->width : settings.frame_width,
@@ -65,7 +66,7 @@ PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints
   pipeline::Telemetry telemetry;
   const std::jthread log = start_log(telemetry);
   pipeline::Outlook outlook;
-  pipeline::Inbox inbox(telemetry, outlook);
+  pipeline::Inbox inbox(telemetry, outlook, correction);
   const auto threads = sensors.start({&telemetry, &inbox, &outlook}, false);
 
   pipeline::Calibrator calibrator(hints);

@@ -43,13 +43,10 @@ PicturedFit fit_recording(pipeline::Recording& recording, const RigHints& hints,
           std::move(picture)};
 }
 
-RigHints live_hints(const Config& config) {
-  const ServiceSettings& settings = config.service;
-  if (settings.camera.empty() || settings.imu.empty())
+pipeline::CalibrationParts known_live(const Config& config) {
+  if (config.service.camera.empty() || config.service.imu.empty())
     throw InputError("expected a recording, or --camera and --imu to calibrate live; see --help");
-  return pipeline::hints_from(
-      pipeline::gather_calibration(calibration_request(config), live_calibration_context(settings)),
-      settings.mask.empty() ? GreyImage() : pipeline::read_image(settings.mask));
+  return pipeline::gather_calibration(calibration_request(config), live_calibration_context(config.service));
 }
 
 }  // namespace
@@ -67,16 +64,16 @@ bool calibrate(const RecordingArguments& recording, const CalibrateArguments& ar
     config.service.imu = recording.imu;
   }
   check_output_names({arguments.out, arguments.report}, source ? &*source : nullptr, sources);
-  const RigHints hints =
-      with_lever(source ? pipeline::hints_from(source->known_calibration(), source->calibration().mask)
-                        : live_hints(config),
-                 arguments.lever);
+  const pipeline::CalibrationParts known = source ? source->known_calibration() : known_live(config);
+  RigHints hints = with_lever(pipeline::hints_from(known, source ? source->calibration().mask : GreyImage()),
+                              arguments.lever);
+  if (!source && !config.service.mask.empty()) hints.mask = pipeline::read_image(config.service.mask);
   pipeline::OutputFile file(arguments.out);
   std::optional<pipeline::OutputFile> page;
   if (!arguments.report.empty()) page.emplace(arguments.report);
 
-  const auto [fit, picture] =
-      source ? fit_recording(*source, hints, config.estimator.threads) : calibrate_live(config, hints);
+  const auto [fit, picture] = source ? fit_recording(*source, hints, config.estimator.threads)
+                                     : calibrate_live(config, hints, known.correction);
   const std::string values = fit.verdict == RigFit::Verdict::kFailed ? "" : describe_fit(fit, hints);
   print_result(values);
   flush_results();

@@ -45,7 +45,7 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
            const ConfigSources& sources) {
   const Config config = sources.resolve();
   pipeline::RecordingOptions options = arguments.options(config);
-  options.may_have_two_clocks = true;
+  options.may_have_two_clocks = options.keeps_bursts = true;
   pipeline::Recording recording(arguments.path, options);
   check_output_names({corrected_file}, &recording, sources);
   std::optional<pipeline::OutputFile> file;

@@ -58,14 +58,15 @@ void demo(const pipeline::Scene& scene, const Settings& settings, const std::str
 void simulate(const pipeline::Scene& scene, const std::string& folder, const Settings& settings);
 
 struct ImportArguments {
-  std::string bag;
+  std::string source;
   std::string folder;
+  std::string video;
   std::string camera_topic;
   std::string imu_topic;
 };
 
-/// Becomes the script that converts ROS bags.
-[[noreturn]] void import_bag(const ImportArguments& arguments);
+/// Converts a ROS bag, or an autopilot's log and a video. Returns the exit status, with any error told.
+int import_recording(const ImportArguments& arguments);
 
 /// Times each back end. `json` is a file name, "-" for standard output in place of the table, or empty.
 /// Returns whether all agreed with the reference.

@@ -34,8 +34,14 @@ pipeline::RecordingOptions RecordingArguments::options(const Config& config) con
   if (!(std::abs(shift) < 4e9)) throw InputError(fmt::format("--shift is {}; expected seconds", shift));
   if (std::error_code ignored; std::filesystem::exists(std::filesystem::path(path) / "take-2", ignored))
     warn(fmt::format("{} is the first of several takes; the later ones are in its take-N folders", path));
-  return {calibration_request(config), imu,   stamps, config.service.mask, frame_rate,
-          from_seconds(shift),         false, false,  pipeline::open_video};
+  return {.calibration = calibration_request(config),
+          .imu = imu,
+          .accelerometer = accelerometer,
+          .stamps = stamps,
+          .mask = config.service.mask,
+          .frame_rate = frame_rate,
+          .shift = from_seconds(shift),
+          .open_video = pipeline::open_video};
 }
 
 UnreadFrames for_each_frame(const pipeline::Source& source, int threads,

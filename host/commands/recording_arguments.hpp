@@ -13,6 +13,7 @@ namespace nadir::host {
 struct RecordingArguments {
   std::string path;
   std::string imu;
+  std::string accelerometer;
   std::string stamps;
   double frame_rate = 0;  ///< Hz
   double shift = 0;       ///< s

@@ -20,10 +20,11 @@ void serve(const Config& config, mavlink::LinkWatcher* watcher) {
     throw InputError(
         "rangefinder and distance_sensor cannot both be on: the autopilot would send our own distance back");
 
-  Calibration calibration =
-      pipeline::read_calibration(calibration_request(config), live_calibration_context(settings));
+  const pipeline::CalibrationParts parts =
+      pipeline::gather_calibration(calibration_request(config), live_calibration_context(settings));
+  Calibration calibration = pipeline::complete_calibration(parts);
   if (!settings.mask.empty()) calibration.mask = pipeline::read_image(settings.mask);
-  serve(config, calibration, Time::max(), watcher);
+  serve(config, calibration, Time::max(), watcher, parts.correction);
 }
 
 }  // namespace nadir::host

@@ -5,10 +5,11 @@
 #include <array>
 #include <sstream>
 
-#include "nadir/types.hpp"
+#include "nadir/estimate.hpp"
 #include "observers/geometry.hpp"
 #include "pipeline/estimator/setting.hpp"
 #include "pipeline/estimator/text/joined.hpp"
+#include "pipeline/io/files/fields.hpp"
 
 namespace nadir::host {
 namespace {
@@ -24,7 +25,8 @@ constexpr auto kMountings = std::to_array<std::string_view>({"calibrated", "down
 
 template <typename Owner, typename Visitor>
 void for_each_calibration_setting(Owner& settings, const Visitor& visit) {
-  visit({"calib", "The calibration's files: Kalibr, OpenVINS, EuRoC, VINS-Mono or ROS camera_info."},
+  visit({"calib",
+         "The calibration's files: those of nadir calibrate, Kalibr, OpenCV, ROS and most other tools."},
         settings.calib);
   visit({"fov",
          "Degrees across the image's width, in place of a calibrated lens. 0 is not to use it.",
@@ -87,6 +89,13 @@ const std::string& only(const Setting& setting, Values values) {
 template <typename Number>
 void assign(const Setting& setting, Values values, Number& field) {
   field = static_cast<Number>(setting.parse(only(setting, values)));
+}
+
+void assign(const Setting& setting, Values values, double& field) {
+  field = pipeline::parse_number(only(setting, values)).value_or(kUnknown);
+  if (!(field >= setting.least && field <= setting.most))
+    throw InputError(
+        fmt::format("{} is '{}'; expected a number from {}", setting.name, values.front(), setting.values()));
 }
 
 void assign(const Setting& setting, Values values, std::string& field) { field = only(setting, values); }

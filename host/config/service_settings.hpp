@@ -18,7 +18,7 @@ struct ServiceSettings {
   std::string imu;
   std::vector<std::string> calib;
   std::vector<std::string> mavlink;
-  int field_of_view = 0;
+  double field_of_view = 0;
   pipeline::Mounting mounting = pipeline::Mounting::kUnknown;
   int frame_width = 640;
   int frame_height = 480;

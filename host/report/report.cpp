@@ -59,6 +59,7 @@ void Report::add(const pipeline::ReplayedFrame& frame) {
     row["truth"] = {{"velocity", numbers(truth->velocity)},
                     {"distance", number(truth->distance)},
                     {"position", numbers(truth->position)}};
+  if (frame.autopilot_velocity) row["autopilot"] = numbers(*frame.autopilot_velocity);
   append(rows_, row);
 }
 

@@ -73,7 +73,8 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
 
 }  // namespace
 
-void serve(const Config& config, const Calibration& calibration, Time length, mavlink::LinkWatcher* watcher) {
+void serve(const Config& config, const Calibration& calibration, Time length, mavlink::LinkWatcher* watcher,
+           const std::optional<pipeline::ImuCorrection>& correction) {
   ExitDeadline deadline;
   const ServiceSettings& settings = config.service;
   const Sensors sensors(settings, calibration.camera.width, calibration.camera.height);
@@ -82,7 +83,7 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
   Telemetry telemetry;
   const std::jthread log = start_log(telemetry);
   pipeline::Outlook outlook;
-  pipeline::Inbox inbox(telemetry, outlook);
+  pipeline::Inbox inbox(telemetry, outlook, correction);
   pipeline::Display display;
   const auto recorder =
       settings.record.empty() ? nullptr : std::make_unique<pipeline::Recorder>(settings.record, telemetry);

@@ -63,7 +63,8 @@ struct Calibration {
   GreyImage mask;
 };
 
-/// From the YAML files of Kalibr, OpenVINS, EuRoC, VINS-Mono or ROS, in any order. Throws InputError, naming
+/// From the files of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI or imu_utils, in
+/// any order. A lens of another model than Camera's is fitted with one of those. Throws InputError, naming
 /// the file and line of a fault, or the part that is missing.
 NADIR_API Calibration load_calibration(const std::vector<std::filesystem::path>& files);
 

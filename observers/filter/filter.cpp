@@ -83,6 +83,12 @@ Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& ra
   // A tracker must find a large time offset quickly, and a metric filter refine a small one.
   const bool is_offset_unknown =
       covariance_(slot::kTimeOffset, slot::kTimeOffset) > square(kUnknownOffsetSigma);
+  if (is_offset_unknown && state_.inverse_distance > 0) {
+    // What the offset's derivative misses of a rocking still turns the view, by as much as the offset is
+    // unknown.
+    covariance_.diagonal().segment<3>(slot::kAttitude).array() +=
+        covariance_(slot::kTimeOffset, slot::kTimeOffset) * rate_.missed_change(rate);
+  }
   const BodyMotion motion{rate_.next(rate, imu.seconds, {state_.inverse_distance == 0, is_offset_unknown}),
                           acceleration_.next(measured, imu.seconds, {.takes_steps = true})};
 

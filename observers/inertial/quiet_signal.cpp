@@ -38,6 +38,11 @@ Vector3 QuietSignal::next(const Vector3& measured, double seconds, Daring daring
   return quiet;
 }
 
+double QuietSignal::missed_change(const Vector3& measured) const {
+  // The difference of two values has twice the noise of three quiet axes, and is taken to two sigmas.
+  return (1 - fidelity_) * std::max(square(jump(measured)) - 4 * 2 * 3 * noises_.minCoeff(), 0.0);
+}
+
 void QuietSignal::shift(const Vector3& change) {
   for (Vector3* value : {&earlier_, &mean_, &last_, &before_last_, &quiet_}) *value += change;
 }

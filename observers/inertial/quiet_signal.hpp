@@ -29,6 +29,8 @@ class QuietSignal {
   }
   /// The squared length of one value's noise.
   [[nodiscard]] double noise() const { return noises_.sum(); }
+  /// The squared length of what it will miss of the change to that value, and noise does not explain.
+  [[nodiscard]] double missed_change(const Vector3& measured) const;
   /// From 0 to 1, how far the quiet signal's changes are the real one's. It is 0 for noise, and for a rocking
   /// so quick that the lag turns it upside down and would drive the time offset away from the truth.
   [[nodiscard]] double fidelity() const { return fidelity_; }

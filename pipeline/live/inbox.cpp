@@ -21,7 +21,8 @@ bool is_possible(const ImuSample& sample) {
 
 }  // namespace
 
-Inbox::Inbox(Telemetry& telemetry, Outlook& outlook) : counters_(&telemetry.counters), outlook_(&outlook) {}
+Inbox::Inbox(Telemetry& telemetry, Outlook& outlook, std::optional<ImuCorrection> correction)
+    : counters_(&telemetry.counters), outlook_(&outlook), correction_(std::move(correction)) {}
 
 void Inbox::add_frame(LiveFrame frame) {
   LiveFrame given_up;  // released outside the lock
@@ -37,7 +38,8 @@ void Inbox::add_frame(LiveFrame frame) {
   changed_.notify_one();
 }
 
-void Inbox::add_imu(const ImuSample& sample) {
+void Inbox::add_imu(const ImuSample& read) {
+  const ImuSample sample = correction_ ? correction_->of(read) : read;
   bool was_awaited = false;
   {
     const std::scoped_lock lock(mutex_);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "observers/inertial/imu_glitches.hpp"
+#include "pipeline/io/calibration/imu_correction.hpp"
 #include "pipeline/io/media/held_image.hpp"
 #include "pipeline/live/outlook.hpp"
 #include "pipeline/live/samples.hpp"
@@ -23,12 +24,14 @@ struct LiveFrame {
 class Inbox {
  public:
   /// Accepted samples also go straight to `outlook`.
-  Inbox(Telemetry& telemetry, Outlook& outlook);
+  Inbox(Telemetry& telemetry, Outlook& outlook, std::optional<ImuCorrection> correction = std::nullopt);
+
+  [[nodiscard]] bool corrects_imu() const { return correction_.has_value(); }
 
   /// A full queue gives up its oldest.
   void add_frame(LiveFrame frame);
   /// Refuses a sample that is impossible, a glitch, or not later than the last.
-  void add_imu(const ImuSample& sample);
+  void add_imu(const ImuSample& read);
   void add_aid(const RangeSample& sample) { add_aid(sample, samples_.ranges); }
   void add_aid(const PressureSample& sample) { add_aid(sample, samples_.pressures); }
 
@@ -52,6 +55,7 @@ class Inbox {
 
   Counters* counters_;
   Outlook* outlook_;
+  std::optional<ImuCorrection> correction_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<LiveFrame> frames_;

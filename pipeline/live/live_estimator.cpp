@@ -71,7 +71,8 @@ bool LiveEstimator::adapt_to(GreyView frame) {
                                       calibration_.camera.height));
   }
   has_begun_ = true;
-  if (to_.recorder != nullptr) to_.recorder->begin(in_use_, {settings_.working_width, backend_name_});
+  if (to_.recorder != nullptr)
+    to_.recorder->begin(in_use_, {settings_.working_width, backend_name_, to_.inbox->corrects_imu()});
   return true;
 }
 

@@ -29,6 +29,7 @@ void replay(Source& source, Estimator& estimator, int threads,
     frame.learned = estimator.last_frame().learned;
     frame.rig_faults = warnings.take_new(estimator);
     frame.truth = source.truth(index);
+    frame.autopilot_velocity = source.autopilot_velocity(index);
     on_frame(frame);
   }
 }

@@ -13,6 +13,7 @@ struct ReplayedFrame {
   Estimate estimate;
   LearnedCalibration learned;
   std::optional<Truth> truth;
+  std::optional<Vector3> autopilot_velocity;
   Time cost{};                          ///< spent in the estimator
   std::string warning;                  ///< why the frame was coasted through, if it was
   std::vector<std::string> rig_faults;  ///< those that this frame brought to light

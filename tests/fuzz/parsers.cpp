@@ -29,7 +29,7 @@ void parse_as_everything(std::span<const std::uint8_t> bytes, const std::filesys
   std::ofstream(file, std::ios::binary) << std::string(bytes.begin(), bytes.end());
   attempt([&] {
     Time last{};
-    pipeline::ImuTable table(file, false);
+    pipeline::ImuTable table({file});
     while (const std::optional<ImuSample> sample = table.next()) {
       require(sample->stamp >= last && sample->rate.allFinite() && sample->specific_force.allFinite(),
               "samples are finite and in order");

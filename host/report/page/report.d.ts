@@ -4,7 +4,7 @@ type ReportRow = Pick<
   State,
   | "time" | "status" | "velocity" | "velocity_sigma" | "distance" | "distance_sigma" | "position"
   | "observers" | "inlier_share" | "time_offset"
-> & {cost: number; truth?: Pick<State, "velocity" | "distance" | "position">};
+> & {cost: number; autopilot?: State["velocity"]; truth?: Pick<State, "velocity" | "distance" | "position">};
 
 interface FlightReport {
   title: string;

@@ -96,6 +96,7 @@
   ["x", "y", "z"].forEach((name, axis) =>
     plot(`Velocity along the IMU's ${name}, m/s`, [
       {name: "truth", colour: BLACK, read: (row) => [row.truth?.velocity[axis], 0]},
+      {name: "autopilot's estimate", colour: COLOURS[1], read: (row) => [row.autopilot?.[axis], 0]},
       {name: "estimate", colour: BLUE, read: (row) => [row.velocity[axis], row.velocity_sigma[axis]]},
     ]),
   );

@@ -2,6 +2,11 @@
 
 // How far a calibration may be off before that is called a fault.
 
+#include <fmt/core.h>
+
+#include <cmath>
+#include <string>
+
 #include "observers/geometry.hpp"
 
 namespace nadir::pipeline {
@@ -15,5 +20,13 @@ inline constexpr double kLensTolerance = 0.03;     ///< relative
 inline constexpr double kLargestFollowedOffset = 0.15;
 /// Between the accelerations in the images and the accelerometer's. Below it, the images are mirrored.
 inline constexpr double kMirroredCorrelation = -0.3;
+
+/// For a camera's clock that gains that share on the IMU's.
+inline std::string drift_in_words(double share) {
+  return fmt::format(
+      "the offset grows by {:.1f} ms a second: the camera's clock runs {:.2f} % {}, or a video "
+      "states a wrong rate. Stamp both sensors on one clock, or give the true rate to --fps",
+      1e3 * std::abs(share), 100 * std::abs(share), share > 0 ? "fast" : "slow");
+}
 
 }  // namespace nadir::pipeline

@@ -85,12 +85,7 @@ std::optional<Finding> clock_fault(const RigMarks& log, double expected) {
                     "on a monotonic clock",
                     1e3 * step.change, log.camera[split - 1].time)};
   }
-  const double share = drift.change / log.camera.back().time;
-  return Finding{
-      Severity::kFault, "time",
-      fmt::format("the offset grows by {:.1f} ms a second: the camera's clock runs {:.2f} % {}, or a video "
-                  "states a wrong rate. Stamp both sensors on one clock, or give the true rate to --fps",
-                  1e3 * std::abs(share), 100 * std::abs(share), share > 0 ? "fast" : "slow")};
+  return Finding{Severity::kFault, "time", drift_in_words(drift.change / log.camera.back().time)};
 }
 
 }  // namespace nadir::pipeline

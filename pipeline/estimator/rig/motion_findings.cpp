@@ -163,10 +163,8 @@ void add_doubts(const std::optional<RotationFit>& fit, double rate, FindingList&
          fmt::format("it reads {:.3g} on average, as if in deg/s; divide it by 57.3 for rad/s", rate), 1});
   const bool is_brisk = fit && rate > 0.1 && (fit->unexplained > 0.05 || std::abs(std::log(fit->gain)) > 0.1);
   if (is_brisk) {
-    findings.add_harmless(
-        Severity::kUnclear, "rotation",
-        "the turns in the images fit the gyroscope's poorly. The focal length or the distortion is "
-        "likely wrong; else the frame rate is, the view is narrow or poor, or camera and IMU move apart");
+    findings.add_harmless(Severity::kUnclear, "rotation",
+                          "the turns in the images fit the gyroscope's too poorly to tell it; {}", kTurnMore);
   } else {
     findings.add_harmless(
         Severity::kUnclear, "rotation",

@@ -23,11 +23,15 @@ bool agree(const ImuNoise& a, const ImuNoise& b) {
   return agree(a.gyroscope, b.gyroscope) && agree(a.gyroscope_walk, b.gyroscope_walk) &&
          agree(a.accelerometer, b.accelerometer) && agree(a.accelerometer_walk, b.accelerometer_walk);
 }
+bool agree(const ImuCorrection& a, const ImuCorrection& b) {
+  return a.rate_from_read.isApprox(b.rate_from_read, 1e-5) &&
+         a.force_from_read.isApprox(b.force_from_read, 1e-5);
+}
 
-CalibrationParts combine(const std::vector<fs::path>& files) {
+CalibrationParts combine(const std::vector<fs::path>& files, const FrameSize& frame_size) {
   CalibrationParts all;
   for (const fs::path& path : files) {
-    const CalibrationParts parts = read_calibration_parts(YamlFile(path));
+    const CalibrationParts parts = read_calibration_parts(YamlFile(path), frame_size);
     const auto add = [&](auto& known, const auto& found, std::string_view name) {
       if (known && found && !agree(*known, *found))
         throw InputError(fmt::format("{}: {} differs from that in an earlier file; expected only one",
@@ -38,6 +42,7 @@ CalibrationParts combine(const std::vector<fs::path>& files) {
     add(all.body_from_camera, parts.body_from_camera, "the camera-to-IMU transform");
     add(all.body_from_imu, parts.body_from_imu, "the IMU's T_BS");
     add(all.noise, parts.noise, "the IMU's noise");
+    add(all.correction, parts.correction, "the IMU's gains and axes");
     add(all.timing.offset, parts.timing.offset, "the time offset");
     add(all.timing.readout, parts.timing.readout, "the readout time");
   }
@@ -46,7 +51,7 @@ CalibrationParts combine(const std::vector<fs::path>& files) {
   return all;
 }
 
-Camera ideal_camera(int field_of_view, const Eigen::Vector2i& size) {
+Camera ideal_camera(double field_of_view, const Eigen::Vector2i& size) {
   const double focal = size.x() / (2 * std::tan(field_of_view * kDegree / 2));
   Camera camera{size.x(), size.y(), Vector2::Constant(focal), (size.cast<double>().array() - 1) / 2};
   validate(camera);
@@ -61,9 +66,15 @@ Quaternion airframe_from_camera(Mounting mounting) {
 }  // namespace
 
 CalibrationParts gather_calibration(const CalibrationRequest& request, const CalibrationContext& context) {
-  CalibrationParts parts = combine(request.files);
+  CalibrationParts parts = combine(request.files, context.frame_size);
   if (parts.body_from_camera && request.imu_from_stated)
     parts.body_from_camera = *request.imu_from_stated * *parts.body_from_camera;
+  if (parts.correction && request.imu_from_stated) {
+    const Matrix3 turn = request.imu_from_stated->toRotationMatrix();
+    for (Matrix3* matrix : {&parts.correction->rate_from_read, &parts.correction->force_from_read,
+                            &parts.correction->rate_per_force})
+      *matrix = turn * *matrix * turn.transpose();
+  }
   if (request.field_of_view > 0) parts.camera = ideal_camera(request.field_of_view, context.frame_size());
   if (request.mounting != Mounting::kUnknown)
     parts.body_from_camera = pose_of({context.imu_from_airframe() * airframe_from_camera(request.mounting)});
@@ -74,9 +85,10 @@ CalibrationParts gather_calibration(const CalibrationRequest& request, const Cal
     return path.parent_path().filename() == "cam0" ? parts.camera && parts.body_from_camera
                                                    : parts.noise && parts.body_from_camera;
   });
-  const CalibrationParts own = combine(needed);
+  const CalibrationParts own = combine(needed, context.frame_size);
   if (!parts.camera) parts.camera = own.camera;
   if (!parts.body_from_camera) parts.body_from_camera = own.body_from_camera;
+  if (!parts.noise && !parts.correction) parts.correction = own.correction;
   if (!parts.noise) parts.noise = own.noise;
   if (!parts.timing.offset) parts.timing.offset = own.timing.offset;
   if (!parts.timing.readout) parts.timing.readout = own.timing.readout;
@@ -103,5 +115,12 @@ Calibration complete_calibration(const CalibrationParts& parts) {
 }  // namespace nadir::pipeline
 
 nadir::Calibration nadir::load_calibration(const std::vector<std::filesystem::path>& files) {
-  return pipeline::read_calibration({files});
+  // Small errors of the gains and axes pass for noise.
+  constexpr double kLargestIgnored = 0.05;
+  const pipeline::CalibrationParts parts = pipeline::gather_calibration({files});
+  if (parts.correction && !parts.correction->is_within(kLargestIgnored))
+    throw InputError(
+        "the library does not apply an IMU's gains and axes, and these are over 5 % from the identity; apply "
+        "them to the samples, and leave them out of the file");
+  return pipeline::complete_calibration(parts);
 }

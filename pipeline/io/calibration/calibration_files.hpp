@@ -16,7 +16,7 @@ enum class Mounting : std::uint8_t { kUnknown, kDown, kForward };
 /// What the user has said of the rig.
 struct CalibrationRequest {
   std::vector<std::filesystem::path> files;
-  int field_of_view = 0;  ///< degrees across the image's width; 0 if not given
+  double field_of_view = 0;  ///< degrees across the image's width; 0 if not given
   Mounting mounting = Mounting::kUnknown;
   std::optional<Quaternion> imu_from_stated;  ///< if the files' IMU axes are not the samples'
 };
@@ -24,7 +24,7 @@ struct CalibrationRequest {
 /// What else is known, and used only when the request leaves a need for it.
 struct CalibrationContext {
   std::vector<std::filesystem::path> files;  ///< a recording's own
-  std::function<Eigen::Vector2i()> frame_size;
+  FrameSize frame_size;
   /// The airframe's axes are forward, right and down.
   std::function<Quaternion()> imu_from_airframe;
 };

@@ -1,32 +1,36 @@
 #include "pipeline/io/calibration/calibration_parts.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
 #include "pipeline/estimator/camera/validation.hpp"
+#include "pipeline/io/calibration/keys.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
-template <int Size>
-Matrix<Size> read_matrix(const YamlFile& file, const std::string& key) {
-  constexpr auto kCount = static_cast<std::size_t>(Size) * Size;
-  return Matrix<Size>(file.numbers(key, kCount, kCount).data()).transpose();
-}
+/// A tool whose files are known by one key, and share none with another's.
+struct Tool {
+  const char* key;
+  CalibrationParts (*read)(const YamlFile&);
+};
 
-Eigen::Isometry3d checked(const YamlFile& file, const std::string& key, const Matrix<4>& pose) {
-  const Matrix3 rotation = pose.topLeftCorner<3, 3>();
-  if (!pose.row(3).isApprox(Eigen::RowVector4d::UnitW()))
-    throw file.error(key, "expected " + key + " row by row, ending in 0, 0, 0, 1");
-  // The tolerance admits a matrix printed with two decimals.
-  if (!rotation.isUnitary(0.02) || !(rotation.col(0).cross(rotation.col(1)).dot(rotation.col(2)) > 0))
-    throw file.error(key, "expected a rotation in " + key + ", but it stretches or mirrors");
-  file.at_key(key, [&] { validate(mount_of(rigid(pose))); });
-  return rigid(pose);
-}
+constexpr auto kTools = std::to_array<Tool>({{"Camera1.fx", read_orb_slam},
+                                             {"Camera.fx", read_orb_slam},
+                                             {"value0", read_basalt},
+                                             {"cameraData", read_depthai}});
+/// The other tools' keys may be mixed in one file.
+constexpr std::array kLensReaders{vins_lens, opencv_lens, kalibr_lens};
 
-Eigen::Isometry3d read_pose(const YamlFile& file, const std::string& key) {
-  return checked(file, key, read_matrix<4>(file, key));
+std::optional<Camera> read_lens(const YamlFile& file, const FrameSize& frame_size) {
+  // VINS-Fusion keeps the lens in a file beside its config.
+  const YamlFile own =
+      file.has("cam0_calib") ? YamlFile(file.path().parent_path() / file.text("cam0_calib")) : file;
+  for (const auto read : kLensReaders) {
+    if (std::optional<Camera> camera = read(own, frame_size)) return camera;
+  }
+  return std::nullopt;
 }
 
 std::optional<Eigen::Isometry3d> read_body_from_camera(const YamlFile& file) {
@@ -36,67 +40,64 @@ std::optional<Eigen::Isometry3d> read_body_from_camera(const YamlFile& file) {
       throw file.error("T_imu_cam", "expected T_imu_cam to be the inverse of T_cam_imu, or only one of them");
     return pose;
   }
-  for (const char* key : {"T_imu_cam", "T_BS", "body_T_cam0"}) {
-    if (file.has(key)) return read_pose(file, key);
-  }
   const bool is_placeholder = file.has("estimate_extrinsic") && file.number("estimate_extrinsic") == 2;
-  if (!file.has("extrinsicRotation") || is_placeholder) return std::nullopt;
-  Matrix<4> pose = Matrix<4>::Identity();
-  pose.topLeftCorner<3, 3>() = read_matrix<3>(file, "extrinsicRotation");
-  pose.topRightCorner<3, 1>() = Vector3(file.numbers("extrinsicTranslation", 3, 3).data());
-  return checked(file, "extrinsicRotation", pose);
+  if (is_placeholder) return std::nullopt;
+  if (const std::string key = file.first_of({"T_imu_cam", "T_BS", "body_T_cam0"}); !key.empty())
+    return read_pose(file, key);
+  if (!file.has("extrinsicRotation")) return std::nullopt;
+  return checked_pose(file, "extrinsicRotation", read_matrix<3>(file, "extrinsicRotation"),
+                      Vector3(file.numbers("extrinsicTranslation", 3, 3).data()));
 }
 
 Timing read_timing(const YamlFile& file, const std::optional<Camera>& camera) {
   Timing timing;
-  const auto read = [&](const std::string& key, double factor, std::optional<double>& seconds) {
-    if (!file.has(key)) return;
-    seconds = factor * file.number(key);
-    file.at_key(key, [&] { validate(timing); });
-  };
   // In a VINS-Mono config, zero is what the template came with.
-  if (file.has("td") && file.number("td") != 0) read("td", 1, timing.offset);
+  if (file.has("td") && file.number("td") != 0) read_time(file, "td", 1, &Timing::offset, timing);
   if (file.has("rolling_shutter_tr") && file.number("rolling_shutter_tr") != 0 &&
       file.number("rolling_shutter") != 0)
-    read("rolling_shutter_tr", 1, timing.readout);
-  read("timeshift_cam_imu", 1, timing.offset);
-  if (camera) read("line_delay", camera->height - 1, timing.readout);
-  read("readout_time", 1, timing.readout);
+    read_time(file, "rolling_shutter_tr", 1, &Timing::readout, timing);
+  read_time(file, "timeshift_cam_imu", 1, &Timing::offset, timing);
+  if (camera) read_time(file, "line_delay", camera->height - 1, &Timing::readout, timing);
+  read_time(file, "readout_time", 1, &Timing::readout, timing);
   return timing;
 }
 
-/// Kalibr and OpenVINS can calibrate an IMU's gains and axes. Small errors there pass for noise.
-void check_no_correction(const YamlFile& file) {
-  for (const char* key : {"Tw", "Ta", "R_IMUtoGYRO", "R_IMUtoACC"}) {
-    if (file.has(key) && !read_matrix<3>(file, key).isIdentity(0.05))
-      throw file.error(
-          key, std::string(key) +
-                   " is not supported unless it is within 5 % of the identity; apply it to the samples");
+/// Both tools state what the sensors read of the truth.
+std::optional<ImuCorrection> read_correction(const YamlFile& file) {
+  const auto matrix = [](const YamlFile& section, const std::string& key, double otherwise = 1) {
+    return section.has(key) ? read_matrix<3>(section, key) : Matrix3(otherwise * Matrix3::Identity());
+  };
+  if (file.has("gyroscopes") && file.has("accelerometers")) {
+    const YamlFile gyroscopes = file.section("gyroscopes");
+    const Matrix3 turn = matrix(gyroscopes, "C_gyro_i");
+    return checked_correction(
+        file, "gyroscopes",
+        {Matrix3(matrix(gyroscopes, "M") * turn).inverse(),
+         matrix(file.section("accelerometers"), "M").inverse(), matrix(gyroscopes, "A", 0) * turn});
   }
+  return checked_correction(
+      file, "Tw",
+      {Matrix3(matrix(file, "Tw") * matrix(file, "R_IMUtoGYRO")).inverse(),
+       Matrix3(matrix(file, "Ta") * matrix(file, "R_IMUtoACC")).inverse(), matrix(file, "Tg", 0)});
 }
 
 std::optional<ImuNoise> read_noise(const YamlFile& file) {
+  if (file.has("gyroscope_noise_density") || file.has("accelerometer_noise_density"))
+    return read_densities(file, {"gyroscope_noise_density", "gyroscope_random_walk",
+                                 "accelerometer_noise_density", "accelerometer_random_walk"});
+  const bool is_imu_utils = file.has("Gyr") && file.has("Acc");
+  if (!file.has("gyr_n") && !file.has("acc_n") && !is_imu_utils) return std::nullopt;
+  // These figures are per sample, and no rate is stated. The usual walks are far below any real part's.
   ImuNoise noise;
-  const auto read = [&](const std::string& key, double& density, double factor = 1,
-                        double least = -HUGE_VAL) {
-    density = std::max(factor * file.number(key), least);
-    file.at_key(key, [&] { validate(noise); });
+  const auto read = [&](const std::string& key, double& density, double least) {
+    const YamlFile section = is_imu_utils ? file.section(key.substr(0, 3)).section("avg-axis") : file;
+    density = std::max(1 / std::sqrt(200.0) * section.number(key), least);
+    section.at_key(key, [&] { validate(noise); });
   };
-  if (file.has("gyroscope_noise_density") || file.has("accelerometer_noise_density")) {
-    read("gyroscope_noise_density", noise.gyroscope);
-    read("gyroscope_random_walk", noise.gyroscope_walk);
-    read("accelerometer_noise_density", noise.accelerometer);
-    read("accelerometer_random_walk", noise.accelerometer_walk);
-    check_no_correction(file);
-    return noise;
-  }
-  if (!file.has("gyr_n") && !file.has("acc_n")) return std::nullopt;
-  // VINS-Mono's figures are per sample, and it states no rate. Its usual walks are far below any real part's.
-  const double per_sample = 1 / std::sqrt(200.0);
-  read("gyr_n", noise.gyroscope, per_sample);
-  read("acc_n", noise.accelerometer, per_sample);
-  read("gyr_w", noise.gyroscope_walk, per_sample, noise.gyroscope_walk);
-  read("acc_w", noise.accelerometer_walk, per_sample, noise.accelerometer_walk);
+  read("gyr_n", noise.gyroscope, -HUGE_VAL);
+  read("acc_n", noise.accelerometer, -HUGE_VAL);
+  read("gyr_w", noise.gyroscope_walk, noise.gyroscope_walk);
+  read("acc_w", noise.accelerometer_walk, noise.accelerometer_walk);
   return noise;
 }
 
@@ -107,10 +108,14 @@ Eigen::Isometry3d rigid(const Matrix<4>& pose) {
                       pose.topRightCorner<3, 1>());
 }
 
-CalibrationParts read_calibration_parts(const YamlFile& file) {
+CalibrationParts read_calibration_parts(const YamlFile& file, const FrameSize& frame_size) {
+  for (const auto& [key, read] : kTools) {
+    if (file.has(key)) return read(file);
+  }
   const YamlFile camera = file.has("cam0") ? file.section("cam0") : file;
   const YamlFile imu = file.has("imu0") ? file.section("imu0") : file;
-  CalibrationParts parts{.camera = read_lens(camera), .noise = read_noise(imu)};
+  CalibrationParts parts{
+      .camera = read_lens(camera, frame_size), .noise = read_noise(imu), .correction = read_correction(imu)};
   if (!parts.camera && parts.noise && file.has("T_BS")) {
     parts.body_from_imu = read_pose(file, "T_BS");
     return parts;
@@ -122,8 +127,8 @@ CalibrationParts read_calibration_parts(const YamlFile& file) {
   if (parts.camera || parts.noise || parts.body_from_camera) return parts;
   throw file.error(
       "",
-      "expected a calibration of Kalibr, OpenVINS, EuRoC, VINS-Mono or ROS (camera_info), but this has "
-      "no lens, no camera-to-IMU transform and no IMU noise");
+      "expected a calibration of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI or "
+      "imu_utils, but this has no lens, no camera-to-IMU transform and no IMU noise");
 }
 
 }  // namespace nadir::pipeline

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "nadir/calibration.hpp"
-#include "observers/geometry.hpp"
+#include "pipeline/io/calibration/imu_correction.hpp"
 #include "pipeline/io/calibration/mount_pose.hpp"
 #include "pipeline/io/files/yaml_file.hpp"
 
@@ -15,15 +16,16 @@ struct CalibrationParts {
   std::optional<Eigen::Isometry3d> body_from_camera;
   std::optional<Eigen::Isometry3d> body_from_imu;  ///< EuRoC's files have a body of their own
   std::optional<ImuNoise> noise;
+  std::optional<ImuCorrection> correction;
   Timing timing;
 };
 
-/// Recognises Kalibr's and OpenVINS's files, EuRoC's, VINS-Mono's and ROS's camera_info by their keys.
-/// Throws InputError for any other, and for an impossible or unsupported value.
-CalibrationParts read_calibration_parts(const YamlFile& file);
+/// Gives the frames' width and height to a lens that does not state them. It may be empty.
+using FrameSize = std::function<Eigen::Vector2i()>;
 
-/// The lens alone, if the file has one.
-std::optional<Camera> read_lens(const YamlFile& file);
+/// Recognises each tool's files by their keys. Throws InputError for any other, and for an impossible or
+/// unsupported value.
+CalibrationParts read_calibration_parts(const YamlFile& file, const FrameSize& frame_size);
 
 /// With a rotation that is exact.
 Eigen::Isometry3d rigid(const Matrix<4>& pose);

@@ -3,20 +3,57 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <span>
 
+#include "observers/geometry.hpp"
 #include "pipeline/io/files/stamp_text.hpp"
 #include "pipeline/io/files/text_file.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
+using Names = std::span<const std::string_view>;
+
+/// A sensor's own stamp is preferred to a logger's, which is the time of arrival.
+constexpr auto kSensorStamps =
+    std::to_array<std::string_view>({"headerstamp", "timeusec", "timeus", "timestampsample", "timebootms"});
 constexpr auto kStamps = std::to_array<std::string_view>(
-    {"t", "time", "stamp", "timestamp", "timestamps", "timeus", "timems", "timens"});
-constexpr auto kFiles = std::to_array<std::string_view>({"file", "image", "imagename", "path", "name"});
+    {"t", "time", "stamp", "timestamp", "timestamps", "timems", "timens", "datetime"});
+constexpr auto kFiles =
+    std::to_array<std::string_view>({"filename", "file", "image", "imagename", "path", "name"});
 constexpr auto kRates = std::to_array<std::string_view>(
-    {"w", "g", "gyr", "gyro", "gyroscope", "omega", "angvel", "angularvelocity"});
+    {"wrss", "w", "g", "gyr", "gyro", "gyroscope", "omega", "angvel", "angularvelocity", "rotationrate"});
 constexpr auto kForces = std::to_array<std::string_view>(
-    {"a", "acc", "accel", "acceleration", "accelerometer", "linacc", "linearacceleration"});
+    {"arss", "a", "acc", "accel", "acceleration", "accelerometer", "linacc", "linearacceleration"});
+
+constexpr int kLoggerRank = 100;
+constexpr int kOddSuffixRank = 10;
+constexpr double kStandardGravity = 9.80665;
+
+struct Unit {
+  std::string_view name;  // its letters and digits
+  double factor;
+};
+constexpr auto kRateUnits = std::to_array<Unit>({{"rad", 1},
+                                                 {"rads", 1},
+                                                 {"rads1", 1},
+                                                 {"radps", 1},
+                                                 {"radsec", 1},
+                                                 {"rps", 1},
+                                                 {"mrads", 1e-3},
+                                                 {"deg", kDegree},
+                                                 {"degs", kDegree},
+                                                 {"degs1", kDegree},
+                                                 {"degps", kDegree},
+                                                 {"degsec", kDegree},
+                                                 {"dps", kDegree},
+                                                 {"mdps", 1e-3 * kDegree}});
+constexpr auto kForceUnits = std::to_array<Unit>({{"ms2", 1},
+                                                  {"mps2", 1},
+                                                  {"mss", 1},
+                                                  {"ms", 1},
+                                                  {"g", kStandardGravity},
+                                                  {"mg", 1e-3 * kStandardGravity}});
 
 std::string letters_and_digits(std::string_view text) {
   std::string name = lower_case(text);
@@ -24,27 +61,107 @@ std::string letters_and_digits(std::string_view text) {
   return name;
 }
 
-bool is_among(std::string_view name, const auto& names) {
-  return std::ranges::find(names, name) != names.end();
+bool is_among(std::string_view name, Names names) { return std::ranges::find(names, name) != names.end(); }
+
+/// Where a unit in brackets begins. An index, as in "gyro_rad[0]", is none.
+std::size_t unit_place(std::string_view heading) {
+  const std::size_t place = heading.find_first_of("[(");
+  const bool is_index = place != std::string_view::npos && place + 1 < heading.size() &&
+                        std::isdigit(static_cast<unsigned char>(heading[place + 1])) != 0;
+  return is_index ? heading.size() : std::min(place, heading.size());
+}
+
+/// One axis of the gyroscope or the accelerometer.
+class Axis {
+ public:
+  Axis(std::string_view column, std::string_view heading, bool is_bare)
+      : is_rate_(column[0] == 'w'), letter_(column.back()), is_bare_(is_bare) {
+    const std::string_view unit = heading.substr(unit_place(heading));
+    const bool has_degree_sign = unit.find('\xB0') != std::string_view::npos;
+    stated_ = has_degree_sign && is_rate_ ? kDegree : factor_of(letters_and_digits(unit)).value_or(1);
+    // MAVLink's integer messages are in mrad/s and mg.
+    if (const std::string name = letters_and_digits(heading);
+        name.starts_with("rawimu") || name.starts_with("scaledimu"))
+      stated_ = is_rate_ ? 1e-3 : 1e-3 * kStandardGravity;
+  }
+
+  /// `name` is a run of the heading's words, and `suffix` the rest.
+  [[nodiscard]] std::optional<ColumnMatch> match(std::string_view name, std::string_view suffix) const {
+    const char index = static_cast<char>('0' + letter_ - 'x');
+    const std::string_view start = name.substr(0, name.size() - 1);
+    if (is_sensor(name) && suffix.ends_with(index)) {
+      const std::string_view unit = suffix.substr(0, suffix.size() - 1);
+      if (unit.empty() || factor_of(unit)) return ColumnMatch{0, factor_of(unit).value_or(stated_)};
+    }
+    if (is_bare_ && name == "xyz" && suffix == std::string(1, index)) return ColumnMatch{0, stated_};
+    const bool is_named = (name.back() == letter_ && (is_sensor(start) || (is_bare_ && start.empty()))) ||
+                          (name.front() == letter_ && is_sensor(name.substr(1)));
+    if (!is_named) return std::nullopt;
+    return ColumnMatch{suffix.empty() || factor_of(suffix) ? 0 : kOddSuffixRank,
+                       factor_of(suffix).value_or(stated_)};
+  }
+
+ private:
+  [[nodiscard]] bool is_sensor(std::string_view name) const {
+    return is_among(name, is_rate_ ? Names(kRates) : Names(kForces));
+  }
+  [[nodiscard]] std::optional<double> factor_of(std::string_view name) const {
+    const std::span<const Unit> units =
+        is_rate_ ? std::span<const Unit>(kRateUnits) : std::span<const Unit>(kForceUnits);
+    const auto unit = std::ranges::find(units, name, &Unit::name);
+    return unit == units.end() ? std::nullopt : std::optional(unit->factor);
+  }
+
+  bool is_rate_;
+  char letter_;
+  bool is_bare_;
+  double stated_;
+};
+
+std::optional<ColumnMatch> match_stamp(std::string_view name, std::string_view suffix) {
+  if (!suffix.empty() && !unit_in_heading(suffix)) return std::nullopt;
+  if (is_among(name, kSensorStamps)) return ColumnMatch();
+  return is_among(name, kStamps) ? std::optional(ColumnMatch{kLoggerRank}) : std::nullopt;
 }
 
 }  // namespace
 
-std::string canonical_column(std::string_view heading) {
-  heading = trimmed(heading.substr(0, heading.find_first_of("[(")));
-  std::string name = letters_and_digits(heading);
-  const bool is_stamp_with_unit =
-      unit_in_heading(heading) &&
-      is_among(letters_and_digits(heading.substr(0, heading.find_last_of(" _/"))), kStamps);
-  if (is_among(name, kStamps) || is_stamp_with_unit) return "timestamp";
-  if (is_among(name, kFiles)) return "filename";
-  for (const char axis : {'x', 'y', 'z'}) {
-    if (!name.ends_with(axis) && !name.starts_with(axis)) continue;
-    const std::string sensor = name.substr(name.ends_with(axis) ? 0 : 1, name.size() - 1);
-    if (is_among(sensor, kRates)) return std::string("wrss") + axis;
-    if (is_among(sensor, kForces)) return std::string("arss") + axis;
+std::string dotted_words(std::string_view heading) {
+  std::string words;
+  for (const char c : lower_case(heading.substr(0, unit_place(heading)))) {
+    const bool is_letter = std::isalnum(static_cast<unsigned char>(c)) != 0;
+    if (is_letter || (!words.empty() && words.back() != '.')) words += is_letter ? c : '.';
   }
-  return name;
+  return std::string(trimmed(words, "."));
+}
+
+std::optional<ColumnMatch> match_column(std::string_view heading, std::string_view column,
+                                        bool takes_bare_axes) {
+  constexpr std::size_t kLongestHeading = 200;
+  const std::string words = dotted_words(heading.substr(0, kLongestHeading)) + '.';
+  const std::string wanted = letters_and_digits(column);
+  const bool is_axis = wanted.size() == 5 && (wanted.starts_with("wrss") || wanted.starts_with("arss"));
+  if (!is_axis && wanted != "timestamp") {
+    const std::string name = letters_and_digits(words);
+    return name == wanted || (wanted == "filename" && is_among(name, kFiles)) ? std::optional(ColumnMatch())
+                                                                              : std::nullopt;
+  }
+  // Every run of words may be the name, with a prefix before it and a unit after it.
+  const Axis axis(wanted, heading, takes_bare_axes);
+  std::optional<ColumnMatch> best;
+  for (std::size_t first = 0, ignored = 0; first + 1 < words.size();
+       first = words.find('.', first) + 1, ++ignored) {
+    for (std::size_t end = words.find('.', first); end != std::string::npos; end = words.find('.', end + 1)) {
+      const std::string name = letters_and_digits(words.substr(first, end - first));
+      const std::string suffix = letters_and_digits(words.substr(end));
+      // Behind another word, a single letter may be the axis of anything.
+      if (name.size() == 1 && first > 0) continue;
+      std::optional<ColumnMatch> match = is_axis ? axis.match(name, suffix) : match_stamp(name, suffix);
+      if (match) match->rank += static_cast<int>(ignored);
+      if (match && (!best || match->rank < best->rank)) best = match;
+    }
+  }
+  return best;
 }
 
 }  // namespace nadir::pipeline

@@ -1,12 +1,23 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
 namespace nadir::pipeline {
 
-/// One spelling for the headings that mean the same. Letter case, punctuation and a unit in brackets do not
-/// count, and "gyro_x", "gx" and "angular_velocity.x" all become EuRoC's "w_RS_S_x".
-std::string canonical_column(std::string_view heading);
+/// How well a heading names a column.
+struct ColumnMatch {
+  int rank = 0;       ///< the lower the better: each word that had to be ignored adds to it
+  double factor = 1;  ///< to rad/s or m/s^2, from the heading's unit
+};
+
+/// Letter case and punctuation do not count, nor does a topic or a message's name in front. "gyro_x", "gx
+/// [deg/s]" and "field.angular_velocity.x" all name EuRoC's "w_RS_S_x". With `takes_bare_axes`, "x" does too.
+std::optional<ColumnMatch> match_column(std::string_view heading, std::string_view column,
+                                        bool takes_bare_axes);
+
+/// The heading's words, in lower case and without a unit in brackets, joined by single points.
+std::string dotted_words(std::string_view heading);
 
 }  // namespace nadir::pipeline

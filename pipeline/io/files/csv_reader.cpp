@@ -3,183 +3,167 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
-#include <numeric>
+#include <map>
 #include <utility>
 
 #include "nadir/estimate.hpp"
 #include "pipeline/estimator/text/joined.hpp"
-#include "pipeline/io/files/column_names.hpp"
+#include "pipeline/io/files/fields.hpp"
 
 namespace nadir::pipeline {
-namespace {
-
-constexpr int kMostHeadings = 20;
-constexpr std::size_t kRowsThatTellTheUnit = 200;
-
-/// A spreadsheet's error in the first field also begins with #, and must not hide its row.
-bool is_comment(std::string_view line) {
-  constexpr auto kErrors =
-      std::to_array<std::string_view>({"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"});
-  const std::string_view text = trimmed(line, " \t\"");
-  return text.starts_with('#') &&
-         std::ranges::none_of(kErrors, [&](std::string_view error) { return text.starts_with(error); });
-}
-
-template <typename Number>
-bool parse(std::string_view text, Number& value) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  return error == std::errc() && end == text.end();
-}
-
-}  // namespace
 
 CsvReader::CsvReader(const std::filesystem::path& path, Table table, bool may_have_died)
-    : CsvReader(path, table.columns, may_have_died) {
-  CsvReader scout(path, table.columns, may_have_died);
+    : CsvReader(path, table, may_have_died, std::nullopt) {
+  scout(table);
+}
+
+CsvReader::CsvReader(const std::filesystem::path& path, const Table& table, bool may_have_died,
+                     std::nullopt_t /*unscouted*/)
+    : file_(path), columns_(table.columns), layout_(file_, table, fields_), may_have_died_(may_have_died) {}
+
+void CsvReader::scout(const Table& table) {
+  constexpr int kScoutedRows = 200;
+  CsvReader reader(file_.path(), table, may_have_died_, std::nullopt);
+  std::map<std::string, std::vector<std::string>> stamps_by_instance;
   std::vector<std::string> stamps;
-  while (stamps.size() < kRowsThatTellTheUnit && scout.next_fields()) stamps.push_back(scout.with_point(0));
+  for (int row = 0; row < kScoutedRows; ++row) {
+    try {
+      if (!reader.next_fields()) break;
+      stamps_by_instance[layout_.instance_place ? reader.fields_[*layout_.instance_place] : ""].push_back(
+          stamps.emplace_back(reader.with_point(0)));
+    } catch (const InputError&) {
+      continue;  // it is told when it is read
+    }
+  }
+  if (stamps_by_instance.empty()) return;
+  // A column with many values counts the rows, and names no sensor.
+  constexpr std::size_t kMostSensors = 5;
+  if (stamps_by_instance.size() > kMostSensors) {
+    layout_.instance_place.reset();
+  } else {
+    std::tie(instance_, stamps) = *stamps_by_instance.begin();
+  }
   if (stamps.size() > 10 && std::ranges::count(stamps, stamps[0]) == std::ssize(stamps) &&
-      !is_rounded_stamp(stamps[0])) {
-    throw scout.error(
+      !is_rounded_stamp(stamps[0]) && !layout_.nanoseconds_place) {
+    throw reader.error(
         fmt::format("expected stamps that advance, but all so far are {}, as when a spreadsheet has rounded "
                     "them; use the original file",
                     quoted_excerpt(stamps[0])));
   }
-  unit_ = unit_of_stamps(stamps, scout.stated_unit_, table.slowest_rate);
-}
-
-CsvReader::CsvReader(const std::filesystem::path& path, std::span<const std::string_view> columns,
-                     bool may_have_died)
-    : file_(path), columns_(columns), places_(columns.size()), may_have_died_(may_have_died) {
-  std::iota(places_.begin(), places_.end(), 0);
+  unit_ = unit_of_stamps(stamps, layout_.stated_unit, table.slowest_rate);
 }
 
 bool CsvReader::next() {
   if (!next_fields()) return false;
-  read_stamp();
+  stamp_ = read_stamp();
   return true;
+}
+
+bool CsvReader::next_good(const std::function<void()>& read) {
+  for (const Time last = stamp_;; stamp_ = last) {
+    try {
+      if (!next()) break;
+      read();
+      ++good_rows_;
+      ends_badly_ = false;
+      return true;
+    } catch (const InputError& fault) {
+      if (bad_rows_++ == 0) first_fault_ = fault.what();
+      ends_badly_ = true;
+    }
+  }
+  if (good_rows_ == 0 && bad_rows_ == 0)
+    throw error(fmt::format("expected rows of {}, found none", joined(columns_)));
+  if (good_rows_ > 0 && bad_rows_ - (ends_badly_ ? 1 : 0) <= kLargestBadShare * (good_rows_ + bad_rows_))
+    return false;
+  throw InputError(fmt::format("{}. {} of {} rows are bad, and only {:g} % may be", first_fault_, bad_rows_,
+                               good_rows_ + bad_rows_, 100 * kLargestBadShare));
+}
+
+std::string CsvReader::warning() const {
+  if (bad_rows_ > 0)
+    return fmt::format("{}. {} bad {} skipped", first_fault_, bad_rows_,
+                       bad_rows_ > 1 ? "rows are" : "row is");
+  return file_.ends_in_zeros()
+             ? error("the file ends in zero bytes, as after a power cut; they are skipped").what()
+             : "";
 }
 
 bool CsvReader::next_fields() {
-  while (const auto line = file_.next_line()) {
-    if (may_have_died_ && !file_.line_was_ended()) break;
-
-    if (trimmed(*line, " \t,;\"").empty()) continue;
-    if (row_size_ == 0 ? is_heading(*line) : is_comment(*line)) continue;
-    split(*line);
-    // What has as many fields as the rows was meant as their header, and not as a title.
-    if (row_size_ == 0 && header_size_ == 0 && unknown_header_ && unknown_header_->first == fields_.size())
-      throw InputError(unknown_header_->second);
-    const std::size_t needed = std::ranges::max(places_) + 1;
+  for (;;) {
+    if (!std::exchange(holds_first_row_, false)) {
+      const std::optional<std::string_view> line = file_.next_line();
+      if (!line) return false;
+      if (is_filler(*line)) continue;
+      layout_.split(*line, fields_);
+    }
+    if (may_have_died_ && !file_.line_was_ended()) return false;
+    if (file_.ends_in_zeros()) throw error("the row is cut short by zero bytes, as after a power cut");
+    const std::size_t needed =
+        1 + std::max({std::ranges::max(layout_.places), layout_.instance_place.value_or(0),
+                      layout_.nanoseconds_place.value_or(0)});
     if (fields_.size() < needed) {
-      throw error(fmt::format("expected {} fields ({}) between commas, tabs or semicolons, found {}", needed,
-                              joined(columns_), fields_.size()));
+      throw error(fmt::format("expected {} fields ({}) between commas, tabs, semicolons or spaces, found {}",
+                              needed, joined(columns_), fields_.size()));
     }
     // A decimal comma in a comma-separated row would shift every later column.
-    if (const std::size_t most = row_size_ > 0 ? row_size_ : header_size_;
-        most > 0 && fields_.size() > most) {
-      throw error(fmt::format("expected {} fields as in the rows above, found {}", most, fields_.size()));
-    }
-    row_size_ = std::max({row_size_, header_size_, fields_.size()});
+    if (fields_.size() > layout_.most_fields)
+      throw error(fmt::format("expected {} fields as in the rows above, found {}", layout_.most_fields,
+                              fields_.size()));
+    if (!is_anothers_row()) return true;
+  }
+}
+
+bool CsvReader::is_anothers_row() const {
+  if (layout_.instance_place && !instance_.empty() && fields_[*layout_.instance_place] != instance_)
     return true;
-  }
-  if (row_size_ == 0) throw error(fmt::format("expected rows of {}, found none", joined(columns_)));
-  return false;
-}
-
-bool CsvReader::is_heading(std::string_view line) {
-  const std::size_t other = line.find_first_of(line.find(';') == std::string_view::npos ? "\t" : ";");
-  const bool padded = line.find(",\t") != std::string_view::npos;
-  separator_ = other == std::string_view::npos || padded ? ',' : line[other];
-  split(line);
-  const auto is_number = [](const std::string& field) {
-    double value = 0;
-    return parse(std::string_view(field).substr(0, field.find(',')), value);
-  };
-
-  if (!is_comment(line)) {
-    const bool has_number = std::ranges::any_of(fields_, is_number);
-    const bool is_title =
-        header_size_ == 0 && (!has_number || (fields_.size() < columns_.size() && !is_number(fields_[0])));
-    const bool is_units = header_size_ > 2 && !has_number;
-    if ((!is_title && !is_units) || ++headings_ > kMostHeadings) return false;
-  }
-  if (header_size_ == 0) read_header();
-  return true;
-}
-
-void CsvReader::read_header() {
-  std::vector<std::size_t> places;
-  for (const std::string_view column : columns_) {
-    places.push_back(std::ranges::find(fields_, canonical_column(column), canonical_column) -
-                     fields_.begin());
-  }
-  const auto missing = std::ranges::find(places, fields_.size());
-  if (missing == places.end()) {
-    places_ = places;
-    header_size_ = fields_.size();
-  }
-  if (fields_.size() >= columns_.size()) stated_unit_ = unit_in_heading(fields_[places_[0]]);
-  // Other names are taken by position, unless there are more of them or a known one is out of its place.
-  bool is_usual = fields_.size() <= columns_.size();
-  for (std::size_t i = 0; i < places.size(); ++i)
-    is_usual = is_usual && (places[i] == i || places[i] == fields_.size());
-  if (missing != places.end() && !is_usual)
-    unknown_header_ = {fields_.size(),
-                       error(fmt::format("expected a column named {}, or just {} in that order",
-                                         columns_[missing - places.begin()], joined(columns_)))};
-}
-
-void CsvReader::split(std::string_view line) {
-  fields_.assign(1, {});
-  bool quoted = false;
-  for (const char c : line) {
-    if (c == '"') {
-      quoted = !quoted;
-    } else if (c == separator_ && !quoted) {
-      fields_.emplace_back();
-    } else {
-      fields_.back() += c;
-    }
-  }
-  for (std::string& field : fields_) field = trimmed(field);
-  while (fields_.size() > std::max(header_size_, columns_.size()) && fields_.back().empty())
-    fields_.pop_back();
+  // A table of several topics leaves the others' fields empty.
+  return columns_.size() > 2 && fields_.size() > columns_.size() &&
+         std::ranges::all_of(std::span(layout_.places).subspan(1),
+                             [&](std::size_t place) { return fields_[place].empty(); });
 }
 
 std::string CsvReader::with_point(std::size_t column) const {
   std::string field(text(column));
-  if (separator_ != ',') std::ranges::replace(field, ',', '.');
+  if (layout_.separator != ',') std::ranges::replace(field, ',', '.');
   return field;
 }
 
-void CsvReader::read_stamp() {
+Time CsvReader::read_stamp() const {
   const std::string field = with_point(0);
   if (is_rounded_stamp(field)) {
     throw error(fmt::format(
         "expected a stamp with all its digits, found {}, as a spreadsheet rounds it; use the original file",
         quoted_excerpt(text(0))));
   }
-  const std::optional<Time> stamp = parse_stamp(field, unit_);
+  std::optional<Time> stamp = parse_stamp(field, layout_.nanoseconds_place ? StampUnit::kSeconds : unit_);
+  if (layout_.tick > 0) {
+    const double seconds = layout_.tick * parse_number(field).value_or(-1);
+    stamp = seconds >= 0 && seconds < 9e9 ? std::optional(from_seconds(seconds)) : std::nullopt;
+  }
+  if (stamp && layout_.nanoseconds_place) {
+    const std::optional<Time> rest =
+        parse_stamp(fields_[*layout_.nanoseconds_place], StampUnit::kNanoseconds);
+    stamp = rest && *rest < std::chrono::seconds(1) ? std::optional(*stamp + *rest) : std::nullopt;
+  }
   if (!stamp)
-    throw error("expected a stamp: a plain number of s, ms, us or ns, from 0 up; found " +
-                quoted_excerpt(text(0)));
+    throw error(
+        "expected a stamp: a date and time like 2025-06-15 15:06:39.8, or a plain number of s, ms, us or ns, "
+        "from 0 up; found " +
+        quoted_excerpt(text(0)));
   if (*stamp < stamp_) {
     throw error(
-        fmt::format("expected a stamp after the previous row's, found {}, which is {:g} ms before it; sort "
-                    "the rows by time",
+        fmt::format("expected a stamp after the previous row's, found {}, which is {:g} ms before it: the "
+                    "rows are out of order, or the clock steps back",
                     quoted_excerpt(text(0)), 1e3 * to_seconds(stamp_ - *stamp)));
   }
-  stamp_ = *stamp;
+  return *stamp;
 }
 
 double CsvReader::number(std::size_t column, double limit) const {
-  double value = 0;
-  if (parse(with_point(column), value) && std::abs(value) <= limit) return value;
+  const double value = layout_.factors[column] * parse_number(with_point(column)).value_or(kUnknown);
+  if (std::abs(value) <= limit) return value;
   throw error(fmt::format("expected a number from {:g} to {:g} for {}, found {}", -limit, limit,
                           columns_[column], quoted_excerpt(text(column))));
 }

@@ -43,22 +43,46 @@ std::optional<Decimal> parse_decimal(std::string_view text) {
   return number;
 }
 
-/// Hz; nothing if the stamps do not advance or do not fit.
-std::optional<double> median_rate(std::span<const std::string> stamps, StampUnit unit) {
-  std::vector<Time> steps;
-  for (std::size_t i = 1; i < stamps.size(); ++i) {
-    const std::optional<Time> before = parse_stamp(stamps[i - 1], unit);
+/// Hz; nothing if the stamps do not advance or do not fit. It is the median over spans of many steps, which
+/// neither bursts nor a gap can mislead.
+std::optional<double> usual_rate(std::span<const std::string> stamps, StampUnit unit) {
+  const std::size_t steps = std::max<std::size_t>(stamps.size() / 4, 1);
+  std::vector<Time> spans;
+  for (std::size_t i = steps; i < stamps.size(); ++i) {
+    const std::optional<Time> before = parse_stamp(stamps[i - steps], unit);
     const std::optional<Time> after = parse_stamp(stamps[i], unit);
-    if (before && after && *after != *before) steps.push_back(std::chrono::abs(*after - *before));
+    if (before && after && *after != *before) spans.push_back(std::chrono::abs(*after - *before));
   }
-  if (steps.empty()) return std::nullopt;
-  std::ranges::sort(steps);
-  return 1 / to_seconds(steps[(steps.size() - 1) / 2]);
+  if (spans.empty()) return std::nullopt;
+  std::ranges::sort(spans);
+  return static_cast<double>(steps) / to_seconds(spans[(spans.size() - 1) / 2]);
 }
 
-}  // namespace
+/// Whether `text` begins like `pattern`, in which 0 stands for any digit and T for a space too.
+bool begins_like(std::string_view text, std::string_view pattern) {
+  return text.size() >= pattern.size() &&
+         std::ranges::equal(text.substr(0, pattern.size()), pattern, [](char c, char wanted) {
+           return wanted == '0' ? c >= '0' && c <= '9' : c == wanted || (wanted == 'T' && c == ' ');
+         });
+}
 
-std::optional<Time> parse_stamp(std::string_view text, StampUnit unit) {
+int two_digits(std::string_view text, std::size_t first) {
+  return 10 * (text[first] - '0') + text[first + 1] - '0';
+}
+
+/// How far a zone such as Z, +02:00 or -0530 is ahead of UTC.
+std::optional<Time> parse_zone(std::string_view zone) {
+  if (zone.empty() || zone == "Z" || zone == "UTC") return Time();
+  const std::string_view digits = zone.substr(1);
+  const bool is_offset =
+      (zone[0] == '+' || zone[0] == '-') && ((digits.size() == 5 && begins_like(digits, "00:00")) ||
+                                             (digits.size() == 4 && begins_like(digits, "0000")));
+  if (!is_offset) return std::nullopt;
+  return std::chrono::minutes(60 * two_digits(digits, 0) + two_digits(digits, digits.size() - 2)) *
+         (zone[0] == '-' ? -1 : 1);
+}
+
+std::optional<Time> parse_count(std::string_view text, StampUnit unit) {
   const std::optional<Decimal> number = parse_decimal(text);
   if (!number) return std::nullopt;
   const auto count = std::ssize(number->digits);
@@ -72,6 +96,31 @@ std::optional<Time> parse_stamp(std::string_view text, StampUnit unit) {
   return Time(value + (digit(whole) >= 5 ? 1 : 0));
 }
 
+}  // namespace
+
+std::optional<Time> parse_stamp(std::string_view text, StampUnit unit) {
+  const std::optional<Time> count = parse_count(text, unit);
+  return count ? count : parse_date_time(text);
+}
+
+std::optional<Time> parse_date_time(std::string_view text) {
+  using namespace std::chrono;
+  constexpr std::size_t kSecondsPlace = 17;
+  if (!begins_like(text, "0000-00-00T00:00:00")) return std::nullopt;
+  const year_month_day date =
+      year(100 * two_digits(text, 0) + two_digits(text, 2)) / two_digits(text, 5) / two_digits(text, 8);
+  const std::size_t end = std::min(text.find_first_not_of("0123456789.", kSecondsPlace), text.size());
+  const std::optional<Time> in_minute =
+      parse_count(text.substr(kSecondsPlace, end - kSecondsPlace), StampUnit::kSeconds);
+  const std::optional<Time> zone = parse_zone(trimmed(text.substr(end)));
+  if (!date.ok() || date.year() < 1970y || date.year() > 2250y || two_digits(text, 11) > 23 ||
+      two_digits(text, 14) > 59 || !in_minute || *in_minute >= 61s || !zone)
+    return std::nullopt;
+  const Time stamp = sys_days(date).time_since_epoch() + hours(two_digits(text, 11)) +
+                     minutes(two_digits(text, 14)) + *in_minute - *zone;
+  return stamp >= Time() ? std::optional(stamp) : std::nullopt;
+}
+
 bool is_rounded_stamp(std::string_view text) {
   constexpr int kLargeExponent = 9;
   constexpr int kEnoughDigits = 13;  // a millisecond of Unix time
@@ -82,18 +131,18 @@ bool is_rounded_stamp(std::string_view text) {
 std::optional<StampUnit> unit_in_heading(std::string_view heading) {
   std::string word = lower_case(trimmed(heading, " \t])"));
   word.erase(0, word.find_last_of(" _[(/") + 1);
-  if (word == "s" || word == "sec" || word == "seconds") return StampUnit::kSeconds;
-  if (word == "ms" || word == "msec") return StampUnit::kMilliseconds;
+  if (word == "s" || word == "sec" || word == "secs" || word == "seconds") return StampUnit::kSeconds;
+  if (word == "ms" || word == "msec" || word == "millisec") return StampUnit::kMilliseconds;
   if (word == "us" || word == "usec" || word == "µs" || word == "μs" || word == "\xB5s")
     return StampUnit::kMicroseconds;
-  if (word == "ns" || word == "nsec") return StampUnit::kNanoseconds;
+  if (word == "ns" || word == "nsec" || word == "nanosec") return StampUnit::kNanoseconds;
   return std::nullopt;
 }
 
 StampUnit unit_of_stamps(std::span<const std::string> first, std::optional<StampUnit> stated,
                          double slowest) {
   const auto gives = [&](StampUnit unit, double least, double most) {
-    const std::optional<double> rate = median_rate(first, unit);
+    const std::optional<double> rate = usual_rate(first, unit);
     return rate && *rate >= least && *rate < most;
   };
   // People convert the stamps and keep the heading.

@@ -1,6 +1,7 @@
 #pragma once
 
-// Stamps as people write them: in s, ms, us or ns, with or without a fraction or an exponent.
+// Stamps as people write them: in s, ms, us or ns, with or without a fraction or an exponent, or as
+// a date and a time.
 
 #include <cstdint>
 #include <optional>
@@ -20,9 +21,12 @@ inline constexpr double kSlowestImu = 10.5;
 inline constexpr double kSlowestCamera = 0.6;
 inline constexpr double kSlowestTruth = 1.5;
 
-/// To the nearest nanosecond, with no detour through a double. Nothing for text that is no number, and for a
-/// time before 0 or after the year 2255. The decimal mark is a point.
+/// To the nearest nanosecond, with no detour through a double. Nothing for text that is no number or date,
+/// and for a time before 0 or after the year 2255. The decimal mark is a point.
 std::optional<Time> parse_stamp(std::string_view text, StampUnit unit);
+
+/// ISO 8601, with a T or a space before the time. Without a zone it is UTC.
+std::optional<Time> parse_date_time(std::string_view text);
 
 /// Whether the text has an exponent and too few digits for it, like 1.40364E+18.
 bool is_rounded_stamp(std::string_view text);

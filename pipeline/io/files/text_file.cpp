@@ -88,9 +88,11 @@ std::optional<std::string_view> TextFile::next_line() {
   if (unit == '\n' && after_return_) unit = next_unit();
   if (unit == kEnd) return std::nullopt;
   ++line_number_;
+  bool has_hole = false;
   for (; unit != kEnd && unit != '\n' && unit != '\r'; unit = next_unit()) {
-    if (unit == 0)
-      throw error("expected text in UTF-8, or in UTF-16 with a byte-order mark; found a zero byte");
+    has_hole = has_hole || unit == 0;
+    ends_in_zeros_ = unit == 0;
+    if (unit == 0) continue;
     if (line_.size() >= kLongestLine)
       throw error(fmt::format("expected at most {} bytes in a line", kLongestLine));
     if (utf16_ && unit >= 0x80) {
@@ -101,6 +103,10 @@ std::optional<std::string_view> TextFile::next_line() {
   }
   after_return_ = unit == '\r';
   ended_ = unit != kEnd;
+  // A file system leaves zeros where the power went before the data were written.
+  ends_in_zeros_ = ends_in_zeros_ && !ended_ && line_number_ > 1;
+  if (has_hole && !ends_in_zeros_)
+    throw error("expected text in UTF-8, or in UTF-16 with a byte-order mark; found a zero byte");
   return line_;
 }
 

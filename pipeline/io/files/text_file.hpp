@@ -35,6 +35,8 @@ class TextFile {
   std::optional<std::string_view> next_line();
   /// Whether the last line read had an ending.
   [[nodiscard]] bool line_was_ended() const { return ended_; }
+  /// Whether the last line read is the file's last, and zero bytes were left off its end.
+  [[nodiscard]] bool ends_in_zeros() const { return ends_in_zeros_; }
   /// Names the file and the last line read.
   [[nodiscard]] InputError error(std::string_view message) const;
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
@@ -49,6 +51,7 @@ class TextFile {
   bool big_endian_ = false;
   bool after_return_ = false;
   bool ended_ = false;
+  bool ends_in_zeros_ = false;
   int line_number_ = 0;
   std::string line_;
 };

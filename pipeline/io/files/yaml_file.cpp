@@ -9,6 +9,7 @@
 #include <sstream>
 #include <utility>
 
+#include "pipeline/io/files/opencv_xml.hpp"
 #include "pipeline/io/files/text_file.hpp"
 
 namespace nadir::pipeline {
@@ -21,11 +22,19 @@ std::string read_text(const std::filesystem::path& path) {
   TextFile file(path);
   std::string text;
   while (const auto line = file.next_line()) {
+    // ROS's topic echo prints one message after the other.
+    if (*line == "---" && (text.starts_with("header:") || text.find("\nheader:") != std::string::npos)) break;
     if (!line->starts_with("%YAML")) text += *line;  // OpenCV's "%YAML:1.0" is not YAML
     text += '\n';
     if (text.size() > kLargestFile) throw file.error("expected a YAML file of at most 1 MiB");
   }
-  return text;
+  const std::string_view start = trimmed(text, " \t\n");
+  // JSON is YAML, but for the tabs that may indent it.
+  if (start.starts_with('{')) std::ranges::replace(text, '\t', ' ');
+  if (!start.starts_with('<')) return text;
+  std::optional<std::string> yaml = yaml_from_opencv_xml(text);
+  if (!yaml) throw file.error("expected XML as OpenCV writes it, but its tags do not match");
+  return std::move(*yaml);
 }
 
 /// For what an editor hides and the parser's own message does not name.
@@ -107,6 +116,23 @@ YamlFile YamlFile::section(const std::string& key) const {
   return {path_, value(key)};
 }
 
+std::vector<YamlFile> YamlFile::items(const std::string& key) const {
+  const YAML::Node list = value(key);
+  if (!list.IsSequence() || list.size() == 0) throw error(key, "expected a list for " + key);
+  std::vector<YamlFile> items;
+  for (const YAML::Node& item : list) {
+    YAML::Node named(YAML::NodeType::Map);
+    named[key] = item;
+    items.push_back({path_, named});
+  }
+  return items;
+}
+
+std::string YamlFile::first_of(std::initializer_list<const char*> keys) const {
+  const auto* key = std::ranges::find_if(keys, [this](const char* one) { return has(one); });
+  return key == keys.end() ? "" : *key;
+}
+
 std::optional<std::pair<YAML::Node, YAML::Node>> YamlFile::find(const std::string& key) const {
   for (const auto& entry : root_) {
     if (lower_case(entry.first.Scalar()) == lower_case(key)) return std::pair(entry.first, entry.second);
@@ -149,16 +175,18 @@ std::vector<double> YamlFile::numbers(const std::string& key, std::size_t least,
       value(key).IsMap() && section(key).has("data") ? section(key).value("data") : value(key);
   std::vector<YAML::Node> elements;
   for (std::size_t i = 0; list.IsSequence() && i < list.size() && elements.size() <= most; ++i) {
-    // Rows must be as long as there are rows, or their numbers would shift.
-    if (!list[i].IsSequence() || list[i].size() != list.size()) {
+    // It must be square, one row or one column, or its numbers would shift.
+    if (!list[i].IsSequence() || (list[i].size() != list.size() && list.size() > 1 && list[i].size() != 1)) {
       elements.push_back(list[i]);
       continue;
     }
     for (const YAML::Node& element : list[i]) elements.push_back(element);
   }
   if (elements.size() < least || elements.size() > most) {
-    throw error(key, fmt::format("expected a list of {}{} numbers for {}", least,
-                                 least == most ? "" : fmt::format(" or {}", most), key));
+    throw error(
+        key,
+        fmt::format("expected a list of {}{} numbers for {}", least,
+                    least == most ? "" : fmt::format(" {} {}", most == least + 1 ? "or" : "to", most), key));
   }
   std::vector<double> numbers(elements.size());
   for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = to_number(key, elements[i]);

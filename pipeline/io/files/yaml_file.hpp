@@ -12,14 +12,19 @@
 
 namespace nadir::pipeline {
 
-/// A small YAML file of keys and values. Every fault is an InputError with the file, and the line if it has
-/// one. The letter case of keys does not count.
+/// A small file of keys and values in YAML, JSON or OpenCV's XML. Every fault is an InputError with the file,
+/// and the line if it has one. The letter case of keys does not count.
 class YamlFile {
  public:
   explicit YamlFile(std::filesystem::path path);
 
   /// The keys that are nested under one.
   [[nodiscard]] YamlFile section(const std::string& key) const;
+  /// For each item of a list, a file in which `key` has that item alone.
+  [[nodiscard]] std::vector<YamlFile> items(const std::string& key) const;
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  /// The first of these that it has, or an empty one.
+  [[nodiscard]] std::string first_of(std::initializer_list<const char*> keys) const;
   [[nodiscard]] std::vector<std::string> keys() const;
   [[nodiscard]] bool has(const std::string& key) const;
   [[nodiscard]] std::string text(const std::string& key) const;

@@ -30,4 +30,9 @@ inline void start_gstreamer() {
   throw std::runtime_error(std::string("GStreamer cannot start: ") + error->message);
 }
 
+inline bool has_element(const char* name) {
+  start_gstreamer();
+  return GstPointer<GstElementFactory>(gst_element_factory_find(name)) != nullptr;
+}
+
 }  // namespace nadir::pipeline

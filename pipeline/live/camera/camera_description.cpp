@@ -25,11 +25,6 @@ std::string in_quotes(std::string_view text) {
   return result + '"';
 }
 
-bool has_element(const char* name) {
-  start_gstreamer();
-  return GstPointer<GstElementFactory>(gst_element_factory_find(name)) != nullptr;
-}
-
 }  // namespace
 
 std::string describe_camera(std::string_view camera, int width, int height) {

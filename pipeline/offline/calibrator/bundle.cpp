@@ -11,9 +11,12 @@ namespace nadir::pipeline {
 namespace {
 
 constexpr double kLeastDamping = 1e-11;
+/// What is counted for a place that the lens could not have seen, in widths of the image.
+constexpr double kUnseenError = 0.25;
 constexpr double kMostDamping = 10;
 /// A step that lowers the cost by less than this share ends the fit.
 constexpr double kSettledGain = 2e-4;
+constexpr double kSettledFocalStep = 1e-4;  // relative
 
 /// A state's residuals.
 struct Errors {
@@ -29,7 +32,7 @@ struct Errors {
       const Reprojection reprojection(state, lenses, *bundle.tracks, i);
       for (int index = 1; index < std::ssize(track.places); ++index) {
         const std::optional<Vector2> residual = reprojection.residual(index);
-        pixels.push_back(residual ? residual->norm() : Loss::kUnseenError * track.sigma);
+        pixels.push_back(residual ? residual->norm() : kUnseenError * bundle.tracks->width);
         places.push_back(pixels.back() / track.sigma);
       }
     }
@@ -64,6 +67,7 @@ Loss loss_for(const Bundle& bundle, const BundleState& state, Errors& errors) {
 BundleFit adjust(const Bundle& bundle, BundleState state, int most_steps,
                  const std::function<void()>& on_step) {
   double damping = bundle.is_metric ? kLeastDamping : 1e-7;
+  double focal_step = 0;
   for (bool is_settled = false;; --most_steps) {
     place_keyframes(bundle.tracks->keyframes, bundle.imu, state);
     Errors errors(bundle, state);
@@ -73,7 +77,12 @@ BundleFit adjust(const Bundle& bundle, BundleState state, int most_steps,
       const std::optional<Matrix<rig::kSize>> covariance = equations.covariance();
       if (!covariance) return {std::move(state)};
       const Vector3 misfits = (errors.links / (3 * static_cast<double>(state.keyframes.size()))).cwiseSqrt();
-      return {std::move(state), median_of(errors.places), median_of(errors.pixels), misfits[0], misfits[2],
+      return {std::move(state),
+              median_of(errors.places),
+              median_of(errors.pixels),
+              misfits[0],
+              misfits[2],
+              is_settled || std::abs(focal_step) < kSettledFocalStep,
               *covariance};
     }
     const double cost = cost_of(bundle, state, errors, loss);
@@ -81,6 +90,7 @@ BundleFit adjust(const Bundle& bundle, BundleState state, int most_steps,
       std::optional<BundleState> next = equations.stepped(damping);
       const double gain = next ? 1 - cost_of(bundle, *next, Errors(bundle, *next), loss) / cost : 0;
       if (!next || !(gain > -kSettledGain)) continue;
+      focal_step = next->rig.minus(state.rig)[rig::kFocal];
       state = std::move(*next);
       is_settled = gain < kSettledGain;
       damping = std::max(damping / 10, kLeastDamping);

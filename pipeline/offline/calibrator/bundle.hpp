@@ -25,7 +25,8 @@ struct BundleFit {
   double median_pixels = HUGE_VAL;
   double turn_misfit = 0;  ///< RMS of the links' turns, in sigmas
   double push_misfit = 0;  ///< the same for their changes of velocity
-  /// The larger of what the residuals imply, and of how far the stretches of the recording disagree.
+  bool is_settled = false;
+  /// The sum of what the residuals imply, and of how far the stretches of the recording disagree.
   Matrix<rig::kSize> covariance = Matrix<rig::kSize>::Zero();
 };
 

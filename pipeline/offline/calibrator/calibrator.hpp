@@ -42,15 +42,16 @@ struct RigFit {
 
   Verdict verdict = Verdict::kFailed;
   std::string advice;  ///< what to do, unless it is determined
-  Calibration calibration;
+  Calibration
+      calibration;  ///< it has a time offset if the images' turns were found in the IMU's, even on a failure
   /// What must be added to the frames' stamps before the calibration's offset holds. Zero on a common clock.
   Time shift{};
   RigVector sigmas = RigVector::Zero();  ///< see the namespace rig
   double rotation_sigma = 0;             ///< of the whole angle, rad
   ImuNoise measured_noise;
-  bool has_lever = false;     ///< the motion showed it
-  double gyroscope_gain = 1;  ///< what it reads over the true rate, if that is the reason for a failure
-  double median_error = 0;    ///< pixels
+  bool has_lever = false;    ///< the motion showed it
+  std::string_view culprit;  ///< of a failure, as a Finding's subject, if the fit is sure of it
+  double median_error = 0;   ///< pixels
   std::vector<PlaceError> errors;
 };
 

@@ -107,7 +107,7 @@ bool is_worth_fitting(const RigReport& survey) {
 }
 
 void revise_survey(RigReport& survey, const Calibration& stated, const RigFit& fit) {
-  if (fit.gyroscope_gain != 1) replace(survey, {Severity::kFault, "gyroscope", fit.advice});
+  if (!fit.culprit.empty()) replace(survey, {Severity::kFault, fit.culprit, fit.advice});
   if (fit.verdict != RigFit::Verdict::kFailed) {
     const double difference = lens_difference(fit.calibration.camera, stated.camera);
     const double reach = kFaultSigmas * fit.sigmas[rig::kFocal];

@@ -42,7 +42,9 @@ void place_keyframes(std::span<const double> stamps, std::span<const ImuSample> 
   Playback playback(imu, 1);
   for (std::size_t i = 0; i < stamps.size(); ++i) {
     KeyframeState& body = state.keyframes[i];
-    const Time exposure = std::max(from_seconds(stamps[i] + state.rig.offset), imu.front().stamp);
+    const Time exposure = std::max(from_seconds(state.rig.exposure(stamps, i)), imu.front().stamp);
+    // One that is near enough stays, or it could hop between two samples for ever.
+    if (body.time > Time() && std::chrono::abs(exposure - body.time) < kRateSpan / 2) continue;
     const observers::ImuHistory& history = playback.until(exposure + kRateSpan);
     const Time time = history.last_until(exposure).stamp;
     const double lead = to_seconds(time - std::exchange(body.time, time));

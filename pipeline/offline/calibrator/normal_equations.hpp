@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "pipeline/offline/calibrator/arrow_system.hpp"
@@ -10,21 +12,24 @@ namespace nadir::pipeline {
 /// How a place's error, in its track's sigmas, counts.
 struct Loss {
   static constexpr double kKnee = 2.5;  ///< in spreads
-  /// What is counted for a place that the lens could not have seen.
-  static constexpr double kUnseenError = 100;
 
   /// A track's errors are alike from place to place, so that this many count as one.
   static constexpr double kAlike = 4;
+
+  /// Residuals beyond this spread come from a poor guess and not from noise, so they must not let the priors
+  /// decide.
+  static constexpr double kLargestNoise = 4;
 
   double spread = 1;
   double usual_inverse_range = 1;
   double range_sigma = 1;  ///< of an inverse range about that
 
+  [[nodiscard]] double gain() const { return square(std::max(spread / kLargestNoise, 1.0)) / kAlike; }
   [[nodiscard]] double cost(double error) const {
-    return square(kKnee) / kAlike * std::log1p(square(error / spread / kKnee));
+    return gain() * square(kKnee) * std::log1p(square(error / spread / kKnee));
   }
   [[nodiscard]] double weight(double error) const {
-    return 1 / kAlike / (square(spread) + square(error / kKnee));
+    return gain() / (square(spread) + square(error / kKnee));
   }
 };
 

@@ -62,7 +62,7 @@ Reprojection::Exposure Reprojection::exposure(int index) const {
   const int keyframe = track_->first_keyframe + index;
   const KeyframeState& body = state_->keyframes[keyframe];
   const double row = track_->places[index].y() / (tracks_->height - 1) - 0.5;
-  const double lead = tracks_->keyframes[keyframe] + rig.offset + row * rig.readout - to_seconds(body.time);
+  const double lead = rig.exposure(tracks_->keyframes, keyframe) + row * rig.readout - to_seconds(body.time);
   const Vector3 rate = rig.gyroscope_gain * body.rate - rig.gyroscope_bias;
   const Quaternion attitude =
       body.world_from_body * rotation_from_vector(lead * (rate + lead / 2 * body.rate_change));
@@ -74,7 +74,8 @@ Reprojection::Exposure Reprojection::exposure(int index) const {
           body.position + lead * body.velocity + arm,
           times(world_from_body, Vector3(rate + lead * body.rate_change)),
           body.velocity,
-          row};
+          row,
+          RigState::progress(tracks_->keyframes, keyframe)};
 }
 
 std::optional<Vector2> Reprojection::residual(int index, Jacobian* jacobian) const {
@@ -101,7 +102,8 @@ std::optional<Vector2> Reprojection::residual(int index, Jacobian* jacobian) con
   *jacobian << d_first, d_position, d_later, -d_position, slopes.d_lens + times(d_sight, d_direction_),
       times(d_turn(sight), later.world_from_body) - times(d_turn(*direction_), first_.world_from_body),
       times(d_position, Matrix3(first_.world_from_body - later.world_from_body)), d_first_time + d_later_time,
-      first_.row * d_first_time + later.row * d_later_time, times(d_sight, baseline);
+      first_.row * d_first_time + later.row * d_later_time,
+      first_.progress * d_first_time + later.progress * d_later_time, times(d_sight, baseline);
   return pixel - track_->places[index];
 }
 

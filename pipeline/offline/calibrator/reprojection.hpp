@@ -43,6 +43,7 @@ class Reprojection {
     Vector3 rate;  // in the world's axes
     Vector3 velocity;
     double row = 0;  // from -0.5 to 0.5
+    double progress = 0;
   };
 
   [[nodiscard]] Exposure exposure(int index) const;

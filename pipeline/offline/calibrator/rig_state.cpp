@@ -18,6 +18,7 @@ RigState RigState::plus(const RigVector& step) const {
            mount.camera_in_body + step.segment<3>(rig::kLever)},
           offset + step[rig::kOffset],
           readout + step[rig::kReadout],
+          drift + step[rig::kDrift],
           gyroscope_bias + step.segment<3>(rig::kGyroscopeBias),
           gyroscope_gain + step[rig::kGyroscopeGain],
           accelerometer_bias + step.segment<3>(rig::kAccelerometerBias),
@@ -31,7 +32,7 @@ RigVector RigState::minus(const RigState& other) const {
       Vector<4>(camera.distortion.data()) - Vector<4>(other.camera.distortion.data()),
       vector_from_rotation(mount.body_from_camera * other.mount.body_from_camera.conjugate()),
       mount.camera_in_body - other.mount.camera_in_body, offset - other.offset, readout - other.readout,
-      gyroscope_bias - other.gyroscope_bias, gyroscope_gain - other.gyroscope_gain,
+      drift - other.drift, gyroscope_bias - other.gyroscope_bias, gyroscope_gain - other.gyroscope_gain,
       accelerometer_bias - other.accelerometer_bias, gravity - other.gravity;
   return difference;
 }

@@ -18,6 +18,7 @@ constexpr double kLargestGainError = 0.04;
 constexpr double kClearlyWorse = 1.02;
 
 constexpr double kFixed = 1e-7;
+constexpr double kGainSigma = 0.003;
 constexpr double kFreeGainSigma = 0.2;
 
 /// What holds for any rig.
@@ -42,8 +43,9 @@ void set_priors(Bundle& bundle, const RigState& start, const RigHints& hints) {
   sigmas.segment<3>(rig::kLever).setConstant(bundle.is_metric && !hints.lever ? 0.1 : kFixed);
   sigmas[rig::kOffset] = 0.05;
   sigmas[rig::kReadout] = 0.02;
+  sigmas[rig::kDrift] = 0.01;
   sigmas.segment<3>(rig::kGyroscopeBias).setConstant(0.05);
-  sigmas[rig::kGyroscopeGain] = 0.003;
+  sigmas[rig::kGyroscopeGain] = kGainSigma;
   sigmas.segment<3>(rig::kAccelerometerBias).setConstant(0.3);
   sigmas.segment<3>(rig::kGravity).setConstant(1e3);
 }
@@ -73,6 +75,18 @@ std::vector<RigState> starts_for(const Evidence& evidence) {
   return starts;
 }
 
+/// The rig is held at first, or it would take up the moves that the path lacks.
+BundleState with_first_path(Bundle bundle, const RigState& rig, const std::function<void()>& on_step) {
+  constexpr int kSteps = 3;
+  bundle.prior = rig;
+  bundle.prior_sigmas.setConstant(kFixed);
+  return adjust(bundle, turning_in_place(bundle, rig), kSteps, on_step).state;
+}
+
+bool is_gain_strained(const BundleFit& fit) {
+  return std::abs(fit.state.rig.gyroscope_gain - 1) > kFaultSigmas * kGainSigma;
+}
+
 double badness(const BundleFit& fit) {
   return std::max(fit.median_error / kLargestMedianError, fit.turn_misfit / kLargestTurnMisfit);
 }
@@ -93,15 +107,12 @@ Solution solve_in_stages(const Evidence& evidence, const std::function<void()>& 
   Solution solution;
   BundleFit& fit = solution.fit;
   for (const RigState& start : starts_for(evidence)) {
-    BundleFit next = adjusted(turning_in_place(bundle, start));
+    BundleFit next = adjusted(with_first_path(bundle, start, on_step));
     if (fit.state.keyframes.empty() || badness(next) < badness(fit)) fit = std::move(next);
     if (badness(fit) < 0.5) break;
   }
-  if (BundleFit freed = adjusted(fit.state, true); badness(freed) < 1) {
-    const double sigma = std::sqrt(freed.covariance(rig::kGyroscopeGain, rig::kGyroscopeGain));
-    if (std::abs(freed.state.rig.gyroscope_gain - 1) > std::max(kLargestGainError, kFaultSigmas * sigma))
-      return {Solution::End::kWrongGain, std::move(freed)};
-  }
+  const bool needs_free_gain = !(badness(fit) < 1) || is_gain_strained(fit);
+  if (needs_free_gain) fit = adjusted(std::move(fit.state), true);
   if (!(badness(fit) < 1)) return solution;
 
   solution.correlation = give_scale(evidence.imu, fit.state);
@@ -110,6 +121,16 @@ Solution solve_in_stages(const Evidence& evidence, const std::function<void()>& 
     return solution;
   }
   bundle.is_metric = true;
+  // Without the accelerometer, a move can pass for a part of a turn, so the gain is judged only now.
+  if (needs_free_gain) {
+    fit = adjusted(std::move(fit.state), true);
+    const double reach = kFaultSigmas * std::sqrt(fit.covariance(rig::kGyroscopeGain, rig::kGyroscopeGain));
+    if (fit.is_settled && badness(fit) < 1 && reach < kLargestGainError &&
+        std::abs(fit.state.rig.gyroscope_gain - 1) > kLargestGainError) {
+      solution.end = Solution::End::kWrongGain;
+      return solution;
+    }
+  }
   fit = adjusted(std::move(fit.state));
   BundleState radial = fit.state;
   radial.rig.camera = as_model(radial.rig.camera, LensModel::kRadialTangential);

@@ -6,6 +6,7 @@
 
 #include "nadir/settings.hpp"
 #include "observers/median.hpp"
+#include "pipeline/estimator/camera/tolerances.hpp"
 #include "pipeline/estimator/camera/validation.hpp"
 #include "pipeline/estimator/camera/working_camera.hpp"
 #include "pipeline/offline/calibrator/reprojection.hpp"
@@ -15,6 +16,11 @@ namespace {
 
 /// The errors that are the same all through a recording, such as the lens model's, show in no residual.
 constexpr double kSigmaFactor = 1.3;
+/// A fit that still moves when its steps are used up is in a long valley.
+constexpr double kUnsettledFactor = 5;
+/// Rad. Noise in a gyroscope is a turn that the images lack, and pulls the focal length, however long the
+/// recording.
+constexpr double kLastingTurnError = 0.02 * kDegree;
 /// How far an IMU's own axes are from square, rad.
 constexpr double kAxisSigma = 0.0015;
 
@@ -44,6 +50,17 @@ std::string_view least_turn(const Tracks& tracks) {
   Eigen::Index least = 0;
   turns_shown(tracks).minCoeff(&least);
   return kTurns.at(least);
+}
+
+/// The RMS angle through which the camera's axis turns within a track's life, rad.
+double usual_swing(const BundleState& state) {
+  constexpr std::size_t kApart = Track::kLongest / 2;
+  const Vector3 axis = state.rig.mount.body_from_camera * Vector3::UnitZ();
+  double sum = 0;
+  for (std::size_t i = kApart; i < state.keyframes.size(); ++i)
+    sum += (state.keyframes[i].world_from_body * axis - state.keyframes[i - kApart].world_from_body * axis)
+               .squaredNorm();
+  return std::sqrt(sum / static_cast<double>(state.keyframes.size()));
 }
 
 std::string why_it_stopped(const Solution& solution) {
@@ -129,15 +146,23 @@ RigFit judge(const Solution& solution, const Tracks& fitted, const Tracks& all, 
              .sigmas = kSigmaFactor * solution.fit.covariance.diagonal().cwiseSqrt(),
              .median_error = solution.fit.median_pixels,
              .errors = errors_of(solution.fit.state, fitted)};
+  if (!solution.fit.is_settled) fit.sigmas *= kUnsettledFactor;
+  fit.sigmas[rig::kFocal] =
+      std::hypot(fit.sigmas[rig::kFocal], kLastingTurnError / usual_swing(solution.fit.state));
   for (double& sigma : fit.sigmas.segment<3>(rig::kRotation)) sigma = std::hypot(sigma, kAxisSigma);
   fit.rotation_sigma = fit.sigmas.segment<3>(rig::kRotation).norm();
   if (solution.end != Solution::End::kMetric) {
-    if (solution.end == Solution::End::kWrongGain) fit.gyroscope_gain = 1 / state.gyroscope_gain;
+    if (solution.end == Solution::End::kWrongGain) fit.culprit = "gyroscope";
     fit.advice = why_it_stopped(solution);
     return fit;
   }
   if (solution.fit.push_misfit > kLargestPushMisfit) {
     fit.advice = fmt::format("the accelerometer does not fit the motion in the images; {}", kCheck);
+    return fit;
+  }
+  if (std::abs(state.drift) > std::max(kOffsetTolerance, kFaultSigmas * fit.sigmas[rig::kDrift])) {
+    fit.culprit = "time";
+    fit.advice = drift_in_words(-state.drift / (fitted.keyframes.back() - fitted.keyframes.front()));
     return fit;
   }
   fit.has_lever = !hints.lever && fit.sigmas.segment<3>(rig::kLever).maxCoeff() < kLeverSigmaLimit;

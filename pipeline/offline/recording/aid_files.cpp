@@ -33,22 +33,34 @@ AidReader::AidReader(const fs::path& mav0, bool may_have_died) {
 }
 
 std::optional<RangeSample> AidReader::next_range() {
-  while (ranges_ && ranges_->next()) {
-    if (const double range = ranges_->number_or_unknown(1, kLargestNumber); range > 0)
-      return RangeSample{ranges_->stamp(), range, direction_};
+  double range = 0;
+  while (ranges_ && ranges_->next_good([&] { range = ranges_->number_or_unknown(1, kLargestNumber); })) {
+    if (range > 0) return RangeSample{ranges_->stamp(), range, direction_};
   }
   return std::nullopt;
 }
 
 std::optional<PressureSample> AidReader::next_pressure() {
-  while (pressures_ && pressures_->next()) {
-    const double pressure = pressures_->number_or_unknown(1, kLargestNumber);
+  if (!pressures_) return std::nullopt;
+  CsvReader& reader = *pressures_;
+  double pressure = 0;
+  const auto read = [&] {
+    pressure = reader.number_or_unknown(1, kLargestNumber);
     if (pressure < kLowestPressure || pressure > kHighestPressure)
-      throw pressures_->error(fmt::format("expected a pressure in Pa, {} to {}, found {}", kLowestPressure,
-                                          kHighestPressure, pressure));
-    if (!std::isnan(pressure)) return PressureSample{pressures_->stamp(), pressure};
+      throw reader.error(fmt::format("expected a pressure in Pa, {} to {}, found {}", kLowestPressure,
+                                     kHighestPressure, pressure));
+  };
+  while (reader.next_good(read)) {
+    if (!std::isnan(pressure)) return PressureSample{reader.stamp(), pressure};
   }
   return std::nullopt;
+}
+
+std::vector<std::string> AidReader::warnings() const {
+  std::vector<std::string> warnings{ranges_ ? ranges_->warning() : "",
+                                    pressures_ ? pressures_->warning() : ""};
+  std::erase(warnings, "");
+  return warnings;
 }
 
 void AidWriter::add(const RangeSample& sample) {

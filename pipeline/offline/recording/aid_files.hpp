@@ -21,6 +21,8 @@ class AidReader {
 
   std::optional<RangeSample> next_range();
   std::optional<PressureSample> next_pressure();
+  /// Of the bad rows that were skipped so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
   std::optional<CsvReader> ranges_;

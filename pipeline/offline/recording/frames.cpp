@@ -98,17 +98,20 @@ bool names_images(const fs::path& table) {
 StampedFrames listed_images(const fs::path& folder, const fs::path& list, bool may_have_died) {
   std::vector<std::string> files;
   std::vector<Time> stamps;
-  for (CsvReader reader(list, CsvReader::Table{kFrameColumns, kSlowestCamera}, may_have_died);
-       reader.next();) {
+  CsvReader reader(list, {kFrameColumns, kSlowestCamera}, may_have_died);
+  const auto read = [&] {
     const fs::path file(reader.text(1));
     if (file.empty() || file.is_absolute() || std::ranges::count(file, fs::path("..")) > 0) {
       throw reader.error(fmt::format("expected the name of a file in {}, found {}", folder.string(),
                                      quoted_excerpt(reader.text(1))));
     }
-    stamps.push_back(reader.stamp());
-    files.push_back(file.string());
-  }
-  return {std::make_unique<ImageFiles>(folder, std::move(files)), std::move(stamps)};
+    // TUM's lists name the folder too.
+    const bool names_folder =
+        file.has_parent_path() && !is_present(folder / file) && is_present(folder / file.filename());
+    files.push_back(names_folder ? file.filename() : file);
+  };
+  while (reader.next_good(read)) stamps.push_back(reader.stamp());
+  return {std::make_unique<ImageFiles>(folder, std::move(files)), std::move(stamps), true, reader.warning()};
 }
 
 StampedFrames images_in(const fs::path& folder, const fs::path& stamps, double frame_rate) {

@@ -32,6 +32,7 @@ struct StampedFrames {
   std::unique_ptr<Frames> frames;
   std::vector<Time> stamps;
   bool start_is_known = true;  ///< else the stamps begin at zero, and are on no clock
+  std::string warning;         ///< of what had to be left out, or empty
 };
 
 /// The files of `folder` that a table of stamps and file names lists. Throws InputError, like the rest.

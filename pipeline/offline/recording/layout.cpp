@@ -35,8 +35,9 @@ void write_calibration(const fs::path& mav0, const Calibration& calibration, Sen
 }
 
 void write_live_note(const fs::path& mav0, const LiveNote& note) {
-  write_file(mav0 / kLiveNote, fmt::format("version: {}\nworking_width: {}\nbackend: \"{}\"\n", kVersion,
-                                           note.working_width, note.backend));
+  write_file(mav0 / kLiveNote,
+             fmt::format("version: {}\nworking_width: {}\nbackend: \"{}\"\n{}", kVersion, note.working_width,
+                         note.backend, note.is_imu_corrected ? "imu_corrected: yes\n" : ""));
 }
 
 std::optional<LiveNote> read_live_note(const fs::path& mav0) {
@@ -47,7 +48,7 @@ std::optional<LiveNote> read_live_note(const fs::path& mav0) {
   Settings settings;
   const std::string width = file.text("working_width");
   file.at_key("working_width", [&] { settings.set("working_width", width); });
-  return LiveNote{settings.working_width, file.text("backend")};
+  return LiveNote{settings.working_width, file.text("backend"), file.has("imu_corrected")};
 }
 
 }  // namespace nadir::pipeline

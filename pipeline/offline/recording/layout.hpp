@@ -14,6 +14,8 @@ namespace nadir::pipeline {
 inline constexpr std::string_view kCameraYaml = "cam0/sensor.yaml";
 inline constexpr std::string_view kFrameList = "cam0/data.csv";
 inline constexpr std::string_view kImageFolder = "cam0/data";
+inline constexpr std::string_view kVideo = "cam0/video";  ///< in place of the images
+inline constexpr std::string_view kAutopilotCsv = "autopilot0/data.csv";
 inline constexpr std::string_view kMask = "cam0/mask.png";
 inline constexpr std::string_view kImuYaml = "imu0/sensor.yaml";
 inline constexpr std::string_view kImuCsv = "imu0/data.csv";
@@ -45,6 +47,7 @@ void write_calibration(const std::filesystem::path& mav0, const Calibration& cal
 struct LiveNote {
   int working_width = 0;
   std::string backend;
+  bool is_imu_corrected = false;  ///< for its gains and axes
 };
 
 void write_live_note(const std::filesystem::path& mav0, const LiveNote& note);

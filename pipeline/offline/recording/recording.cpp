@@ -17,11 +17,20 @@ fs::path find_mav0(const fs::path& path) {
   return is_present(path / "cam0") || is_present(path / "imu0") ? path : fs::path();
 }
 
+bool is_importable(const fs::path& path) {
+  constexpr auto kExtensions =
+      std::to_array<std::string_view>({".bag", ".mcap", ".db3", ".ulg", ".bin", ".tlog"});
+  return std::ranges::count(kExtensions, lower_case(path.extension().string())) > 0;
+}
+
 fs::path find_imu(const fs::path& path, const fs::path& mav0, const RecordingOptions& options) {
+  if (is_importable(options.imu))
+    throw InputError(options.imu.string() + ": turn it into a recording first, with nadir import");
   if (!options.imu.empty()) return options.imu;
   if (!mav0.empty()) return mav0 / kImuCsv;
-  if (path.extension() == ".bag" || path.extension() == ".mcap" || is_present(path / "metadata.yaml"))
-    throw InputError(path.string() + ": turn a ROS bag into a recording first, with nadir import");
+  if (is_importable(path) || is_present(path / "metadata.yaml"))
+    throw InputError(path.string() +
+                     ": turn a ROS bag or an autopilot's log into a recording first, with nadir import");
   throw InputError(path.string() +
                    ": expected an EuRoC folder, with mav0/cam0 and mav0/imu0, or a video or a folder of "
                    "images with --imu FILE.csv");
@@ -29,6 +38,15 @@ fs::path find_imu(const fs::path& path, const fs::path& mav0, const RecordingOpt
 
 StampedFrames open_frames(const fs::path& path, const fs::path& mav0, const RecordingOptions& options,
                           bool may_have_died) {
+  if (!mav0.empty() && is_present(mav0 / kVideo) && options.open_video != nullptr) {
+    StampedFrames video = options.open_video(mav0 / kVideo);
+    video.stamps =
+        options.frame_rate > 0
+            ? even_stamps(options.frame_rate, video.stamps.size())
+            : read_stamps(options.stamps.empty() ? mav0 / kFrameList : options.stamps, video.stamps.size());
+    video.start_is_known = options.frame_rate == 0;
+    return video;
+  }
   if (!mav0.empty() && options.stamps.empty() && options.frame_rate == 0)
     return listed_images(mav0 / kImageFolder, mav0 / kFrameList, may_have_died);
   if (fs::is_directory(path))
@@ -46,25 +64,49 @@ StampedFrames open_frames(const fs::path& path, const fs::path& mav0, const Reco
 Recording::Recording(const fs::path& path, const RecordingOptions& options)
     : mav0_(find_mav0(path)),
       note_(mav0_.empty() ? std::nullopt : read_live_note(mav0_)),
-      imu_path_(find_imu(path, mav0_, options)),
+      imu_files_{find_imu(path, mav0_, options), options.accelerometer, note_.has_value()},
       frames_(open_frames(path, mav0_, options, note_.has_value())),
-      imu_(imu_path_, note_.has_value()),
+      imu_(imu_files_),
       files_(options.calibration.files) {
-  files_.insert(files_.end(), {imu_path_, options.stamps, options.mask});
-  const ImuTable::Summary imu = ImuTable(imu_path_, note_.has_value()).summarise();
+  files_.insert(files_.end(), {imu_files_.path, options.accelerometer, options.stamps, options.mask});
+  const ImuTable::Summary imu = ImuTable(imu_files_).summarise();
+  warnings_ = imu.warnings;
+  if (!frames_.warning.empty()) warnings_.push_back(frames_.warning);
+  // The service's own recording must replay as it flew.
+  const bool spaces_bursts = imu.burst_gap > Time() && !options.keeps_bursts && !note_;
+  if (spaces_bursts) {
+    imu_.space_bursts(imu.burst_gap);
+    warnings_.push_back(imu_files_.path.string() + ": the samples come in bursts, and are spaced evenly");
+  } else if (imu.repeats > 0 && !options.may_have_two_clocks) {
+    warnings_.push_back(
+        fmt::format("{}: {} samples repeat a stamp and are skipped", imu_files_.path.string(), imu.repeats));
+  }
   align_clocks(imu, options);
   calibrate(imu, options);
   if (mav0_.empty()) return;
-  for (const std::string_view name :
-       {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml, kRangeCsv, kPressureCsv, kLiveNote})
+  for (const std::string_view name : {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml,
+                                      kRangeCsv, kPressureCsv, kAutopilotCsv, kLiveNote})
     files_.push_back(mav0_ / name);
   check_aids();
   open_truth();
+  if (!is_present(mav0_ / kAutopilotCsv)) return;
+  VelocityTable(mav0_ / kAutopilotCsv).at(Time::max());
+  autopilot_.emplace(mav0_ / kAutopilotCsv);
+}
+
+std::optional<ImuSample> Recording::next_imu() {
+  const std::optional<ImuSample> sample = imu_.next();
+  const bool corrects = sample && known_.correction && !(note_ && note_->is_imu_corrected);
+  return corrects ? known_.correction->of(*sample) : sample;
+}
+
+std::optional<Vector3> Recording::autopilot_velocity(std::size_t frame) {
+  return autopilot_ ? autopilot_->at(stamp(frame)) : std::nullopt;
 }
 
 void Recording::align_clocks(const ImuTable::Summary& imu, const RecordingOptions& options) {
   std::vector<Time>& stamps = frames_.stamps;
-  const std::string name = imu_path_.string();
+  const std::string name = imu_files_.path.string();
   const double start = to_seconds(stamps.front()) + (frames_.start_is_known ? 0 : to_seconds(imu.first)) +
                        to_seconds(options.shift);
   if (start < -1e6 || start + to_seconds(stamps.back() - stamps.front()) > 9e9)
@@ -88,8 +130,6 @@ void Recording::align_clocks(const ImuTable::Summary& imu, const RecordingOption
   for (std::size_t i = 1; i < stamps.size(); ++i) repeats += stamps[i] == stamps[i - 1] ? 1 : 0;
   if (repeats > 0)
     warnings_.push_back(fmt::format("{} frames repeat the stamp before them, and repeat its row", repeats));
-  if (imu.repeats > 0)
-    warnings_.push_back(fmt::format("{}: {} samples repeat a stamp and are skipped", name, imu.repeats));
   if (const double short_by = to_seconds(stamps.back() - imu.last); short_by > 0.1)
     warnings_.push_back(fmt::format("{}: ends {:.1f} s before the frames do", name, short_by));
 }
@@ -156,6 +196,7 @@ void Recording::check_aids() {
   };
   check(kRangeCsv, [&] { return reader.next_range(); });
   check(kPressureCsv, [&] { return reader.next_pressure(); });
+  std::ranges::copy(reader.warnings(), std::back_inserter(warnings_));
 }
 
 void Recording::open_truth() {
@@ -168,7 +209,9 @@ void Recording::open_truth() {
   }
   files_.push_back(path);
   std::size_t rows = 0;
-  for (TruthReader reader(path, format); reader.next_row();) ++rows;
+  TruthReader reader(path, format);
+  while (reader.next_row()) ++rows;
+  if (!reader.warning().empty()) warnings_.push_back(reader.warning());
   // A row for each frame is stamped with the true exposure, which may not be the frame's stamp.
   truth_by_row_ = format == TruthReader::Format::kNadir && rows == frame_count();
   truth_.emplace(path, format);

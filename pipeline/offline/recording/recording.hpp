@@ -10,6 +10,7 @@
 #include "pipeline/offline/recording/imu_table.hpp"
 #include "pipeline/offline/recording/layout.hpp"
 #include "pipeline/offline/recording/truth_reader.hpp"
+#include "pipeline/offline/recording/velocity_table.hpp"
 
 namespace nadir::pipeline {
 
@@ -17,6 +18,7 @@ namespace nadir::pipeline {
 struct RecordingOptions {
   CalibrationRequest calibration;
   std::filesystem::path imu;
+  std::filesystem::path accelerometer;  ///< if `imu` has only the gyroscope
   std::filesystem::path stamps;
   std::filesystem::path mask;
   double frame_rate = 0;  ///< Hz
@@ -24,6 +26,7 @@ struct RecordingOptions {
   bool may_have_two_clocks = false;
   /// Then calibration() may have no more than the frames' size; see known_calibration().
   bool may_lack_calibration = false;
+  bool keeps_bursts = false;  ///< else the samples of one are spaced evenly
   /// Kept out of this library, which would else need GStreamer.
   StampedFrames (*open_video)(const std::filesystem::path&) = nullptr;
 };
@@ -40,13 +43,16 @@ class Recording final : public Source {
   [[nodiscard]] std::size_t frame_count() const override { return frames_.stamps.size(); }
   [[nodiscard]] Time stamp(std::size_t frame) const override { return frames_.stamps[frame]; }
   [[nodiscard]] GreyImage image(std::size_t frame) const override;
-  std::optional<ImuSample> next_imu() override { return imu_.next(); }
+  std::optional<ImuSample> next_imu() override;
   std::optional<RangeSample> next_range() override { return aids_ ? aids_->next_range() : std::nullopt; }
   std::optional<PressureSample> next_pressure() override {
     return aids_ ? aids_->next_pressure() : std::nullopt;
   }
   std::optional<Truth> truth(std::size_t frame) override;
 
+  /// What an autopilot made of the flight, in the IMU's axes, if that was imported. Frames must be asked for
+  /// in order.
+  std::optional<Vector3> autopilot_velocity(std::size_t frame) override;
   [[nodiscard]] const CalibrationParts& known_calibration() const { return known_; }
   /// Set if the service made this recording.
   [[nodiscard]] const std::optional<LiveNote>& note() const { return note_; }
@@ -64,13 +70,14 @@ class Recording final : public Source {
 
   std::filesystem::path mav0_;  // empty unless it is an EuRoC folder
   std::optional<LiveNote> note_;
-  std::filesystem::path imu_path_;
+  ImuFiles imu_files_;
   StampedFrames frames_;
   ImuTable imu_;
   CalibrationParts known_;
   Calibration calibration_;
   std::optional<AidReader> aids_;
   std::optional<TruthReader> truth_;
+  std::optional<VelocityTable> autopilot_;
   bool truth_by_row_ = false;
   std::vector<std::filesystem::path> files_;  // beside the frames'
   std::vector<std::string> warnings_;

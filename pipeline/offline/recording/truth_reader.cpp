@@ -21,7 +21,12 @@ TruthReader::TruthReader(const std::filesystem::path& path, Format format)
                   kSlowestTruth}) {}
 
 std::optional<Truth> TruthReader::next_row() {
-  if (!reader_.next()) return std::nullopt;
+  std::optional<Truth> truth;
+  reader_.next_good([&] { truth = read_row(); });
+  return truth;
+}
+
+Truth TruthReader::read_row() const {
   const auto number = [&](std::size_t column) { return reader_.number(column, kLargest); };
   Truth truth{{number(1), number(2), number(3)},
               {number(4), number(5), number(6), number(7)},

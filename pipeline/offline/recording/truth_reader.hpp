@@ -23,7 +23,11 @@ class TruthReader {
   /// The next row as it stands; not to be mixed with at().
   std::optional<Truth> next_row();
 
+  [[nodiscard]] std::string warning() const { return reader_.warning(); }
+
  private:
+  [[nodiscard]] Truth read_row() const;
+
   Format format_;
   CsvReader reader_;
   std::optional<Truth> after_;  // the reader's row

@@ -15,6 +15,21 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::string missing_packages() {
+  return std::string(has_element("avdec_h264") ? ""
+                                               : " H.264 and H.265 need the package gstreamer1.0-libav.") +
+         (has_element("h264parse")
+              ? ""
+              : " Raw H.264, raw H.265 and MPEG-TS need the package gstreamer1.0-plugins-bad.");
+}
+
+std::string cure_for(const fs::path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  return extension == ".mp4" || extension == ".mov"
+             ? " If it was cut short it lacks its index, which untrunc can rebuild."
+             : "";
+}
+
 /// One pass through a file.
 class Decoder {
  public:
@@ -53,6 +68,15 @@ class Decoder {
     throw InputError(path_.string() + ": the video's decoder gives no frames");
   }
 
+  /// As the file states it, if it does.
+  [[nodiscard]] std::optional<Time> duration() const {
+    gint64 nanoseconds = 0;
+    if (gst_element_query_duration(pipeline_.get(), GST_FORMAT_TIME, &nanoseconds) == FALSE ||
+        nanoseconds <= 0)
+      return std::nullopt;
+    return Time(nanoseconds);
+  }
+
  private:
   void check_bus() const {
     const GstPointer<GstMessage> message(gst_bus_pop_filtered(bus_.get(), GST_MESSAGE_ERROR));
@@ -62,7 +86,7 @@ class Decoder {
     const GstPointer<GError> complaint(error);
     const bool lacks_codec = g_error_matches(error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN) != FALSE;
     throw InputError(fmt::format("{}: cannot be read as a video: {}{}", path_.string(), complaint->message,
-                                 lacks_codec ? " H.264 and H.265 need the package gstreamer1.0-libav." : ""));
+                                 lacks_codec ? missing_packages() : cure_for(path_)));
   }
 
   fs::path path_;
@@ -114,7 +138,20 @@ StampedFrames open_video(const fs::path& path) {
   open_input(path);
   std::vector<Time> stamps;
   std::optional<GstClockTime> first;
-  for (Decoder decoder(path); const GstPointer<GstSample> sample = decoder.next();) {
+  std::optional<Time> stated;
+  bool is_damaged = false;
+  Decoder decoder(path);
+  const auto next = [&]() -> GstPointer<GstSample> {
+    try {
+      return decoder.next();
+    } catch (const InputError&) {
+      if (stamps.size() < 2) throw;
+      is_damaged = true;
+      return nullptr;
+    }
+  };
+  while (const GstPointer<GstSample> sample = next()) {
+    if (!first) stated = decoder.duration();
     const GstClockTime time = gst_sample_get_buffer(sample.get())->pts;
     if (!first) first = time;
     // A frame without a time, or out of order, repeats the stamp before it.
@@ -123,7 +160,15 @@ StampedFrames open_video(const fs::path& path) {
                                                                     : last);
   }
   if (stamps.size() < 2) throw InputError(path.string() + ": expected a video with more than one frame");
-  return {std::make_unique<Video>(path), std::move(stamps), false};
+  // A sound track may run on for a moment.
+  const bool is_short = stated && *stated - stamps.back() > std::chrono::milliseconds(500);
+  std::string warning;
+  if (is_damaged || is_short) {
+    warning = fmt::format("{}: the video is cut short or damaged after {:.1f} s{}", path.string(),
+                          to_seconds(stamps.back()),
+                          is_short ? fmt::format(", of {:.1f} s", to_seconds(*stated)) : "");
+  }
+  return {std::make_unique<Video>(path), std::move(stamps), false, warning};
 }
 
 }  // namespace nadir::pipeline

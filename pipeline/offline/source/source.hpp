@@ -40,6 +40,7 @@ class Source {
   virtual std::optional<PressureSample> next_pressure() = 0;
   /// Frames must be asked for in order.
   virtual std::optional<Truth> truth(std::size_t frame) = 0;
+  virtual std::optional<Vector3> autopilot_velocity(std::size_t /*frame*/) { return std::nullopt; }
 };
 
 }  // namespace nadir::pipeline

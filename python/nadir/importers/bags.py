@@ -1,0 +1,147 @@
+"""ROS 1 and ROS 2 bags."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
+
+from . import images
+from .report import InputError, Say
+from .tables import IMU_HEADER, Row, finite, joined, write_table
+
+IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
+IMU = ("sensor_msgs/msg/Imu",)
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+
+
+def cure_for(bag: Path) -> str:
+    """For a bag that was not closed."""
+    names = [bag.name, *(file.name for file in bag.glob("*"))]
+    if any(name.endswith(".mcap") for name in names):
+        return " If it was cut short, `mcap recover` mends it."
+    if any(name.endswith((".bag", ".bag.active")) for name in names):
+        return " If it was cut short, `rosbag reindex` mends it; then give it a name that ends in .bag."
+    return " If it was cut short, `sqlite3 FILE .recover` mends it." if any(".db3" in name for name in names) else ""
+
+
+def files_of(bag: Path) -> list[Path]:
+    """A ROS 2 bag gets its metadata only when it is closed, and its files can be read without."""
+    if not bag.is_dir() or (bag / "metadata.yaml").exists():
+        return [bag]
+    files = sorted(file for file in bag.iterdir() if file.suffix in (".db3", ".mcap"))
+    if not files:
+        raise InputError(f"{bag}: expected a ROS 2 bag, with .db3 or .mcap files in it")
+    return files
+
+
+def topics_of(connections: list[Any], types: tuple[str, ...]) -> list[str]:
+    return sorted({str(c.topic) for c in connections if c.msgtype in types and c.msgcount > 0})
+
+
+def choose(connections: list[Any], types: tuple[str, ...], wanted: str, flag: str) -> str:
+    topics = topics_of(connections, types)
+    if wanted in topics or (not wanted and len(topics) == 1):
+        return wanted or topics[0]
+    kinds = " or ".join(name.split("/")[-1] for name in types)
+    if topics:
+        raise InputError(f"expected {flag} with one of the bag's {kinds} topics: {', '.join(topics)}")
+    others = ", ".join(sorted({f"{c.topic} ({c.msgtype})" for c in connections}))
+    raise InputError(f"the bag has no {kinds} topic; it has {others or 'no topics'}")
+
+
+def choose_imu(connections: list[Any], wanted: str) -> tuple[str, str]:
+    """The topics of the rates and of the forces, which a RealSense keeps apart."""
+    topics = topics_of(connections, IMU)
+    for rates in topics:
+        forces = rates.replace("gyro", "accel")
+        if forces != rates and forces in topics and (wanted in (rates, forces) or (not wanted and len(topics) == 2)):
+            return rates, forces
+    both = choose(connections, IMU, wanted, "--imu-topic")
+    return both, both
+
+
+def camera_yaml(info: Any, is_rectified: bool) -> str:
+    """In the form of ROS's own calibration files; empty for a camera that was never calibrated."""
+    matrix, distortion = (info.k, info.d) if hasattr(info, "k") else (info.K, info.D)
+    if is_rectified:
+        matrix, distortion = (
+            (info.p if hasattr(info, "p") else info.P).reshape(3, 4)[:, :3].ravel(),
+            np.zeros(4),
+        )
+    width, height, matrix = info.width, info.height, matrix.copy()
+    if info.roi.width > 0:  # the rest describes the whole sensor
+        width, height = info.roi.width, info.roi.height
+        matrix[[2, 5]] -= info.roi.x_offset, info.roi.y_offset
+    model = "".join(c for c in info.distortion_model if c.isalnum() or c == "_")
+    text = (
+        f"image_width: {width}\nimage_height: {height}\ncamera_matrix: {matrix.tolist()}\n"
+        f"distortion_model: {model if any(distortion) else 'none'}\n"
+        f"distortion_coefficients: {distortion.tolist()}\n"
+    )
+    return text if matrix[0] > 0 else ""
+
+
+def messages(reader: Any, wanted: set[tuple[str, str]]) -> Iterator[tuple[str, int, Any]]:
+    """Each with its topic and the time of its arrival."""
+    connections = [c for c in reader.connections if (c.topic, c.msgtype) in wanted]
+    for connection, arrival, raw in reader.messages(connections=connections):
+        yield connection.topic, arrival, reader.deserialize(raw, connection.msgtype)
+
+
+def bits_in_use(reader: Any, camera: str) -> int:
+    """Sensors of 10 or 12 bits leave the top of 16 empty."""
+    brightest = 255
+    for _, _, image in messages(reader, {(camera, kind) for kind in IMAGES}):
+        if not images.is_deep(image) or brightest.bit_length() == 16:
+            break
+        brightest = max(brightest, int(images.brightness_of(image).max()))
+    return brightest.bit_length()
+
+
+def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, say: Say) -> None:
+    (mav0 / "cam0/data").mkdir(parents=True)
+    info = camera.removesuffix("/compressed").rpartition("/")[0] + "/camera_info"
+    bits = bits_in_use(reader, camera)
+    frames: list[tuple[int, list[str]]] = []
+    rates: list[Row] = []
+    forces: list[Row] = []
+    lens = ""
+    unstamped = 0
+    wanted = {(info, CAMERA_INFO), *((topic, IMU[0]) for topic in imu), *((camera, kind) for kind in IMAGES)}
+    for topic, arrival, message in messages(reader, wanted):
+        if topic == info:
+            lens = lens or camera_yaml(message, "rect" in camera.rpartition("image")[2])
+            continue
+        stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+        unstamped += stamp == 0
+        if topic == camera:
+            extension, data = images.encoded(message, bits)
+            frames.append((stamp or arrival, [f"{len(frames):06}.{extension}"]))
+            (mav0 / "cam0/data" / frames[-1][1][0]).write_bytes(data)
+        for source, rows, field in ((imu[0], rates, "angular_velocity"), (imu[1], forces, "linear_acceleration")):
+            if topic == source:
+                vector = getattr(message, field)
+                rows.append((stamp or arrival, (vector.x, vector.y, vector.z)))
+    if imu[0] == imu[1]:
+        samples: list[Row] = [(stamp, [*rate, *force]) for (stamp, rate), (_, force) in zip(rates, forces, strict=True)]
+    else:
+        samples = joined(rates, finite(forces))
+    write_table(mav0 / "cam0/data.csv", "#timestamp [ns],filename", frames)
+    write_table(mav0 / "imu0/data.csv", IMU_HEADER, samples)
+    if lens:
+        (mav0 / "cam0/sensor.yaml").write_text(lens)
+    if unstamped:
+        say(f"warning: {unstamped} messages have no stamp, and got the time of their arrival")
+    say(f"wrote {len(frames)} frames from {camera} and {len(samples)} samples from {' and '.join(dict.fromkeys(imu))}")
+    missing = "the camera-to-IMU transform" if lens else "the lens and the camera-to-IMU transform"
+    say(f"give {missing} to nadir run with --calib, or run nadir calibrate")
+
+
+def convert(bag: Path, mav0: Path, camera_topic: str, imu_topic: str, say: Say) -> None:
+    # Older ROS 2 bags do not hold their messages' definitions.
+    with AnyReader(files_of(bag), default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as reader:
+        camera = choose(reader.connections, IMAGES, camera_topic, "--camera-topic")
+        write_recording(reader, camera, choose_imu(reader.connections, imu_topic), mav0, say)
