@@ -14,7 +14,7 @@ function(nadir_add_tests folder)
 endfunction()
 
 add_library(nadir_test_support STATIC)
-nadir_sources(nadir_test_support OPTIMISE -O1 support/files.cpp support/flight.cpp support/maths.cpp)
+nadir_sources(nadir_test_support OPTIMISE -O1 support/files.cpp support/flight.cpp support/maths.cpp support/rig.cpp)
 target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapidcheck)
 
 nadir_add_tests(kernels
@@ -33,7 +33,8 @@ nadir_add_tests(observers
 
 nadir_add_tests(pipeline
   SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp
-          pipeline/closed_loop_test.cpp pipeline/csv_test.cpp
+          pipeline/calibrator_test.cpp pipeline/closed_loop_test.cpp pipeline/csv_test.cpp
+          pipeline/foreign_calibration_test.cpp pipeline/imu_table_test.cpp pipeline/symptom_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
           pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
           pipeline/status_test.cpp pipeline/terrain_test.cpp pipeline/watching_test.cpp

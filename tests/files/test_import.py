@@ -3,11 +3,12 @@
 import cv2
 import numpy as np
 import pytest
+import yaml
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 
-def write_bag(path, recording, kind, encoding, cameras=("/down/image",)):
+def write_bag(path, recording, kind, encoding, cameras=("/down/image",), imus=("/imu",), info=None):
     is_ros1 = kind == "ros1"
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
     writer = (
@@ -28,8 +29,10 @@ def write_bag(path, recording, kind, encoding, cameras=("/down/image",)):
             return make(
                 "sensor_msgs/CompressedImage", header(int(file.stem)), "png", np.fromfile(file, np.uint8)
             )
-        pixels = cv2.imread(str(file), cv2.IMREAD_GRAYSCALE if encoding == "mono8" else cv2.IMREAD_COLOR)
-        rows = np.pad(pixels.reshape(240, -1), ((0, 0), (0, 4)))
+        pixels = cv2.imread(str(file), cv2.IMREAD_COLOR if encoding == "bgr8" else cv2.IMREAD_GRAYSCALE)
+        if encoding == "16UC1":  # 12 bits in use
+            pixels = (pixels.astype("<u2") << 4).view(np.uint8)
+        rows = np.pad(pixels.reshape(240, -1), ((0, 120 if encoding == "nv12" else 0), (0, 4)))
         return make(
             "sensor_msgs/Image", header(int(file.stem)), 240, 320, encoding, 0, rows.shape[1], rows.ravel()
         )
@@ -52,15 +55,23 @@ def write_bag(path, recording, kind, encoding, cameras=("/down/image",)):
     samples = [sample(line) for line in (recording / "mav0/imu0/data.csv").read_text().splitlines()[1:]]
     samples[10], samples[11] = samples[11], samples[10]
     frames = [image(file) for file in sorted((recording / "mav0/cam0/data").iterdir())]
+    topics = [*((imu, samples) for imu in imus), *((camera, frames) for camera in cameras)]
+    if info:
+        matrix, roi = np.array(info[0], float), make("sensor_msgs/RegionOfInterest", *info[1], False)
+        fields = [960, 1280, "plumb_bob", np.zeros(5), matrix, np.zeros(9), np.zeros(12), 0, 0, roi]
+        topics.append(("/down/camera_info", [make("sensor_msgs/CameraInfo", header(1), *fields)]))
     serialise = store.serialize_ros1 if is_ros1 else store.serialize_cdr
     with writer:
-        for topic, messages in [("/imu", samples), *((camera, frames) for camera in cameras)]:
+        for topic, messages in topics:
             connection = writer.add_connection(topic, messages[0].__msgtype__, typestore=store)
             for arrival, message in enumerate(messages, start=1):
                 writer.write(connection, arrival, serialise(message, message.__msgtype__))
 
 
-@pytest.mark.parametrize(("kind", "encoding"), [("ros1", "mono8"), ("SQLITE3", "png"), ("MCAP", "bgr8")])
+@pytest.mark.parametrize(
+    ("kind", "encoding"),
+    [("ros1", "mono8"), ("SQLITE3", "png"), ("MCAP", "bgr8"), ("ros1", "16UC1"), ("MCAP", "nv12")],
+)
 def test_a_bag_gives_the_estimates_of_its_source(nadir, recording, tmp_path, kind, encoding):
     name = "flight.bag" if kind == "ros1" else "flight"
     write_bag(tmp_path / name, recording, kind, encoding)
@@ -80,8 +91,23 @@ def test_what_is_ambiguous_or_missing_is_named(nadir, recording, tmp_path):
 
     write_bag(tmp_path / "odd.bag", recording, "ros1", "32FC1")
     assert "encoding is '32FC1'" in nadir("import", "odd.bag", "odd", status=2).stderr
-    assert not list((tmp_path / "odd").iterdir())
+    assert not (tmp_path / "odd").exists()
     (tmp_path / "cut.bag").write_bytes((tmp_path / "two.bag").read_bytes()[:50000])
-    assert "cannot be read as a ROS bag" in nadir("import", "cut.bag", "cut", status=2).stderr
+    assert "rosbag reindex" in nadir("import", "cut.bag", "cut", status=2).stderr
     (tmp_path / "rosbags.py").write_text("raise ImportError")
     assert "pip install rosbags" in nadir("import", "two.bag", "x", status=1, PYTHONPATH=str(tmp_path)).stderr
+
+
+def test_a_realsense_bag_without_metadata_and_with_a_cropped_sensor(nadir, recording, tmp_path):
+    info = ([224, 0, 660, 0, 224, 420, 0, 0, 1], (500, 300, 240, 320))
+    write_bag(
+        tmp_path / "bag", recording, "SQLITE3", "png", imus=("/gyro/sample", "/accel/sample"), info=info
+    )
+    (tmp_path / "bag/metadata.yaml").unlink()
+    assert "from /gyro/sample and /accel/sample" in nadir("import", "bag", "out").stderr
+    ours, theirs = (
+        np.loadtxt(top / "mav0/imu0/data.csv", delimiter=",") for top in (tmp_path / "out", recording)
+    )
+    assert np.array_equal(ours, theirs)
+    lens = yaml.safe_load((tmp_path / "out/mav0/cam0/sensor.yaml").read_text())
+    assert (lens["image_width"], lens["camera_matrix"][2], lens["camera_matrix"][5]) == (320, 160, 120)

@@ -30,6 +30,7 @@ void parse_as_everything(std::span<const std::uint8_t> bytes, const std::filesys
   attempt([&] {
     Time last{};
     pipeline::ImuTable table({file});
+    table.space_bursts(pipeline::ImuTable({file}).summarise().burst_gap);
     while (const std::optional<ImuSample> sample = table.next()) {
       require(sample->stamp >= last && sample->rate.allFinite() && sample->specific_force.allFinite(),
               "samples are finite and in order");

@@ -17,11 +17,11 @@ def yawed(angle):
 
 
 class Lap:
-    """One lap of the scene `loop`, as `nadir simulate` writes it."""
+    """One lap of a scene, as `nadir simulate` writes it. Only `loop` repeats."""
 
-    def __init__(self, program, folder):
+    def __init__(self, program, folder, scene="loop", seconds=LAP):
         subprocess.run(
-            [program, "simulate", "loop", folder, "--seconds", str(LAP), "--threads", "2"], check=True
+            [program, "simulate", scene, folder, "--seconds", str(seconds), "--threads", "2"], check=True
         )
         self.files = sorted((folder / "mav0/cam0/data").iterdir())
         self.camera = yaml.safe_load((folder / "mav0/cam0/sensor.yaml").read_text())
@@ -30,7 +30,7 @@ class Lap:
         self.truth = np.loadtxt(folder / "truth.csv", delimiter=",")
         # Time counts from the last sample before the first frame.
         first = np.searchsorted(imu[:, 0], self.truth[0, 0]) - 1
-        self.imu = imu[first : first + int(LAP * IMU_RATE), 1:]
+        self.imu = imu[first : first + int(seconds * IMU_RATE), 1:]
         self.times = (self.truth[:, 0] - imu[first, 0]) / 1e9
 
     def jpegs(self, every=1, width=640):

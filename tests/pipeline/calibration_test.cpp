@@ -52,7 +52,7 @@ rolling_shutter: 1
 rolling_shutter_tr: 0.03
 )";
 
-std::string kalibr() { return std::string(kCamFromImu) + kKalibrLens; }
+std::string kalibr() { return std::string(kCamFromImu).append(kKalibrLens); }
 
 std::string replaced(std::string text, std::string_view from, std::string_view to) {
   return text.replace(text.find(from), from.size(), to);
@@ -111,8 +111,8 @@ TEST(CalibrationFiles, NameWhatIsMissingUnsupportedOrImpossible) {
               HasSubstr("no camera-to-IMU transform"));
   EXPECT_THAT(fault({"name: x\n"}), HasSubstr("0.yaml: expected a calibration of Kalibr"));
   EXPECT_THAT(fault({kalibr(), replaced(kRos, "401", "411")}), HasSubstr("1.yaml: the lens differs"));
-  EXPECT_THAT(fault({replaced(kalibr(), "pinhole", "ds")}), HasSubstr("found 'ds'"));
-  EXPECT_THAT(fault({replaced(kVins, "PINHOLE", "MEI")}), HasSubstr("found 'MEI'"));
+  EXPECT_THAT(fault({replaced(kalibr(), "pinhole", "ocam")}), HasSubstr("found 'ocam'"));
+  EXPECT_THAT(fault({replaced(kVins, "PINHOLE", "SCARAMUZZA")}), HasSubstr("found 'SCARAMUZZA'"));
   EXPECT_THAT(fault({replaced(kalibr(), "-0.2, 0.05", "-9, 0.05")}), HasSubstr("fold the image"));
   EXPECT_THAT(fault({replaced(kalibr(), "-0.3]", "-300]")}),
               HasSubstr("from IMU to camera in metres is 300"));

@@ -139,5 +139,19 @@ TEST(Stripes, GiveNoStartThroughTheBridgeEither) {
   EXPECT_EQ(fly(scene).share(Status::kInitializing, 0), 1);
 }
 
+TEST(ClosedLoop, TakesOffFromBlurredGroundAndWithAnUnknownTimeOffset) {
+  // The first three rest 4 cm over ground that is half blank. The others rock on stamps that are tens of
+  // milliseconds late.
+  for (const std::uint32_t seed : {2023, 2031, 3021, 2092, 1054}) {
+    bench::Sortie hop = bench::random_hop(seed);
+    hop.legs.resize(5);
+    const std::vector<bench::LegScore> legs = bench::fly_closed_loop(hop);
+    for (const bench::LegScore& leg : std::span(legs).subspan(1)) {
+      EXPECT_LE(leg.longest_gap(), bench::kEstimatePeriod) << seed << ", " << leg.name();
+      EXPECT_LT(leg.worst_error(), 0.15) << seed << ", " << leg.name();
+    }
+  }
+}
+
 }  // namespace
 }  // namespace nadir::test

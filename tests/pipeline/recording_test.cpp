@@ -95,9 +95,9 @@ TEST_F(SavedFlight, NamesTheFaultInACalibration) {
               HasSubstr("sensor.yaml:9: expected a list of 4 numbers"));
   EXPECT_THAT(fault_after(kCameraYaml, "[85, ", "[big, "),
               HasSubstr(":9: expected a number for intrinsics, found 'big'"));
-  EXPECT_THAT(fault_after(kCameraYaml, "equidistant", "fov"),
+  EXPECT_THAT(fault_after(kCameraYaml, "equidistant", "cubic"),
               HasSubstr(":10: expected the distortion_model"));
-  EXPECT_THAT(fault_after(kCameraYaml, "pinhole", "omni"),
+  EXPECT_THAT(fault_after(kCameraYaml, "pinhole", "ocam"),
               HasSubstr(":8: expected the camera_model pinhole"));
   EXPECT_THAT(fault_after(kCameraYaml, "[160, 120]", "[160, 128]"),
               HasSubstr("160x120, which is no pure resize"));
@@ -119,8 +119,11 @@ TEST_F(SavedFlight, ScalesTheCalibrationOfALargerImageAndSaysSo) {
 }
 
 TEST_F(SavedFlight, NamesTheFaultInATable) {
-  EXPECT_THAT(fault_after(kImuCsv, "1750000000600000000,", "1750000000600000000,x"),
-              HasSubstr("imu0/data.csv:162: expected a number"));
+  edit(kImuCsv, "1750000000600000000,", "1750000000600000000,x");
+  EXPECT_THAT(Recording(path()).warnings(),
+              testing::ElementsAre(HasSubstr("imu0/data.csv:162: expected a number")));
+  EXPECT_THAT(fault_after(kImuCsv, "1750000000500000000,", "1750000000500000000,x"),
+              HasSubstr("imu0/data.csv:142: expected a number"));
   EXPECT_THAT(fault_after(kFrameList, ",17", ",../17"),
               HasSubstr("cam0/data.csv:2: expected the name of a file"));
   EXPECT_THAT(fault_after("truth.csv", "\n17", "\nx"), HasSubstr("truth.csv:2: expected a stamp"));

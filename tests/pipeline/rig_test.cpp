@@ -4,87 +4,20 @@
 
 #include <numbers>
 
-#include "nadir/estimator.hpp"
-#include "pipeline/estimator/rig_warnings.hpp"
 #include "pipeline/io/calibration/calibration_parts.hpp"
-#include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/support/flight.hpp"
+#include "tests/support/rig.hpp"
 
 namespace nadir::pipeline {
 namespace {
 
 using namespace std::chrono_literals;
+using test::lively;
+using test::Rig;
 using testing::AllOf;
 using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::Not;
-
-/// The camera is tilted, since a mount that looks straight down is its own inverse.
-Scene lively() {
-  Scene scene = test::quick_scene("late", 10);
-  scene.stamp_delay = 0;
-  scene.camera_pitch = 0.5;
-  return scene;
-}
-
-struct Rig {
-  Calibration calibration;
-  std::vector<ImuSample> imu;
-  std::vector<std::pair<Time, GreyImage>> frames;
-
-  explicit Rig(const Scene& scene = lively()) {
-    Simulator simulator(scene);
-    calibration = simulator.calibration();
-    while (const std::optional<ImuSample> sample = simulator.next_imu()) imu.push_back(*sample);
-    for (std::size_t i = 0; i < simulator.frame_count(); ++i)
-      frames.emplace_back(simulator.stamp(i), simulator.image(i));
-  }
-
-  [[nodiscard]] Rig with_imu(const Matrix3& gyroscope, const Matrix3& accelerometer) const {
-    Rig rig = *this;
-    for (ImuSample& sample : rig.imu)
-      sample = {sample.stamp, gyroscope * sample.rate, accelerometer * sample.specific_force};
-    return rig;
-  }
-  [[nodiscard]] Rig turned(double degrees, const Vector3& axis) const {
-    Rig rig = *this;
-    rig.calibration.mount.body_from_camera *= rotation_from_vector(degrees * kDegree * axis.normalized());
-    return rig;
-  }
-  [[nodiscard]] Rig late_by(Time delay) const {
-    Rig rig = *this;
-    for (auto& frame : rig.frames) frame.first += delay;
-    return rig;
-  }
-
-  [[nodiscard]] RigReport survey() const {
-    Estimator estimator(calibration, {}, {.rig_survey = true});
-    for (const ImuSample& sample : imu) estimator.add_imu(sample);
-    for (const auto& [stamp, image] : frames) estimator.add_frame(stamp, image.view());
-    return estimator.survey_rig();
-  }
-  /// One to a line.
-  [[nodiscard]] std::string said(Severity severity = Severity::kFault) const {
-    std::string text;
-    for (const Finding& finding : survey().findings) {
-      if (finding.severity == severity) text += std::string(finding.subject) + ": " + finding.text + '\n';
-    }
-    return text;
-  }
-  /// The warnings, and how many rows are tracking in the second half.
-  [[nodiscard]] std::pair<std::string, int> watched() const {
-    Estimator estimator(calibration);
-    RigWarnings warnings;
-    for (const ImuSample& sample : imu) estimator.add_imu(sample);
-    std::pair<std::string, int> outcome;
-    for (std::size_t i = 0; i < frames.size(); ++i) {
-      const Estimate estimate = estimator.add_frame(frames[i].first, frames[i].second.view());
-      outcome.second += 2 * i >= frames.size() && estimate.status == Status::kTracking ? 1 : 0;
-      for (const std::string& warning : warnings.take_new(estimator)) outcome.first += warning;
-    }
-    return outcome;
-  }
-};
 
 Matrix3 scaled_by(double factor) { return factor * Matrix3::Identity(); }
 Matrix3 swap_x_and_y() { return Matrix3{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}; }
@@ -201,12 +134,6 @@ TEST(Check, AdvisesOnImagesAndShakingWithoutCallingThemFaults) {
   EXPECT_THAT(advice([](Scene& s) { s.vibration = 10, s.largest_force = 17; }),
               AllOf(HasSubstr("vibration of"), HasSubstr("clipping in")));
   EXPECT_THAT(advice([](Scene& s) { s.rest = 9; }), HasSubstr("too little for scale"));
-}
-
-TEST(Check, SuspectsTheLensWhenBriskTurnsDoNotMatch) {
-  Rig rig(test::quick_scene("eight", 8));
-  rig.calibration.camera.distortion = {};
-  EXPECT_THAT(rig.said(Severity::kUnclear), HasSubstr("distortion is likely wrong"));
 }
 
 TEST(Check, SaysWhenTheMotionWasTooSlightToTell) {

@@ -121,13 +121,17 @@ void TableLayout::read_header(const TextFile& file, const std::vector<std::strin
 void TableLayout::read_helper_columns(const std::vector<std::string>& fields) {
   const std::string stamp = dotted_words(fields[places[0]]);
   const std::string stem = stamp.substr(0, stamp.rfind('.') + 1);
+  std::optional<std::size_t> seconds;
+  std::optional<std::size_t> nanoseconds;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     const std::string name = dotted_words(fields[i]);
-    if (i != places[0] && !stem.empty() &&
-        (name == stem + "nanosec" || name == stem + "nsec" || name == stem + "nsecs"))
-      nanoseconds_place = i;
+    if (name == stem + "sec" || name == stem + "secs") seconds = i;
+    if (name == stem + "nanosec" || name == stem + "nsec" || name == stem + "nsecs") nanoseconds = i;
     if (name == "i" || name == "instance" || name == "imu.i" || name.ends_with("imu.id")) instance_place = i;
   }
+  if (stem.empty() || !seconds || !nanoseconds) return;
+  places[0] = *seconds;
+  nanoseconds_place = nanoseconds;
 }
 
 void TableLayout::fit_to_first_row(const std::vector<std::string>& fields) {

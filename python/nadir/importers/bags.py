@@ -24,7 +24,11 @@ def cure_for(bag: Path) -> str:
         return " If it was cut short, `mcap recover` mends it."
     if any(name.endswith((".bag", ".bag.active")) for name in names):
         return " If it was cut short, `rosbag reindex` mends it; then give it a name that ends in .bag."
-    return " If it was cut short, `sqlite3 FILE .recover` mends it." if any(".db3" in name for name in names) else ""
+    return (
+        " If it was cut short, `sqlite3 FILE .recover` mends it."
+        if any(".db3" in name for name in names)
+        else ""
+    )
 
 
 def files_of(bag: Path) -> list[Path]:
@@ -57,7 +61,11 @@ def choose_imu(connections: list[Any], wanted: str) -> tuple[str, str]:
     topics = topics_of(connections, IMU)
     for rates in topics:
         forces = rates.replace("gyro", "accel")
-        if forces != rates and forces in topics and (wanted in (rates, forces) or (not wanted and len(topics) == 2)):
+        if (
+            forces != rates
+            and forces in topics
+            and (wanted in (rates, forces) or (not wanted and len(topics) == 2))
+        ):
             return rates, forces
     both = choose(connections, IMU, wanted, "--imu-topic")
     return both, both
@@ -121,12 +129,17 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
             extension, data = images.encoded(message, bits)
             frames.append((stamp or arrival, [f"{len(frames):06}.{extension}"]))
             (mav0 / "cam0/data" / frames[-1][1][0]).write_bytes(data)
-        for source, rows, field in ((imu[0], rates, "angular_velocity"), (imu[1], forces, "linear_acceleration")):
+        for source, rows, field in (
+            (imu[0], rates, "angular_velocity"),
+            (imu[1], forces, "linear_acceleration"),
+        ):
             if topic == source:
                 vector = getattr(message, field)
                 rows.append((stamp or arrival, (vector.x, vector.y, vector.z)))
     if imu[0] == imu[1]:
-        samples: list[Row] = [(stamp, [*rate, *force]) for (stamp, rate), (_, force) in zip(rates, forces, strict=True)]
+        samples: list[Row] = [
+            (stamp, [*rate, *force]) for (stamp, rate), (_, force) in zip(rates, forces, strict=True)
+        ]
     else:
         samples = joined(rates, finite(forces))
     write_table(mav0 / "cam0/data.csv", "#timestamp [ns],filename", frames)
@@ -135,7 +148,8 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
         (mav0 / "cam0/sensor.yaml").write_text(lens)
     if unstamped:
         say(f"warning: {unstamped} messages have no stamp, and got the time of their arrival")
-    say(f"wrote {len(frames)} frames from {camera} and {len(samples)} samples from {' and '.join(dict.fromkeys(imu))}")
+    topics = " and ".join(dict.fromkeys(imu))
+    say(f"wrote {len(frames)} frames from {camera} and {len(samples)} samples from {topics}")
     missing = "the camera-to-IMU transform" if lens else "the lens and the camera-to-IMU transform"
     say(f"give {missing} to nadir run with --calib, or run nadir calibrate")
 

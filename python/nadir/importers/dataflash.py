@@ -31,8 +31,14 @@ def read(path: Path) -> FlightLog:
             log.pressures.append((stamp, [fields["Press"]]))
         elif kind != "RFND":
             log.velocities.append((stamp, [fields["V" + axis] for axis in "NED"]))
-            log.attitudes.append((stamp, axes_from_angles(*(math.radians(fields[name]) for name in ("Roll", "Pitch", "Yaw")))))
-        elif fields.get("Orient") == DOWNWARD and fields.get("Stat") == GOOD_RANGE and rangefinder in (None, fields["Instance"]):
+            log.attitudes.append(
+                (stamp, axes_from_angles(*(math.radians(fields[name]) for name in ("Roll", "Pitch", "Yaw"))))
+            )
+        elif (
+            fields.get("Orient") == DOWNWARD
+            and fields.get("Stat") == GOOD_RANGE
+            and rangefinder in (None, fields["Instance"])
+        ):
             rangefinder = fields["Instance"]
             # Older versions log a count of centimetres.
             log.ranges.append((stamp, [fields["Dist"] / (100 if isinstance(fields["Dist"], int) else 1)]))

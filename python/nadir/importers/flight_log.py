@@ -49,7 +49,12 @@ class FlightLog:
         for folder, columns, rows, name in (
             ("pressure0", "pressure [Pa]", pressures, "pressures"),
             ("range0", "range [m]", finite(self.ranges), "ranges"),
-            ("autopilot0", "vx [m s^-1],vy [m s^-1],vz [m s^-1]", finite(velocities), "of the autopilot's velocities"),
+            (
+                "autopilot0",
+                "vx [m s^-1],vy [m s^-1],vz [m s^-1]",
+                finite(velocities),
+                "of the autopilot's velocities",
+            ),
         ):
             if rows:
                 write_table(mav0 / folder / "data.csv", f"#timestamp [ns],{columns}", rows)
@@ -59,5 +64,6 @@ class FlightLog:
         for warning in self.warnings:
             say(f"warning: {warning}")
         if len(imu) < SLOWEST_IMU * seconds:
-            say(f"warning: the IMU is logged at {len(imu) / seconds:.0f} Hz, which is too slow; {self.how_to_log_more}")
+            rate = len(imu) / seconds
+            say(f"warning: the IMU is logged at {rate:.0f} Hz, which is too slow; {self.how_to_log_more}")
         say(f"read {', '.join(written)}")

@@ -40,5 +40,7 @@ def joined(rows: Iterable[Row], others: Iterable[Row]) -> list[Row]:
         elif 0 < index < len(stamps) and stamps[index] - stamps[index - 1] <= LONGEST_GAP:
             (start, before), (end, after) = ordered[index - 1 : index + 1]
             share = (stamp - start) / (end - start)
-            result.append((stamp, [*values, *(a + share * (b - a) for a, b in zip(before, after, strict=True))]))
+            result.append(
+                (stamp, [*values, *(a + share * (b - a) for a, b in zip(before, after, strict=True))])
+            )
     return result

@@ -40,10 +40,16 @@ def boots(path: Path) -> list[dict[str, list[tuple[int, Any]]]]:
     system = None
     for message in messages(path):
         kind = message.get_type()
-        if kind not in (*IMUS, *OTHERS) or message.get_srcComponent() > 1 or system not in (None, message.get_srcSystem()):
+        if (
+            kind not in (*IMUS, *OTHERS)
+            or message.get_srcComponent() > 1
+            or system not in (None, message.get_srcSystem())
+        ):
             continue
         system = message.get_srcSystem()
-        stamp = 1000 * message.time_usec if hasattr(message, "time_usec") else 1_000_000 * message.time_boot_ms
+        stamp = (
+            1000 * message.time_usec if hasattr(message, "time_usec") else 1_000_000 * message.time_boot_ms
+        )
         if runs[-1][kind] and stamp < runs[-1][kind][-1][0] - REBOOT:
             runs.append(defaultdict(list))
         runs[-1][kind].append((stamp, message))
@@ -64,13 +70,20 @@ def read(path: Path) -> FlightLog:
     for stamp, message in run[kind]:
         if getattr(message, "id", 0) == 0:
             sensors = zip(("gyro", "acc"), IMUS[kind], strict=True)
-            log.imu.append((stamp, [unit * getattr(message, axis + name) for name, unit in sensors for axis in "xyz"]))
+            log.imu.append(
+                (stamp, [unit * getattr(message, axis + name) for name, unit in sensors for axis in "xyz"])
+            )
     log.pressures = rows("SCALED_PRESSURE", ["press_abs"], 100)
     log.ranges = [
         (stamp, [message.current_distance / 100])
         for stamp, message in run["DISTANCE_SENSOR"]
-        if message.orientation == DOWNWARD and message.min_distance < message.current_distance < message.max_distance
+        if message.orientation == DOWNWARD
+        and message.min_distance < message.current_distance < message.max_distance
     ]
-    log.attitudes = [(stamp, axes_from_angles(*angles)) for stamp, angles in rows("ATTITUDE", ["roll", "pitch", "yaw"])]
-    log.velocities = rows("LOCAL_POSITION_NED", ["vx", "vy", "vz"]) or rows("GLOBAL_POSITION_INT", ["vx", "vy", "vz"], 0.01)
+    log.attitudes = [
+        (stamp, axes_from_angles(*angles)) for stamp, angles in rows("ATTITUDE", ["roll", "pitch", "yaw"])
+    ]
+    log.velocities = rows("LOCAL_POSITION_NED", ["vx", "vy", "vz"]) or rows(
+        "GLOBAL_POSITION_INT", ["vx", "vy", "vz"], 0.01
+    )
     return log

@@ -10,7 +10,13 @@ from pyulog import ULog
 from .flight_log import DOWNWARD, FlightLog
 from .tables import Row
 
-TOPICS = ["sensor_combined", "vehicle_air_data", "distance_sensor", "vehicle_local_position", "vehicle_attitude"]
+TOPICS = [
+    "sensor_combined",
+    "vehicle_air_data",
+    "distance_sensor",
+    "vehicle_local_position",
+    "vehicle_attitude",
+]
 
 
 def rows_of(data: dict[str, Any], columns: Sequence[Any], is_valid: Any = True) -> list[Row]:
@@ -43,11 +49,15 @@ def read(path: Path) -> FlightLog:
         if topic.multi_id > 0:
             continue
         if topic.name == "sensor_combined":
-            log.imu = rows_of(data, [data[f"{name}[{i}]"] for name in ("gyro_rad", "accelerometer_m_s2") for i in range(3)])
+            log.imu = rows_of(
+                data, [data[f"{name}[{i}]"] for name in ("gyro_rad", "accelerometer_m_s2") for i in range(3)]
+            )
         elif topic.name == "vehicle_air_data":
             log.pressures = rows_of(data, [data["baro_pressure_pa"]])
         elif topic.name == "vehicle_local_position":
-            log.velocities = rows_of(data, [data[name] for name in ("vx", "vy", "vz")], data["v_xy_valid"] != 0)
+            log.velocities = rows_of(
+                data, [data[name] for name in ("vx", "vy", "vz")], data["v_xy_valid"] != 0
+            )
         elif topic.name == "vehicle_attitude":
             log.attitudes = rows_of(data, axes_of(data))
     return log
