@@ -9,7 +9,6 @@ namespace {
 
 constexpr Time kWindow = std::chrono::milliseconds(500);
 constexpr double kLargestShift = 0.25;        // pixels
-constexpr double kLargestFaintShift = 1;      // pixels
 constexpr double kShiftResolution = 0.05;     // pixels
 constexpr double kLargestRate = 0.2;          // rad/s; an uncalibrated bias can be half of this
 constexpr double kLargestForceError = 0.6;    // m/s^2
@@ -31,46 +30,27 @@ double wander_of(const ImuHistory& imu, Time start, const Vector3& mean_force) {
   return std::sqrt(sum / kSlices);
 }
 
-/// No multirotor flies with an IMU as quiet as this.
-bool are_rotors_still(const ImuHistory& imu, Time start, Time end) {
-  const Eigen::Array2d largest(0.005, 0.1);  // RMS, in rad/s and m/s^2
-  const ImuSample mean = imu.mean(start, end);
-  Eigen::Array2d sums = Eigen::Array2d::Zero();
-  imu.for_each_step(start, end, [&](const ImuSample& sample, const ImuSample& next) {
-    sums += to_seconds(next.stamp - sample.stamp) *
-            Eigen::Array2d((sample.rate - mean.rate).squaredNorm(),
-                           (sample.specific_force - mean.specific_force).squaredNorm());
-  });
-  return (sums < largest.square() * to_seconds(end - start)).all();
-}
-
 }  // namespace
 
-void Stillness::add(Time stamp, const std::optional<Shift>& shift) {
+void Stillness::add(Time stamp, const std::optional<Vector<4>>& shift) {
   if (!shift) {
     moments_.clear();
     return;
   }
-  moments_.push(
-      {stamp, moments_.empty() ? shift->pixels : moments_.back().place + shift->pixels, shift->is_sparse});
+  moments_.push({stamp, moments_.empty() ? *shift : moments_.back().place + *shift});
 }
 
 std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pixel) const {
   if (moments_.empty()) return std::nullopt;
-  const Time now = moments_.back().stamp;
-  const Vector<4>& place = moments_.back().place;
+  const auto& [now, place] = moments_.back();
   const Time start = now - kWindow;
   const std::size_t older = moments_.count_while([start](const Moment& m) { return m.stamp <= start; });
   if (older == 0) return std::nullopt;
   double shift = 0;
-  bool is_sparse = false;
   for (std::size_t i = older - 1; i < moments_.size(); ++i) {
     shift = std::max(shift, (moments_[i].place - place).norm());
-    is_sparse = is_sparse || moments_[i].is_sparse;
   }
-  // Faint ground is placed less surely, and then it takes the IMU's word that nothing flies.
-  const bool is_faint = is_sparse || shift > kLargestShift;
-  if (shift > kLargestFaintShift || (is_faint && !are_rotors_still(imu, start, now))) return std::nullopt;
+  if (shift > kLargestShift) return std::nullopt;
 
   const ImuSample early = imu.mean(start, start + kWindow / 2);
   const ImuSample late = imu.mean(start + kWindow / 2, now);

@@ -22,14 +22,9 @@ class Stillness {
   /// The velocity's sigma holds for scenes no farther than this, m.
   static constexpr double kLargestDistance = 10;
 
-  /// How far the image has moved since the last frame, by tiles that had texture in two directions.
-  struct Shift {
-    Vector<4> pixels;
-    /// They were fewer than half, and may all lie on the vehicle's own legs or shadow.
-    bool is_sparse = false;
-  };
-
-  void add(Time stamp, const std::optional<Shift>& shift);
+  /// `shift` is how far the image has moved since the last call, in pixels. It is nothing unless most
+  /// tiles had texture in two directions and moved together.
+  void add(Time stamp, const std::optional<Vector<4>>& shift);
 
   /// Makes the sigma hold as far as a plane that was seen, in metres.
   void saw_plane_at(double distance) { largest_distance_ = std::max(kLargestDistance, 2 * distance); }
@@ -41,7 +36,6 @@ class Stillness {
   struct Moment {
     Time stamp{};
     Vector<4> place = Vector<4>::Zero();
-    bool is_sparse = false;
   };
 
   Ring<Moment> moments_{256};

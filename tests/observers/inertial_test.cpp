@@ -134,9 +134,8 @@ std::optional<Stillness::Rest> rest_after(double pixels_per_frame, double jerk, 
       test::sampled([&](double t) { return ImuSample{{}, {0.02, 0, 0}, {jerk * t, 0, kGravity}}; }, 1);
   Stillness stillness;
   for (int frame = 0; frame < 30; ++frame) {
-    stillness.add(frame * 33ms, frame == blind_frame
-                                    ? std::nullopt
-                                    : std::optional(Stillness::Shift{{pixels_per_frame, 0, 0, 0}}));
+    stillness.add(frame * 33ms,
+                  frame == blind_frame ? std::nullopt : std::optional(Vector<4>(pixels_per_frame, 0, 0, 0)));
   }
   return stillness.rest(imu, 0.01);
 }
@@ -150,29 +149,20 @@ TEST(Stillness, NeedsTheImagesAndTheImuToAgreeForHalfASecond) {
   EXPECT_FALSE(rest_after(0, 0, 20));
 }
 
-/// Under an image that stands still, and a vibration of that amplitude.
-std::optional<Stillness::Rest> shaken_rest(double amplitude, double hertz, bool is_sparse) {
-  const ImuHistory imu = test::sampled(
-      [&](double t) {
-        return ImuSample{
-            {}, Vector3::Zero(), {amplitude * std::cos(2 * std::numbers::pi * hertz * t), 0, kGravity}};
-      },
-      1);
-  Stillness stillness;
-  for (int frame = 0; frame <= 30; ++frame)
-    stillness.add(frame * 25ms, Stillness::Shift{Vector<4>::Zero(), is_sparse});
-  return stillness.rest(imu, 0.01);
-}
-
 TEST(Stillness, MeasuresTheVelocityThatASlowVibrationAddsUpTo) {
-  EXPECT_NEAR(shaken_rest(5, 4, false).value().wander, 5 / (2 * std::numbers::pi * 4) / std::numbers::sqrt2,
-              0.02);
-  EXPECT_LT(shaken_rest(5, 40, false).value().wander, 0.02);
-}
-
-TEST(Stillness, BelievesAFewTilesOnlyWhileTheRotorsAreStill) {
-  EXPECT_TRUE(shaken_rest(0.05, 40, true));
-  EXPECT_FALSE(shaken_rest(0.3, 40, true));
+  const auto wander_at = [](double hertz) {
+    const ImuHistory imu = test::sampled(
+        [&](double t) {
+          return ImuSample{
+              {}, Vector3::Zero(), {5 * std::cos(2 * std::numbers::pi * hertz * t), 0, kGravity}};
+        },
+        1);
+    Stillness stillness;
+    for (int frame = 0; frame <= 30; ++frame) stillness.add(frame * 25ms, Vector<4>::Zero());
+    return stillness.rest(imu, 0.01).value().wander;
+  };
+  EXPECT_NEAR(wander_at(4), 5 / (2 * std::numbers::pi * 4) / std::numbers::sqrt2, 0.02);
+  EXPECT_LT(wander_at(40), 0.02);
 }
 
 }  // namespace

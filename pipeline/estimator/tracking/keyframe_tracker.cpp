@@ -93,13 +93,13 @@ FrameReport KeyframeTracker::report(const Match& match) {
                     last_brightness_ratio_ / match.brightness_ratio};
 
   const Matrix3& homography = match.measurement.view.homography;
-  if (match.measurement.grain.cross_share > kStillCrossShare) {
+  if (2 * match.inliers > tiles - match.masked && match.measurement.grain.cross_share > kStillCrossShare) {
     Matrix3 step = homography * last_homography_.inverse();
     step /= step(2, 2);
     const double radius = camera_->normalised({0, 0}).norm() / 2;
-    const Vector<4> shift(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
-                          radius * (step(1, 0) - step(0, 1)) / 2);
-    frame.shift = {shift / camera_->coarse_pixel(), 2 * match.inliers <= tiles - match.masked};
+    frame.shift = Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
+                            radius * (step(1, 0) - step(0, 1)) / 2) /
+                  camera_->coarse_pixel();
   }
   last_homography_ = homography;
   last_brightness_ratio_ = match.brightness_ratio;

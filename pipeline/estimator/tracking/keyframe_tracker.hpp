@@ -2,7 +2,6 @@
 
 #include <optional>
 
-#include "observers/bridge/stillness.hpp"
 #include "observers/filter/filter.hpp"
 #include "pipeline/estimator/tracking/tile_matcher.hpp"
 
@@ -11,10 +10,10 @@ namespace nadir::pipeline {
 /// What a frame showed.
 struct FrameReport {
   bool matched = false;
-  double inlier_share = 0;  ///< of all tiles
-  double plane_share = 0;   ///< of the inliers
-  double gain = 1;          ///< the previous frame's brightness over this one's
-  std::optional<observers::Stillness::Shift> shift;
+  double inlier_share = 0;         ///< of all tiles
+  double plane_share = 0;          ///< of the inliers
+  double gain = 1;                 ///< the previous frame's brightness over this one's
+  std::optional<Vector<4>> shift;  ///< since the previous frame; see Stillness::add
   bool needs_keyframe = false;
 };
 
