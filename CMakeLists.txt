@@ -19,6 +19,7 @@ include(cmake/options.cmake)
 include(cmake/cuda.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/cudaimgproc.cmake)
+include(cmake/nvmm.cmake)
 
 add_subdirectory(parallel)
 add_subdirectory(kernels)

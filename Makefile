@@ -1,6 +1,6 @@
 # Thin wrappers over the presets in CMakePresets.json.
 
-.PHONY: all demo test package bench gpu-check clean
+.PHONY: all demo test package bench gpu-check gpu-emulated clean
 
 all:
 	@scripts/install-packages build
@@ -28,19 +28,16 @@ bench:
 	cmake --build --preset bench
 	build/bench_speed --benchmark_counters_tabular=true
 
-# For a machine with a GPU. The demo fails where no device answers; the tests would only be skipped.
-gpu-check:
+# For a machine with a GPU.
+gpu-check: all
+	scripts/gpu-check build/nadir build/gpu-check.txt
+
+# For one with nvcc alone.
+gpu-emulated:
 	@scripts/install-packages build test
 	cmake --preset test
-	cmake --build --preset test
-	build/nadir demo --seconds 3 --backend cuda
-	build/test_kernels --gtest_filter='CudaOnDevice.*'
-	test ! -e build/test_gpu_mat || build/test_gpu_mat
-	for tool in memcheck racecheck synccheck; do \
-	  PATH="$$PATH:/usr/local/cuda/bin" compute-sanitizer --tool $$tool --error-exitcode 1 \
-	    build/test_kernels --gtest_filter='CudaOnDevice.*' || exit; \
-	done
-	build/nadir bench --json build/bench.json
+	cmake --build --preset test --target test_gpu
+	build/test_gpu
 
 clean:
 	rm -rf build

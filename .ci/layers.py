@@ -29,7 +29,7 @@ INSIDERS = ["pipeline/estimator", "pipeline/offline/timed_engine.hpp", "host/ben
 # The folders that may use each library, by the start of its headers' names.
 LIBRARIES = {
     "Eigen/": {"include", "observers", "pipeline", "host"},
-    "cuda": {"kernels"},
+    "cuda": {"kernels", "pipeline/io/media/nvmm.cpp"},
     "thrust/": {"kernels"},
     "hwy/": {"kernels"},
     "gst/": {"pipeline/io/media", "pipeline/live", "pipeline/offline/recording/video_file.cpp"},

@@ -36,13 +36,14 @@ pkg_check_modules(GStreamer REQUIRED IMPORTED_TARGET gstreamer-app-1.0>=1.20 gst
 
 find_path(NADIR_DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs NO_CMAKE_FIND_ROOT_PATH)
 if(NOT NADIR_DYGRAPHS)
-  set(url https://unpkg.com/dygraphs@2.2.1/dist/dygraph.min.js)
-  set(folder "${PROJECT_BINARY_DIR}/dygraphs")
-  file(DOWNLOAD ${url} "${folder}/dygraph.min.js" TLS_VERIFY ON INACTIVITY_TIMEOUT 60 STATUS status)
-  list(POP_FRONT status failed)
-  if(failed)
-    message(FATAL_ERROR "libjs-dygraphs is not installed, and ${url} cannot be had: ${status}. "
-                        "Set NADIR_DYGRAPHS to a folder with that file.")
-  endif()
-  set(NADIR_DYGRAPHS "${folder}" CACHE PATH "A folder with dygraph.min.js" FORCE)
+  # Debian's build of it, from wherever Debian 12 is by now.
+  set(package debian/pool/main/d/dygraphs/libjs-dygraphs_2.2.1-1_all.deb)
+  FetchContent_Declare(dygraphs URL https://deb.debian.org/${package} https://archive.debian.org/${package}
+    URL_HASH SHA256=64ba6b442cac22374f01412bc6b0b6116dcf32bc251ed6c1dc7c5134c9ec2a00
+    DOWNLOAD_NAME dygraphs.deb DOWNLOAD_NO_EXTRACT ON)
+  FetchContent_MakeAvailable(dygraphs)
+  foreach(archive dygraphs.deb data.tar.xz)
+    file(ARCHIVE_EXTRACT INPUT "${dygraphs_SOURCE_DIR}/${archive}" DESTINATION "${dygraphs_SOURCE_DIR}")
+  endforeach()
+  set(NADIR_DYGRAPHS "${dygraphs_SOURCE_DIR}/usr/share/javascript/dygraphs" CACHE PATH "A folder with dygraph.min.js" FORCE)
 endif()

@@ -19,7 +19,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
   "gstreamer1.0-plugins-base, gstreamer1.0-plugins-good, libeigen3-dev (>= 3.4), systemd-standalone-sysusers | systemd")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, gstreamer1.0-libav")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, gstreamer1.0-libav, gstreamer1.0-plugins-bad")
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${PROJECT_SOURCE_DIR}/host/deploy/debian/*")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 

@@ -49,6 +49,9 @@ class Backend {
   [[nodiscard]] virtual bool is_on_device() const { return false; }
   /// Of the current pyramid, with the level's stride. `to` must hold Level::pixels.
   virtual void copy_level(int level, std::span<Pixel> to) = 0;
+  /// Why it took the place of the one that was wanted, or empty.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
+  void set_warning(std::string warning) { warning_ = std::move(warning); }
   [[nodiscard]] const StageTimes& times() const { return times_; }
 
  protected:
@@ -76,6 +79,7 @@ class Backend {
   std::vector<Corner> corners_;
   std::vector<TileAlignment> tiles_;
   StageTimes times_;
+  std::string warning_;
 };
 
 std::unique_ptr<Backend> make_reference_backend(const Layout& layout, Remap remap);

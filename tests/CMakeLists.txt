@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-find_package(Boost REQUIRED COMPONENTS context)
 include(GoogleTest)
 
 # One program for each library of the product. The tests' own code compiles in half the time at -O1.
@@ -19,11 +18,18 @@ target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapi
 
 nadir_add_tests(kernels
   SOURCES kernels/cpu_test.cpp kernels/cuda_test.cpp kernels/reference_test.cpp kernels/workers_test.cpp
-          support/fiber_block.cpp
-  LIBRARIES nadir_kernels hwy::hwy Boost::context)
-# The kernel bodies have nvcc's "#pragma unroll".
-target_sources(test_kernels PRIVATE support/fiber_backend.cpp)
-set_source_files_properties(support/fiber_backend.cpp PROPERTIES COMPILE_OPTIONS "-O1;-Wno-unknown-pragmas")
+  LIBRARIES nadir_kernels hwy::hwy)
+
+if(NADIR_WITH_CUDA)
+  # The back end once more, with Orin's PTX in plain text. Its object takes the place of the library's.
+  add_library(nadir_orin_ptx OBJECT "${PROJECT_SOURCE_DIR}/kernels/cuda/cuda_backend.cu")
+  set_target_properties(nadir_orin_ptx PROPERTIES CUDA_ARCHITECTURES 87-virtual)
+  target_compile_options(nadir_orin_ptx PRIVATE --no-compress)
+  target_link_libraries(nadir_orin_ptx PRIVATE nadir_options)
+  nadir_add_tests(gpu SOURCES gpu/emulated_test.cpp LIBRARIES nadir_orin_ptx nadir_test_support)
+  nadir_sources(test_gpu gpu/arithmetic.cpp gpu/grid.cpp gpu/memory.cpp gpu/mnemonics.cpp gpu/parser.cpp gpu/runtime.cpp)
+  target_include_directories(test_gpu SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+endif()
 
 nadir_add_tests(observers
   SOURCES observers/depth_test.cpp observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
@@ -55,6 +61,12 @@ endif()
 nadir_add_tests(live
   SOURCES pipeline/camera_test.cpp pipeline/clock_test.cpp pipeline/iio_test.cpp pipeline/live_test.cpp
   LIBRARIES nadir_test_support nadir_live PkgConfig::GStreamer)
+
+# These two sources take the place of the library's, and are built against stand-ins.
+nadir_add_tests(jetson SOURCES jetson/jetson_test.cpp LIBRARIES nadir_live PkgConfig::GStreamer)
+target_sources(test_jetson PRIVATE ../pipeline/io/media/nvmm.cpp ../pipeline/io/media/device_converter.cpp)
+target_include_directories(test_jetson SYSTEM BEFORE PRIVATE jetson/include)
+target_compile_definitions(test_jetson PRIVATE NADIR_NVMM_EGL)
 
 if(NADIR_WITH_CUDAIMGPROC)
   nadir_add_tests(gpu_mat SOURCES pipeline/gpu_mat_test.cpp LIBRARIES nadir_test_support nadir_device_converter)

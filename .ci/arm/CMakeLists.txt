@@ -19,8 +19,6 @@ foreach(folder parallel kernels observers)
 endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS "${root}/tests/kernels/*.cpp" "${root}/tests/observers/*.cpp")
-# It needs the fibers' harness.
-list(FILTER sources EXCLUDE REGEX "cuda_test")
 set(helpers tests/support/maths bench/trials/board bench/trials/circle pipeline/offline/simulator/multirotor
   pipeline/offline/simulator/scene pipeline/offline/simulator/speed_changes)
 list(TRANSFORM helpers REPLACE "(.+)" "${root}/\\1.cpp")

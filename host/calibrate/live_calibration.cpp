@@ -67,7 +67,7 @@ PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints
   const std::jthread log = start_log(telemetry);
   pipeline::Outlook outlook;
   pipeline::Inbox inbox(telemetry, outlook, correction);
-  const auto threads = sensors.start({&telemetry, &inbox, &outlook}, false);
+  const auto threads = sensors.start({&telemetry, &inbox, &outlook});
 
   pipeline::Calibrator calibrator(hints);
   pipeline::Samples samples;

@@ -49,6 +49,12 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
   visit({"frame_width", "Pixels. With fov, the size that is asked of the camera.", {}, 80, kLargestImageSide},
         settings.frame_width);
   visit({"frame_height", "Pixels. Likewise.", {}, 60, kLargestImageSide}, settings.frame_height);
+  visit({"frame_rate",
+         "Hz. What is asked of a csi or v4l2 camera. 0 prefers a mode with 25 or more.",
+         {},
+         0,
+         500},
+        settings.frame_rate);
   visit({"camera", "csi://N, v4l2://PATH, rtsp://URL, or any GStreamer source."}, settings.camera);
   visit({"imu", "A MAVLink link, or iio://NAME."}, settings.imu);
 

@@ -22,6 +22,7 @@ struct ServiceSettings {
   pipeline::Mounting mounting = pipeline::Mounting::kUnknown;
   int frame_width = 640;
   int frame_height = 480;
+  int frame_rate = 0;
   std::string mask;
   std::string web;
   std::string record;

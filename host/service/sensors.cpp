@@ -2,7 +2,6 @@
 
 #include "host/output/console.hpp"
 #include "pipeline/live/camera/camera.hpp"
-#include "pipeline/live/camera/camera_description.hpp"
 #include "pipeline/live/clock.hpp"
 #include "pipeline/live/iio/iio_imu.hpp"
 
@@ -34,15 +33,15 @@ std::jthread start_log(pipeline::Telemetry& telemetry) {
 Sensors::Sensors(const ServiceSettings& settings, int frame_width, int frame_height)
     : settings_(&settings),
       links_(mavlink::plan_links(settings.imu.starts_with(kIio) ? "" : settings.imu, settings.mavlink)),
-      camera_(pipeline::describe_camera(settings.camera, frame_width, frame_height)) {
+      camera_(pipeline::describe_camera(settings.camera, {frame_width, frame_height, settings.frame_rate})) {
   if (settings.imu == kIio) throw InputError("expected a device's name after iio://");
 }
 
-std::array<std::jthread, 3> Sensors::start(const mavlink::HubNeighbours& neighbours, bool to_device) const {
+std::array<std::jthread, 3> Sensors::start(const mavlink::HubNeighbours& neighbours) const {
   const ServiceSettings& settings = *settings_;
   pipeline::Inbox& inbox = *neighbours.inbox;
   pipeline::Telemetry& telemetry = *neighbours.telemetry;
-  return {pipeline::start_camera(camera_, to_device, inbox, telemetry),
+  return {pipeline::start_camera(camera_, inbox, telemetry),
           settings.imu.starts_with(kIio)
               ? pipeline::start_iio_imu(settings.imu.substr(kIio.size()), settings.imu_rate, inbox, telemetry)
               : std::jthread(),

@@ -4,6 +4,7 @@
 
 #include "host/config/service_settings.hpp"
 #include "host/mavlink/hub.hpp"
+#include "pipeline/live/camera/camera_description.hpp"
 
 namespace nadir::host {
 
@@ -19,13 +20,12 @@ class Sensors {
   Sensors(const ServiceSettings& settings, int frame_width, int frame_height);
 
   /// The threads that feed the inbox and talk to the autopilot.
-  [[nodiscard]] std::array<std::jthread, 3> start(const mavlink::HubNeighbours& neighbours,
-                                                  bool to_device) const;
+  [[nodiscard]] std::array<std::jthread, 3> start(const mavlink::HubNeighbours& neighbours) const;
 
  private:
   const ServiceSettings* settings_;
   std::vector<mavlink::LinkPlan> links_;
-  std::string camera_;
+  pipeline::CameraDescription camera_;
 };
 
 }  // namespace nadir::host

@@ -95,7 +95,8 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
     page.emplace(settings,
                  web::Sources{&telemetry, &outlook, &display, recorder.get(), estimator.backend_name()});
 
-  const auto threads = sensors.start({&telemetry, &inbox, &outlook, watcher}, estimator.is_on_device());
+  inbox.takes_device_frames = estimator.is_on_device();
+  const auto threads = sensors.start({&telemetry, &inbox, &outlook, watcher});
 
   telemetry.inform("running on " + estimator.backend_name());
   if (settings.mavlink.empty()) telemetry.inform("mavlink is not set, so no autopilot gets the estimate");

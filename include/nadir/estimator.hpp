@@ -79,6 +79,9 @@ class NADIR_API Estimator {
 
   /// The back end in use, such as "cpu (AVX2)".
   [[nodiscard]] std::string backend_name() const;
+  /// Why it works on the CPU in place of a GPU that failed, at the start or in flight; else empty. Frames in
+  /// the device's memory then count as missing.
+  [[nodiscard]] const std::string& backend_warning() const;
 
  private:
   class Implementation;

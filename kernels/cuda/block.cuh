@@ -1,7 +1,6 @@
 #pragma once
 
 // What the threads of a block do together. Blocks are one-dimensional.
-// The kernels use no CUB, textures or PTX, so that the tests can also run them on the host.
 
 #include <algorithm>
 #include <array>

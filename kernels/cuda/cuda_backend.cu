@@ -1,6 +1,5 @@
 #include <cuda_runtime.h>
 #include <nvtx3/nvToolsExt.h>
-#include <thrust/device_vector.h>
 #include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
@@ -41,11 +40,30 @@ struct PinnedAllocator {
   bool operator==(const PinnedAllocator&) const = default;
 };
 
+/// Thrust's device_vector throws from its destructor once the device has a fault, which would end the
+/// program.
+template <typename T>
+class DeviceBuffer {
+ public:
+  explicit DeviceBuffer(std::size_t count) {
+    void* memory = nullptr;
+    check(cudaMalloc(&memory, count * sizeof(T)), "allocate memory");
+    memory_.reset(static_cast<T*>(memory));
+  }
+  [[nodiscard]] T* data() const { return memory_.get(); }
+
+ private:
+  struct Free {
+    void operator()(T* memory) const { cudaFree(memory); }
+  };
+  std::unique_ptr<T, Free> memory_;
+};
+
 /// One stream on the current device.
 class CudaDevice {
  public:
   template <typename T>
-  using Buffer = thrust::device_vector<T>;
+  using Buffer = DeviceBuffer<T>;
   template <typename T>
   using Pinned = std::vector<T, PinnedAllocator<T>>;
 
@@ -67,8 +85,7 @@ class CudaDevice {
     check(cudaGetDevice(&device), "find the device");
     check(cudaGetDeviceProperties(&properties, device), "describe the device");
     name_ = properties.name;
-    // Thrust filled the buffers on the default stream, which ours does not wait for.
-    check(cudaStreamSynchronize(nullptr), "fill the buffers");
+    is_integrated_ = properties.integrated != 0;
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "create a stream");
   }
   CudaDevice(const CudaDevice&) = delete;
@@ -80,11 +97,8 @@ class CudaDevice {
   }
 
   [[nodiscard]] const std::string& name() const { return name_; }
-
-  template <typename T>
-  static T* data(Buffer<T>& buffer) {
-    return thrust::raw_pointer_cast(buffer.data());
-  }
+  /// It shares the host's memory, as on a Jetson.
+  [[nodiscard]] bool is_integrated() const { return is_integrated_; }
 
   template <typename T>
   void copy(const T* from, std::size_t count, T* to) {
@@ -95,8 +109,8 @@ class CudaDevice {
   void launch(void (*kernel)(Arguments...), Size blocks, int threads, Arguments... arguments) {
     // Unlike cudaGetLastError after <<<>>>, this cannot report an error that other code left behind.
     std::array<void*, sizeof...(Arguments)> pointers{&arguments...};
-    check(cudaLaunchKernel(kernel, dim3(blocks.width, blocks.height), dim3(threads), pointers.data(), 0,
-                           stream_),
+    check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), dim3(blocks.width, blocks.height),
+                           dim3(threads), pointers.data(), 0, stream_),
           "launch a kernel");
   }
 
@@ -132,6 +146,7 @@ class CudaDevice {
 
  private:
   std::string name_;
+  bool is_integrated_ = false;
   cudaStream_t stream_ = nullptr;
 };
 
@@ -142,7 +157,8 @@ std::string cuda_obstacle() {
   cudaError_t status = cudaGetDeviceCount(&devices);
   // A device also has to be able to load the kernels, which one older than the build's oldest cannot.
   cudaFuncAttributes attributes{};
-  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, cuda::bin_kernel);
+  if (status == cudaSuccess)
+    status = cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(cuda::bin_kernel));
   if (status == cudaSuccess) return {};
   cudaGetLastError();  // clears the error
   return std::string("no CUDA device answers (") + cudaGetErrorString(status) + ")";

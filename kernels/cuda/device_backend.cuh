@@ -12,12 +12,12 @@
 
 namespace nadir::kernels::cuda {
 
-/// The buffers and launches of the CUDA back end. A frame costs one upload, three replayed graphs and two
+/// The buffers and launches of the CUDA back end. A frame costs an upload, three replayed graphs and two
 /// waits: the gain products need the brightness ratio that the alignment finds. Requests and results are
 /// small, and the kernels touch each once, so they stay in page-locked memory.
 ///
-/// `Device` is the CUDA runtime, or the tests' harness:
-///   Buffer<T>, Pinned<T>          device and page-locked vectors; data(buffer) is the address
+/// `Device` wraps the CUDA runtime:
+///   Buffer<T>, Pinned<T>          device and page-locked memory
 ///   copy(from, count, to)         queued, like launch(kernel, blocks, threads, arguments...)
 ///   for_each_n(count, function)   and this
 ///   record(work)                  a Graph of what `work` would queue, which replay(graph) queues
@@ -35,17 +35,22 @@ class DeviceBackend final : public Backend {
         tile_flags_(layout.grid.count()),
         totals_(kPowerSums),
         input_(staged_.size()),
-        remap_offsets_(remap.offsets.begin(), remap.offsets.end()),
-        remap_weights_(remap.weights.begin(), remap.weights.end()),
+        remap_offsets_(remap.offsets.size()),
+        remap_weights_(remap.weights.size()),
         binned_(remap.offsets.size()),
         pyramids_(static_cast<std::size_t>(kSlots) * layout.pyramid_pixels),
         gain_blocks_{blocks_for(layout.grid.columns * kTileSide, kGainThreads), layout.grid.rows},
         partials_(static_cast<std::size_t>(gain_blocks_.width) * gain_blocks_.height * kPowerSums) {
+    device_.copy(remap.offsets.data(), remap.offsets.size(), remap_offsets_.data());
+    device_.copy(remap.weights.data(), remap.weights.size(), remap_weights_.data());
+    wait();
+    // Page-locked memory is as near to an integrated GPU as its own.
+    const std::uint8_t* input = device_.is_integrated() ? staged_.data() : input_.data();
     // A graph holds its kernels' arguments, so there is one for each choice of slots.
     for (int current = 0; current < kSlots; ++current) {
       prepare_[current] = device_.record([&] {
-        device_.copy(staged_.data(), staged_.size(), Device::data(input_));
-        launch_pyramid({Device::data(input_), layout.input, layout.input.width}, current);
+        if (input != staged_.data()) device_.copy(staged_.data(), staged_.size(), input_.data());
+        launch_pyramid({input, layout.input, layout.input.width}, current);
       });
       for (int other = 0; other < kSlots; ++other) {
         align_[current][other] = device_.record([&] { launch_alignment(current, other); });
@@ -88,7 +93,7 @@ class DeviceBackend final : public Backend {
     return {blocks_for(size.width, kPatchWidth), blocks_for(size.height, kPatchHeight)};
   }
 
-  Pixel* pyramid(int slot) { return Device::data(pyramids_) + slot * layout().pyramid_pixels; }
+  Pixel* pyramid(int slot) { return pyramids_.data() + slot * layout().pyramid_pixels; }
   View<Pixel> image(int slot, int level) { return layout().levels[level].in(pyramid(slot)); }
 
   void wait() {
@@ -132,10 +137,10 @@ class DeviceBackend final : public Backend {
   }
 
   void launch_pyramid(GreyView input, int slot) {
-    const View<Pixel> binned = layout().levels[0].in(Device::data(binned_));
+    const View<Pixel> binned = layout().levels[0].in(binned_.data());
     device_.launch(bin_kernel, patches(binned.size), kPatchThreads, input, layout().bin, binned);
     device_.launch(smooth_kernel<Remapped>, patches(binned.size), kPatchThreads,
-                   Remapped{binned.read_only(), Device::data(remap_offsets_), Device::data(remap_weights_)},
+                   Remapped{binned.read_only(), remap_offsets_.data(), remap_weights_.data()},
                    image(slot, 0));
     for (int level = 1; level < kLevels; ++level) {
       device_.launch(smooth_kernel<Halved>, patches(image(slot, level).size), kPatchThreads,
@@ -150,12 +155,12 @@ class DeviceBackend final : public Backend {
   }
 
   void launch_gain_products(int current, int previous) {
-    device_.launch(gain_kernel, gain_blocks_, kGainThreads,
-                   GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
-                                 image(current, 0).read_only(), gain_job_.data(), tile_flags_.data(),
-                                 Device::data(partials_)});
-    device_.for_each_n(kPowerSums, SumPartials{Device::data(partials_),
-                                               gain_blocks_.width * gain_blocks_.height, totals_.data()});
+    device_.launch(
+        gain_kernel, gain_blocks_, kGainThreads,
+        GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
+                      image(current, 0).read_only(), gain_job_.data(), tile_flags_.data(), partials_.data()});
+    device_.for_each_n(
+        kPowerSums, SumPartials{partials_.data(), gain_blocks_.width * gain_blocks_.height, totals_.data()});
   }
 
   Pinned<std::uint8_t> staged_;
@@ -176,7 +181,7 @@ class DeviceBackend final : public Backend {
   std::array<Graphs, kSlots> align_;
   std::array<Graphs, kSlots> gain_;
   bool is_uploading_ = false;
-  Device device_;  // last, so that it starts after the buffers are filled and drains before they are freed
+  Device device_;  // last, so that it drains before the buffers are freed
 };
 
 }  // namespace nadir::kernels::cuda

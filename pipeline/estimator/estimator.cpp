@@ -101,6 +101,7 @@ Estimate Estimator::add_frame(Time stamp, GreyView frame) {
 }
 
 Estimate Estimator::add_device_frame(Time stamp, GreyView frame) {
+  if (!backend_warning().empty()) return add_missing_frame(stamp);
   return self_->step(stamp, pipeline::Frame{.pixels = frame, .is_on_device = true});
 }
 
@@ -134,6 +135,8 @@ std::span<const Vector3> Estimator::finished_points() const {
 }
 
 std::vector<Vector3> Estimator::tracked_points() const { return self_->engine.points().tracked(); }
+
+const std::string& Estimator::backend_warning() const { return self_->engine.backend().warning(); }
 
 std::string Estimator::backend_name() const { return self_->engine.backend().name(); }
 

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "nadir/estimator.hpp"
 
 namespace nadir::pipeline {
 
-/// Words each of a rig's faults once, however long it stands or often it comes back.
+/// Words each of a rig's faults, and a GPU's, once, however long it stands or often it comes back.
 class RigWarnings {
  public:
   std::vector<std::string> take_new(const Estimator& estimator) {
@@ -18,11 +19,14 @@ class RigWarnings {
       told_.push_back(fault.subject);
       warnings.push_back(std::string(fault.subject) + ": " + fault.text);
     }
+    if (!estimator.backend_warning().empty() && !std::exchange(has_told_of_gpu_, true))
+      warnings.push_back("working on the CPU, since " + estimator.backend_warning());
     return warnings;
   }
 
  private:
   std::vector<std::string_view> told_;
+  bool has_told_of_gpu_ = false;
 };
 
 }  // namespace nadir::pipeline

@@ -26,6 +26,9 @@ class Inbox {
   /// Accepted samples also go straight to `outlook`.
   Inbox(Telemetry& telemetry, Outlook& outlook, std::optional<ImuCorrection> correction = std::nullopt);
 
+  /// Whether frames may stay in the CUDA device's memory.
+  std::atomic<bool> takes_device_frames = false;
+
   [[nodiscard]] bool corrects_imu() const { return correction_.has_value(); }
 
   /// A full queue gives up its oldest.

@@ -104,6 +104,7 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.telemetry->counters.add(Counter::kFramesEstimated);
   if (to_.recorder != nullptr) to_.recorder->add_frame(*frame.image, estimate);
   for (const std::string& warning : rig_warnings_.take_new(estimator_)) to_.telemetry->warn(warning);
+  if (!estimator_.backend_warning().empty()) to_.inbox->takes_device_frames = false;
   if (to_.display == nullptr) return;
   to_.display->details.set(FrameDetails::of(estimator_, latency));
   if (to_.display->wants_picture.exchange(false))

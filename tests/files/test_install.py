@@ -26,6 +26,8 @@ def prefix(program, tmp_path_factory):
 def test_the_unit_names_what_was_installed(prefix):
     unit = (prefix / "lib/systemd/system/nadir.service").read_text()
     program, config = re.search(r'ExecStart="(.+)" serve --config "(.+)"', unit).groups()
+    assert "PartOf=nvargus-daemon.service" in unit
+    assert "dygraphs" in (prefix / "share/doc/nadir/NOTICES.txt").read_text()
     assert Path(program).samefile(prefix / "bin/nadir")
     assert "frames" in output_of(program, "demo", "--seconds", "1", "--config", config, cwd=prefix)
 

@@ -22,7 +22,7 @@ GreyImage first_frame(const std::string& format) {
                   "video/x-raw,format=I420,width=642,height=50 ! videoconvert ! {}",
                   format));
   camera.play();
-  return pipeline::GreyConverter(nullptr).convert(*camera.pull(60s).value().sample)->copy();
+  return pipeline::GreyConverter().convert(*camera.pull(60s).value().sample)->copy();
 }
 
 TEST(Camera, GivesTheSamePatternInEveryFormatAtAnOddWidth) {
@@ -64,7 +64,7 @@ TEST(Camera, UsesPaddedGreyPlanesInPlace) {
        {sample_of(kGrey, 642, 48, 700, GST_VIDEO_FORMAT_GRAY8),
         sample_of(kGrey, 642, 48, 704, GST_VIDEO_FORMAT_UNKNOWN),
         sample_of("video/x-raw,format=NV12,width=642,height=48", 642, 72, 704, GST_VIDEO_FORMAT_UNKNOWN)}) {
-    const auto image = pipeline::GreyConverter(nullptr).convert(*sample);
+    const auto image = pipeline::GreyConverter().convert(*sample);
     const GreyView view = image->frame().pixels;
     EXPECT_EQ(view.row(47)[0], 47);
     EXPECT_EQ(view.row(47)[641], 47);
@@ -84,14 +84,13 @@ TEST(Camera, AveragesABayerMosaicsColours) {
   constexpr std::array kColours{200, 100, 100, 40};
   for (int i = 0; i < 64 * 40; ++i) map.data[i] = kColours.at(i / 64 % 2 * 2 + i % 2);
   gst_buffer_unmap(buffer, &map);
-  EXPECT_THAT(pipeline::GreyConverter(nullptr).convert(*sample)->copy().pixels, testing::Each(110));
+  EXPECT_THAT(pipeline::GreyConverter().convert(*sample)->copy().pixels, testing::Each(110));
 }
 
 TEST(Camera, RefusesShortAndCorruptBuffers) {
   const auto error_for = [](const char* caps) {
-    return input_error_of([&] {
-      pipeline::GreyConverter(nullptr).convert(*sample_of(caps, 40, 40, 40, GST_VIDEO_FORMAT_UNKNOWN));
-    });
+    return input_error_of(
+        [&] { pipeline::GreyConverter().convert(*sample_of(caps, 40, 40, 40, GST_VIDEO_FORMAT_UNKNOWN)); });
   };
   EXPECT_THAT(error_for("video/x-raw,format=GRAY8,width=640,height=480"), HasSubstr("shorter"));
   EXPECT_THAT(error_for("video/x-bayer,format=rggb,width=640,height=480"), HasSubstr("shorter"));
@@ -113,17 +112,18 @@ TEST(Camera, StampsOnTheMonotonicClockAndKeepsOnlyTheNewestFrames) {
 }
 
 TEST(CameraDescription, ExpandsShortNamesAndKeepsTheUsersTextAValue) {
-  EXPECT_THAT(pipeline::describe_camera("csi://1", 1280, 720),
+  EXPECT_THAT(pipeline::describe_camera("csi://1", {1280, 720}).source,
               testing::AllOf(HasSubstr("sensor-id=1 tnr-mode=0 ee-mode=0"),
                              HasSubstr("width=1280,height=720 ! nvvidconv")));
-  EXPECT_THAT(pipeline::describe_camera("nvarguscamerasrc", 1280, 720), HasSubstr("! nvvidconv"));
-  EXPECT_NO_THROW(CameraPipeline(pipeline::describe_camera("rtsp://127.0.0.1:1/a?b=c&d ! e", 640, 480)));
+  EXPECT_THAT(pipeline::describe_camera("nvarguscamerasrc", {1280, 720}).source, HasSubstr("! nvvidconv"));
+  EXPECT_NO_THROW(
+      CameraPipeline(pipeline::describe_camera("rtsp://127.0.0.1:1/a?b=c&d ! e", {640, 480}).source));
 
   const Scratch scratch;
   const std::string device = scratch.path() / "a \" ! b\\x20";
-  EXPECT_THAT(input_error_of([&] { pipeline::describe_camera("v4l2://" + device + '\\', 640, 480); }),
+  EXPECT_THAT(input_error_of([&] { pipeline::describe_camera("v4l2://" + device + '\\', {640, 480}); }),
               HasSubstr("backslash"));
-  CameraPipeline camera(pipeline::describe_camera("v4l2://" + device, 640, 480));
+  CameraPipeline camera(pipeline::describe_camera("v4l2://" + device, {640, 480}).source);
   EXPECT_THAT([&] { camera.play(); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr(device)));
 }
 

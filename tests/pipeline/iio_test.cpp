@@ -45,6 +45,7 @@ class Iio : public testing::Test, public Scratch {
     std::filesystem::create_directories(path() / folder / elements);
     std::filesystem::create_directories(path() / folder / "buffer");
     write(folder + "name", name + "\n");
+    write(folder + "current_timestamp_clock", "realtime\n");
     write(folder + "sampling_frequency", "10\n");
     write(folder + "sampling_frequency_available", "104.000 208.000 416.000\n");
     int index = 0;
@@ -75,19 +76,22 @@ class Iio : public testing::Test, public Scratch {
     ASSERT_EQ(::write(device.get(), record.data(), record.size()), std::ssize(record));
   }
 
-  /// Calls `feed` with a stamp until a sample comes out.
+  /// Calls `feed` with stamps of a counter that is 40 s ahead and runs fast, until a sample comes out.
   ImuSample first_sample(const std::string& name, const std::function<void(Time)>& feed) {
     pipeline::Telemetry telemetry;
     pipeline::Outlook outlook;
     pipeline::Inbox inbox(telemetry, outlook);
+    const Time start = pipeline::monotonic_now();
     const std::jthread reader =
         pipeline::start_iio_imu(name, 200, inbox, telemetry, {path() / "sys", path()});
     pipeline::Samples samples;
     for (int i = 0; i < 1000 && samples.empty(); ++i) {
-      feed(1s + i * 5ms);
+      feed(start + 40s + (pipeline::monotonic_now() - start) * 1001 / 1000);
       std::this_thread::sleep_for(20ms);
       inbox.take_samples(samples);
     }
+    EXPECT_GE(samples.imu.at(0).stamp, start);
+    EXPECT_LE(samples.imu.at(0).stamp, pipeline::monotonic_now());
     return samples.imu.at(0);
   }
 };
@@ -100,7 +104,6 @@ TEST_F(Iio, SetsOneDeviceUpAndScalesItsSamples) {
   write("sys/trigger0/name", "mpu9250-dev3\n");
   const ImuSample sample =
       first_sample("mpu9250", [&](Time stamp) { send(device, {10, -20, 881, 300, -400, 500}, stamp); });
-  EXPECT_EQ(sample.stamp, 1s);
   EXPECT_TRUE(sample.specific_force.isApprox(Vector3(0.1, -0.2, 9.81)));
   EXPECT_TRUE(sample.rate.isApprox(Vector3(0.3, -0.4, 0.5)));
   EXPECT_EQ(read("sys/iio:device3/sampling_frequency"), "208.000");
@@ -119,6 +122,20 @@ TEST_F(Iio, PairsTwoDevices) {
   });
   EXPECT_TRUE(sample.specific_force.isApprox(Vector3(0.1, -0.2, 9.81)));
   EXPECT_TRUE(sample.rate.isApprox(Vector3(0.3, -0.4, 0.5)));
+}
+
+TEST_F(Iio, FindsNvidiasBmi088AndWidensItsRanges) {
+  const pipeline::Descriptor accelerometer = add_device(0, "accelerometer", {"in_accel"}, "scan_elements");
+  const pipeline::Descriptor gyroscope = add_device(1, "gyroscope", {"in_anglvel"}, "scan_elements");
+  write("sys/iio:device0/in_accel_scale_available", "0.010000 0.080000 0.020000\n");
+  write("sys/iio:device1/in_anglvel_scale_available", "0.004 0.001\n");
+  const ImuSample sample = first_sample("bmi088", [&](Time stamp) {
+    send(accelerometer, {10, -20, 25}, stamp);
+    send(gyroscope, {300, -400, 500}, stamp);
+  });
+  EXPECT_EQ(read("sys/iio:device0/in_accel_scale"), "0.080000");
+  EXPECT_TRUE(sample.specific_force.isApprox(Vector3(0.8, -1.6, 10)));
+  EXPECT_TRUE(sample.rate.isApprox(Vector3(1.2, -1.6, 2)));
 }
 
 }  // namespace

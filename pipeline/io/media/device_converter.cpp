@@ -18,25 +18,29 @@ void* borrowed(const GreyView& view) {
   return const_cast<std::uint8_t*>(view.pixels);  // NOLINT(cppcoreguidelines-pro-type-const-cast)
 }
 
-GreyImage download(GreyView on_device) {
+/// The default stream would wait for the whole device, which breaks a graph that another thread is capturing.
+GreyImage download(GreyView on_device, cv::cuda::Stream stream) {
   GreyImage image = GreyImage::black(on_device.width, on_device.height);
   const cv::Mat to(image.height, image.width, CV_8UC1, image.pixels.data());
-  cv::cuda::GpuMat(image.height, image.width, CV_8UC1, borrowed(on_device), on_device.stride).download(to);
+  cv::cuda::GpuMat(image.height, image.width, CV_8UC1, borrowed(on_device), on_device.stride)
+      .download(to, stream);
+  stream.waitForCompletion();
   return image;
 }
 
 class DeviceImage final : public HeldImage {
  public:
-  /// The download also waits for the default stream, on which the image was made.
-  explicit DeviceImage(const cv::cuda::GpuMat& grey)
-      : grey_(grey), probe_(download(probe_rows(view_of(grey)))) {}
+  /// The download also waits for `stream`, on which the image was made.
+  DeviceImage(const cv::cuda::GpuMat& grey, const cv::cuda::Stream& stream)
+      : grey_(grey), stream_(stream), probe_(download(probe_rows(view_of(grey)), stream)) {}
 
   [[nodiscard]] Frame frame() const override { return {.pixels = view_of(grey_), .is_on_device = true}; }
   [[nodiscard]] GreyView probe() const override { return probe_.view(); }
-  [[nodiscard]] GreyImage copy() const override { return download(view_of(grey_)); }
+  [[nodiscard]] GreyImage copy() const override { return download(view_of(grey_), stream_); }
 
  private:
   cv::cuda::GpuMat grey_;
+  cv::cuda::Stream stream_;
   GreyImage probe_;
 };
 
@@ -59,10 +63,11 @@ class CudaImgprocConverter final : public DeviceConverter {
  public:
   std::unique_ptr<HeldImage> convert(GreyView pixels, PixelFormat format) override {
     const auto [type, code] = kConversions.at(static_cast<std::size_t>(format));
-    colour_.upload(cv::Mat(pixels.height, pixels.width, type, borrowed(pixels), pixels.stride));
+    colour_.upload(cv::Mat(pixels.height, pixels.width, type, borrowed(pixels), pixels.stride), stream_);
     cv::cuda::GpuMat& grey = unused_image();
-    type == CV_8UC1 ? cv::cuda::demosaicing(colour_, grey, code) : cv::cuda::cvtColor(colour_, grey, code);
-    return std::make_unique<DeviceImage>(grey);
+    type == CV_8UC1 ? cv::cuda::demosaicing(colour_, grey, code, -1, stream_)
+                    : cv::cuda::cvtColor(colour_, grey, code, 0, stream_);
+    return std::make_unique<DeviceImage>(grey, stream_);
   }
 
  private:
@@ -74,6 +79,7 @@ class CudaImgprocConverter final : public DeviceConverter {
     return unused != pool_.end() ? *unused : pool_.emplace_back();
   }
 
+  cv::cuda::Stream stream_;
   cv::cuda::GpuMat colour_;
   std::vector<cv::cuda::GpuMat> pool_;
 };

@@ -7,6 +7,7 @@
 
 #include "nadir/types.hpp"
 #include "pipeline/io/files/image_file.hpp"
+#include "pipeline/io/media/nvmm.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -105,6 +106,8 @@ std::unique_ptr<HeldImage> GreyConverter::convert(GstSample& sample) {
     throw InputError("the source marks it as corrupt");
   const GstStructure* structure = gst_caps_get_structure(caps, 0);
   const std::string_view kind = gst_structure_get_name(structure);
+  if (gst_caps_features_contains(gst_caps_get_features(caps, 0), "memory:NVMM") != FALSE)
+    return map_nvmm(*buffer, to_device_);
   if (kind == "image/jpeg") return std::make_unique<OwnedImage>(decode(*buffer));
   return kind == "video/x-bayer" ? convert_bayer(*buffer, *structure) : convert_raw(*buffer, *caps);
 }
@@ -118,8 +121,8 @@ std::unique_ptr<HeldImage> GreyConverter::convert_raw(GstBuffer& buffer, const G
   auto mapped = std::make_unique<MappedVideo>(buffer, info);
   if (mapped->frame().pixels.stride < info.width) throw InputError("its stride is shorter than its width");
   if (is_grey) return mapped;
-  if (const auto format = colour_format(info.finfo->format); format && device_)
-    return device_->convert(mapped->frame().pixels, *format);
+  const std::optional<PixelFormat> format = colour_format(info.finfo->format);
+  if (auto image = format ? convert_on_device(mapped->frame().pixels, *format) : nullptr) return image;
   return std::make_unique<OwnedImage>(convert_colour(mapped->video()));
 }
 
@@ -142,8 +145,18 @@ std::unique_ptr<HeldImage> GreyConverter::convert_bayer(GstBuffer& buffer, const
   }
   const MappedVideo mosaic(*bare, info);
   const char* order = gst_structure_get_string(&caps, "format");
-  if (device_ && order != nullptr) return device_->convert(mosaic.frame().pixels, bayer_format(order));
+  if (auto image = order != nullptr ? convert_on_device(mosaic.frame().pixels, bayer_format(order)) : nullptr)
+    return image;
   return std::make_unique<OwnedImage>(grey_from_mosaic(mosaic.frame().pixels));
+}
+
+std::unique_ptr<HeldImage> GreyConverter::convert_on_device(GreyView pixels, PixelFormat format) {
+  try {
+    return device_ ? device_->convert(pixels, format) : nullptr;
+  } catch (const std::exception&) {
+    stay_on_host();  // the estimator meets the same fault, and tells of it
+    return nullptr;
+  }
 }
 
 GreyImage GreyConverter::convert_colour(const GstVideoFrame& frame) {

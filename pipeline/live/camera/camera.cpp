@@ -17,11 +17,14 @@ using namespace std::chrono_literals;
 constexpr Time kLongestStart = 10s;  // Argus and RTSP take seconds
 constexpr Time kLongestStall = 1s;
 constexpr Time kBeforeReopening = 300ms;
+constexpr int kMostArgusFailures = 4;
 
 class CameraSession {
  public:
-  CameraSession(bool to_device, Inbox& inbox, Telemetry& telemetry)
-      : inbox_(&inbox), telemetry_(&telemetry), converter_(to_device ? make_device_converter() : nullptr) {}
+  CameraSession(Inbox& inbox, Telemetry& telemetry)
+      : inbox_(&inbox), telemetry_(&telemetry), converter_(inbox.takes_device_frames) {}
+
+  [[nodiscard]] bool has_delivered() const { return has_delivered_; }
 
   /// Returns when the camera fails, which is told before its shutdown can hang, or when asked to stop.
   void run(const std::string& description, const std::stop_token& stop) {
@@ -55,6 +58,7 @@ class CameraSession {
     counters.add(Counter::kFramesDropped, delivery.skipped);
     const std::optional<Time> stamp = stamp_of(delivery);
     std::unique_ptr<HeldImage> image;
+    if (!inbox_->takes_device_frames) converter_.stay_on_host();
     try {
       if (stamp) image = converter_.convert(*delivery.sample);
     } catch (const InputError& error) {
@@ -97,13 +101,23 @@ class CameraSession {
 
 }  // namespace
 
-std::jthread start_camera(const std::string& description, bool to_device, Inbox& inbox,
-                          Telemetry& telemetry) {
-  const CameraPipeline checked(description);
+std::jthread start_camera(const CameraDescription& description, Inbox& inbox, Telemetry& telemetry) {
+  const CameraPipeline checked(description.source);
   return telemetry.start_thread("camera", [=, &inbox, &telemetry](const std::stop_token& stop) {
+    // That element connects to its daemon once in a process's life, so only a new process finds a new daemon.
+    const bool is_argus = description.source.find("nvarguscamerasrc") != std::string::npos;
+    bool copies = description.without_copy.empty();
+    int failures = 0;  // in a row
     do {
+      if (is_argus && failures == kMostArgusFailures)
+        throw std::runtime_error(
+            "the CSI camera does not come back; check nvargus-daemon, and start Nadir again");
       telemetry.camera_pulse = monotonic_now();
-      CameraSession(to_device, inbox, telemetry).run(description, stop);
+      CameraSession session(inbox, telemetry);
+      session.run(copies ? description.source : description.without_copy, stop);
+      failures = session.has_delivered() ? 0 : failures + 1;
+      if (failures > 0 && !stop.stop_requested() && !std::exchange(copies, true))
+        telemetry.warn("the frames will be copied out of NVMM");
     } while (rest_for(kBeforeReopening, stop));
   });
 }

@@ -13,7 +13,7 @@ namespace {
 /// In the order of preference: first what needs no conversion.
 constexpr auto kAcceptedCaps =
     "video/x-raw,format={GRAY8,NV12,I420,NV21,YV12,Y42B,Y444};video/x-raw;image/jpeg;"
-    "video/x-bayer,format={bggr,gbrg,grbg,rggb}";
+    "video/x-bayer,format={bggr,gbrg,grbg,rggb};video/x-raw(memory:NVMM),format=NV12";
 
 }  // namespace
 

@@ -29,13 +29,18 @@ std::optional<double> read_number(const fs::path& path) {
 
 std::size_t aligned(std::size_t place, std::size_t size) { return (place + size - 1) / size * size; }
 
-/// `offered` lists the rates, or is a range in brackets, or is empty.
-std::string rate_among(const std::string& offered, int wanted) {
-  std::map<double, std::string> rates;
+/// The values in an `_available` attribute, each as it is spelled. None for a range in brackets.
+std::map<double, std::string> values_in(const std::string& offered) {
+  std::map<double, std::string> values;
   std::istringstream words(offered);
   for (std::string word; !offered.starts_with('[') && words >> word;) {
-    if (double rate = 0; std::istringstream(word) >> rate) rates[rate] = word;
+    if (double value = 0; std::istringstream(word) >> value) values[value] = word;
   }
+  return values;
+}
+
+std::string rate_among(const std::string& offered, int wanted) {
+  const std::map<double, std::string> rates = values_in(offered);
   if (rates.empty()) return std::to_string(wanted);
   const auto enough = rates.lower_bound(wanted);
   return enough != rates.end() ? enough->second : rates.rbegin()->second;
@@ -55,9 +60,14 @@ IioDevice::IioDevice(const IioRoots& roots, const std::string& node, int rate_hz
       // The node opens for one reader only, so a device that is in use is left as it is.
       node_(open((roots.nodes / node).c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)) {
   if (node_.get() < 0) throw std::system_error(errno, std::generic_category(), (roots.nodes / node).string());
+  if (!fs::exists(buffer_))
+    throw std::runtime_error(folder_.string() + " has no buffer, so its driver cannot stream");
   write_attribute(buffer_ / "enable", "0");
-  write_attribute(folder_ / "current_timestamp_clock", "monotonic\n");
+  // Drivers that stamp with a counter of their own may lack this, or ignore it.
+  if (fs::exists(folder_ / "current_timestamp_clock"))
+    write_attribute(folder_ / "current_timestamp_clock", "monotonic\n");
   choose_rate(rate_hz);
+  choose_ranges();
   choose_trigger(roots, node);
   choose_channels();
   write_attribute(buffer_ / "length", std::to_string(kBufferedRecords));
@@ -74,6 +84,18 @@ void IioDevice::choose_rate(int rate_hz) const {
     std::string offered = read_attribute(rate.string() + "_available");
     if (offered.empty()) offered = read_attribute(folder_ / "sampling_frequency_available");
     write_attribute(rate, rate_among(offered, rate_hz));
+  }
+}
+
+void IioDevice::choose_ranges() const {
+  // Drivers start at the narrowest, which clips in flight. The widest still resolves the sensor's noise.
+  for (const std::string sensor : {"in_accel", "in_anglvel"}) {
+    const std::map<double, std::string> scales =
+        values_in(read_attribute(folder_ / (sensor + "_scale_available")));
+    for (const char* scale : {"_scale", "_x_scale", "_y_scale", "_z_scale"}) {
+      if (!scales.empty() && fs::exists(folder_ / (sensor + scale)))
+        write_attribute(folder_ / (sensor + scale), scales.rbegin()->second);
+    }
   }
 }
 

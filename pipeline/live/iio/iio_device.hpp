@@ -26,12 +26,13 @@ std::string read_attribute(const std::filesystem::path& path);
 class IioDevice {
  public:
   struct Reading {
-    Time stamp{};  ///< on the monotonic clock
+    Time stamp{};  ///< on the driver's clock, which may be any and may drift
     std::optional<Vector3> rate;
     std::optional<Vector3> specific_force;
   };
 
-  /// `node` is such as "iio:device0". The device runs at its lowest rate that reaches `rate_hz`.
+  /// `node` is such as "iio:device0". The device runs at its lowest rate that reaches `rate_hz`, and in its
+  /// widest ranges.
   IioDevice(const IioRoots& roots, const std::string& node, int rate_hz);
   IioDevice(const IioDevice&) = delete;
   IioDevice(IioDevice&&) = delete;
@@ -54,6 +55,7 @@ class IioDevice {
   using Sensor = std::array<Axis, 3>;
 
   void choose_rate(int rate_hz) const;
+  void choose_ranges() const;
   void choose_trigger(const IioRoots& roots, const std::string& node) const;
   void choose_channels();
 

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "pipeline/live/clock.hpp"
+#include "pipeline/live/remote_clock.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -28,8 +29,11 @@ std::list<IioDevice> open_devices(const IioRoots& roots, const std::string& name
     if (known.empty() || node < known) known = node;
   }
   std::list<IioDevice> devices;
-  for (const char* suffix : {"", "_accel", "-accel", "_gyro", "-gyro"}) {
-    if (const auto found = nodes.find(name + suffix); found != nodes.end())
+  std::vector<std::string> wanted{name, name + "_accel", name + "-accel", name + "_gyro", name + "-gyro"};
+  // NVIDIA's driver leaves the chip out of its devices' names.
+  if (name == "bmi088" && nodes.contains("gyroscope")) wanted = {"accelerometer", "gyroscope"};
+  for (const std::string& one : wanted) {
+    if (const auto found = nodes.find(one); found != nodes.end())
       devices.emplace_back(roots, found->second, rate_hz);
   }
   if (devices.empty()) {
@@ -48,11 +52,13 @@ void stream(std::list<IioDevice> devices, Inbox& inbox, const std::stop_token& s
   std::vector<pollfd> watched;
   for (const IioDevice& device : devices) watched.push_back({device.descriptor(), POLLIN, 0});
   IioDevice::Reading force;
+  RemoteClock clock;
   Time deadline = monotonic_now() + kLongestSilence;
   const auto on_reading = [&](const IioDevice::Reading& reading) {
     if (reading.specific_force) force = reading;
     if (!reading.rate || !force.specific_force || reading.stamp > force.stamp + kLongestHold) return;
-    inbox.add_imu({reading.stamp, *reading.rate, *force.specific_force});
+    if (const std::optional<Time> stamp = clock.to_local(reading.stamp, monotonic_now()))
+      inbox.add_imu({*stamp, *reading.rate, *force.specific_force});
     deadline = monotonic_now() + kLongestSilence;
   };
   while (!stop.stop_requested()) {

@@ -127,7 +127,7 @@ class Video final : public Frames {
   fs::path path_;
   mutable std::mutex mutex_;
   mutable std::optional<Decoder> decoder_;
-  mutable GreyConverter converter_{nullptr};
+  mutable GreyConverter converter_;
   mutable std::size_t next_ = 0;
   mutable std::map<std::size_t, GreyImage> skipped_;
 };
