@@ -43,23 +43,31 @@ TEST(Emulated, MatchesTheReference) {
   EXPECT_EQ(emulated_memory().allocations(), 0U);
 }
 
-TEST(Emulated, CatchesTheRemovalOfEachBarrier) {
+TEST(Emulated, CatchesTheRemovalOfEachBarrierThatIsNeeded) {
   int count = 0;
+  int first_of_alignment = 0;
   outcome_on({.edit_ptx = [&](const std::string& module) {
-    count = 0;
-    for (std::size_t place = 0; (place = module.find("bar.sync", place + 1)) != std::string::npos;) ++count;
+    const auto barriers_before = [&](std::size_t end) {
+      int barriers = 0;
+      for (std::size_t place = 0; (place = module.find("bar.sync", place + 1)) < end;) ++barriers;
+      return barriers;
+    };
+    count = barriers_before(module.size());
+    first_of_alignment = barriers_before(module.rfind(".entry", module.rfind("align_kernel")));
   }});
   ASSERT_GE(count, 6);
-  int caught = 0;
+  std::vector<int> missed;
   for (int removed = 0; removed < count; ++removed) {
     const auto remove = [=](std::string& module) {
       std::size_t place = 0;
       for (int i = 0; i <= removed; ++i) place = module.find("bar.sync", place + 1);
       module.erase(place, module.find(';', place) - place);
     };
-    caught += outcome_on({.edit_ptx = remove}).find("a race on shared memory") != std::string::npos ? 1 : 0;
+    if (outcome_on({.edit_ptx = remove}).find("a race on shared memory") == std::string::npos)
+      missed.push_back(removed);
   }
-  EXPECT_EQ(caught, count);
+  // The alignment's third ends the keyframe's block_sum, whose next call comes after other barriers anyway.
+  EXPECT_THAT(missed, testing::ElementsAre(first_of_alignment + 2));
 }
 
 TEST(Emulated, CatchesAReadOutOfBoundsAResultReadBeforeItsWaitAndAnUnknownInstruction) {
@@ -173,19 +181,21 @@ TEST(Emulated, AutoTakesTheGpuOnlyIfItComputesRightlyAndHasTheMemory) {
   }
 }
 
-/// Prints the figures of docs/performance.md. Counts do not depend on the machine.
+/// Counts do not depend on the machine.
 TEST(Emulated, CountsTheInstructionsOfADenseFrame) {
-  constexpr std::size_t kCountedFrom = 2;
-  pipeline::Scene scene = pipeline::scene_named("circle");
-  scene.seconds = 0.39;
   reset_emulator();
-  Estimator estimator(
-      pipeline::Simulator(scene).calibration(),
-      {.backend = BackendChoice::kCuda, .estimator = EstimatorChoice::kNlo, .working_width = 320});
-  const std::size_t frames = estimates_of(scene, estimator, [](std::size_t frame) {
-                               if (frame == kCountedFrom) emulator().instructions.clear();
-                             }).size();
-  const double pixels = static_cast<double>(frames - kCountedFrom) * scene.camera.width * scene.camera.height;
+  const kernels::Layout layout = layout_for({320, 240}, 1);
+  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
+  const auto device = plain_backend(layout);
+  device->prepare(Frame(layout, waves).view());
+  device->keep_as_keyframe(grid_corners(layout));
+  level_of(*device, 0);  // waits
+  emulator().instructions.clear();
+  device->prepare(Frame(layout, [](double x, double y) { return waves(x + 0.3, y - 0.2); }).view());
+  std::vector<kernels::TileSearch> searches(tiles.size());
+  device->align_tiles(searches);
+  device->gain_products({.tiles = tiles});
+  const double pixels = layout.input.width * layout.input.height;
   for (const char* kernel :
        {"bin_kernel", "Remapped", "Halved", "align_kernel", "gain_kernel", "SumPartials"}) {
     double sum = 0;
