@@ -19,6 +19,11 @@ constexpr Time kLongestWave = 120s;
 constexpr Time kAdviceEvery = 4s;
 constexpr Time kFitEvery = 10s;
 
+void require_both_sensors(Time without_frame, Time without_sample) {
+  if (std::max(without_frame, without_sample) > kSensorsAreDue)
+    throw std::runtime_error(without_frame > without_sample ? "no frames arrive" : "no IMU samples arrive");
+}
+
 /// Says what to do next, and when a fit is worth trying.
 class Coach {
  public:
@@ -81,8 +86,7 @@ PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints
     for (const ImuSample& sample : samples.imu) calibrator.add_imu(sample);
     if (frame) last_frame = now;
     if (!samples.imu.empty()) last_sample = now;
-    if (now - std::min(last_frame, last_sample) > kSensorsAreDue)
-      throw std::runtime_error(last_frame < last_sample ? "no frames arrive" : "no IMU samples arrive");
+    require_both_sensors(now - last_frame, now - last_sample);
     if (!frame || (!coach && samples.imu.empty())) continue;
 
     if (!coach) coach.emplace(telemetry, now);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 #include <sstream>
 
 #include "nadir/estimate.hpp"
@@ -99,7 +100,7 @@ void assign(const Setting& setting, Values values, Number& field) {
 
 void assign(const Setting& setting, Values values, double& field) {
   field = pipeline::parse_number(only(setting, values)).value_or(kUnknown);
-  if (!(field >= setting.least && field <= setting.most))
+  if (std::isnan(field) || field < setting.least || field > setting.most)
     throw InputError(
         fmt::format("{} is '{}'; expected a number from {}", setting.name, values.front(), setting.values()));
 }

@@ -61,7 +61,7 @@ constexpr auto kBasalt = R"({"value0": {
 	"gyro_noise_std": [0.001, 0.002, 0.003], "gyro_bias_std": [1e-4, 1e-4, 1e-4],
 	"accel_noise_std": [0.01, 0.01, 0.01], "accel_bias_std": [0.001, 0.001, 0.001]}})";
 constexpr auto kDepthAi =
-    R"({"cameraData": [[0, {"width": 1}], [2, {"cameraType": 0, "width": 640, "height": 480,
+    R"({"boardName": "\ud83d\ude81", "cameraData": [[0, {"width": 1}], [2, {"cameraType": 0, "width": 640, "height": 480,
 "distortionCoeff": [-0.2, 0.05, 0.001, 0.002, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
 "intrinsicMatrix": [[400, 0, 320], [0, 401, 240], [0, 0, 1]]}]],
 "imuExtrinsics": {"toCameraSocket": 2, "rotationMatrix": [[0, 1, 0], [-1, 0, 0], [0, 0, 1]],

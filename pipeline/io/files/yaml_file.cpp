@@ -18,6 +18,18 @@ namespace {
 constexpr std::size_t kLargestFile = 1 << 20;  // bytes
 constexpr int kDeepestNesting = 32;
 
+/// JSON is YAML, but for the tabs that may indent it, and the two surrogates that escape an emoji.
+std::string yaml_from_json(std::string text) {
+  std::ranges::replace(text, '\t', ' ');
+  for (std::size_t i = text.find('\\'); i != std::string::npos && i + 6 <= text.size();
+       i = text.find('\\', i + 2)) {
+    const bool is_surrogate =
+        text[i + 1] == 'u' && (text[i + 2] == 'd' || text[i + 2] == 'D') && text[i + 3] >= '8';
+    if (is_surrogate) text.replace(i + 2, 4, "fffd");
+  }
+  return text;
+}
+
 std::string read_text(const std::filesystem::path& path) {
   TextFile file(path);
   std::string text;
@@ -29,8 +41,7 @@ std::string read_text(const std::filesystem::path& path) {
     if (text.size() > kLargestFile) throw file.error("expected a YAML file of at most 1 MiB");
   }
   const std::string_view start = trimmed(text, " \t\n");
-  // JSON is YAML, but for the tabs that may indent it.
-  if (start.starts_with('{')) std::ranges::replace(text, '\t', ' ');
+  if (start.starts_with('{')) return yaml_from_json(text);
   if (!start.starts_with('<')) return text;
   std::optional<std::string> yaml = yaml_from_opencv_xml(text);
   if (!yaml) throw file.error("expected XML as OpenCV writes it, but its tags do not match");

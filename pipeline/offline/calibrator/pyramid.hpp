@@ -20,13 +20,13 @@ class Plane {
   [[nodiscard]] float at(float x, float y) const {
     x = std::max(0.0F, std::min(x, last_.x()));
     y = std::max(0.0F, std::min(y, last_.y()));
-    const auto column = static_cast<int>(x);
-    const auto row = static_cast<int>(y);
-    const float* upper = &pixels_(column, row);
+    const auto u = static_cast<int>(x);
+    const auto v = static_cast<int>(y);
+    const float* upper = &pixels_(u, v);
     const float* lower = upper + pixels_.rows();
-    const float right = x - static_cast<float>(column);
+    const float right = x - static_cast<float>(u);
     const float top = upper[0] + right * (upper[1] - upper[0]);
-    return top + (y - static_cast<float>(row)) * (lower[0] + right * (lower[1] - lower[0]) - top);
+    return top + (y - static_cast<float>(v)) * (lower[0] + right * (lower[1] - lower[0]) - top);
   }
 
  private:
