@@ -147,7 +147,12 @@ void Bridge::move_by(const Vector<kSize>& step) {
   travel_ += step.segment<3>(kTravel);
   position_ += step.segment<3>(kTravel);
   velocity_ += step.segment<3>(kVelocity);
-  if (scaled_seconds_ == 0) pull_ += step.segment<3>(kVelocity);
+  if (scaled_seconds_ == 0) {
+    const double length = step.segment<3>(kVelocity).norm();
+    const double excused = std::min(length, coasted_drift_);
+    coasted_drift_ -= excused;
+    if (length > 0) pull_ += (1 - excused / length) * step.segment<3>(kVelocity);
+  }
   has_outset_ = has_outset_ && pull_.norm() < kLargestPull;
   world_from_body_ = rotation_from_vector(turn_for(kAcceleration)) * world_from_body_;
   accelerometer_bias_ -= body_from_world * Vector3(0, 0, step[kAcceleration + 2]);
@@ -177,6 +182,8 @@ void Bridge::renew_keyframe_unseen() {
   key_distance_ = distance();
   covariance_(kDistance, kDistance) += square(kUnseenSlope) * std::abs(key_distance_) * travel;
   renew_keyframe(1, 0);
+  const double sigma = std::sqrt(covariance_.diagonal().segment<3>(kVelocity).mean());
+  coasted_drift_ = doubt() < 1 ? std::min(sigma, kLargestPull) : 0;
   scaled_seconds_ = 0;
 }
 

@@ -97,6 +97,8 @@ class Bridge {
   /// The sum of the velocity's corrections while there was no scale. Flaws of the tracker pass for motion
   /// that the IMU does not feel, and pull the distance and the velocity to zero. So this may all be error.
   Vector3 pull_ = Vector3::Zero();
+  /// M/s. So much of those corrections only takes back what the IMU drifted while nothing was seen.
+  double coasted_drift_ = 0;
   double key_distance_ = 0;
   double lag_ = 0;
   double height_ = 0;

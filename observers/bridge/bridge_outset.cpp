@@ -69,6 +69,7 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
   has_height_ = false;
   has_outset_ = true;
   pull_.setZero();
+  coasted_drift_ = 0;
 }
 
 void Bridge::begin_at(const Filter& filter, const Estimate& pose) {
@@ -92,6 +93,7 @@ void Bridge::begin_at(const Filter& filter, const Estimate& pose) {
   has_height_ = false;
   has_outset_ = true;
   pull_.setZero();
+  coasted_drift_ = 0;
 
   const Matrix3 d_tilt = -kGravity * skew(Vector3::UnitZ());  // of the acceleration, by a turn of the body
   Matrix<kSize, kStateSize> d_filter = Matrix<kSize, kStateSize>::Zero();

@@ -31,7 +31,9 @@ def test_its_file_flies_and_its_page_shows_the_coverage(nadir, bare, recording, 
     assert not browser.get_log("browser")
 
     again = nadir("calibrate", "--lever", "0.07,0.02,-0.03", "bare", "--fov", "70.5", "--out", "again.yaml")
-    assert "changed by       focal length -1." in again.stdout
+    change = 100 * (np.mean(bare["intrinsics"][:2]) * np.tan(np.radians(70.5 / 2)) / 160 - 1)
+    told = again.stdout.split("changed by       focal length ")[1].split()[0]
+    assert float(told) == pytest.approx(change, abs=0.3)
     assert "0.070, 0.020, -0.030 m, as given" in again.stdout
 
 

@@ -115,7 +115,11 @@ TEST_F(Program, AFailedRunLeavesTheOldOutputWhole) {
               HasSubstr("nowhere/rows.csv: cannot be written"));
   EXPECT_EQ(nadir("run flight >/dev/full"), 1);
   EXPECT_EQ(nadir("run flight --out /dev/full --points rows.csv"), 1);
-  edit("flight/mav0/imu0/data.csv", "1750000001000000000,", "1750000001000000000;");
+  // More than may be skipped.
+  for (int i = 0; i < 10; ++i) {
+    const std::string stamp = "1750000001" + std::to_string(i) + "00000000";
+    edit("flight/mav0/imu0/data.csv", stamp + ',', stamp + ';');
+  }
   EXPECT_THAT(error_of("run flight --out rows.csv"), HasSubstr("imu0/data.csv:242: expected 7 fields"));
   EXPECT_EQ(read("rows.csv"), "precious");
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path()), {}), 4);  // with flight, out and err

@@ -78,6 +78,7 @@ TEST(AidFiles, ReadBackAndNameAWrongUnit) {
   writer.add(RangeSample{2s, 1.25, -Vector3::UnitZ()});
   writer.add(PressureSample{3s, 96'000.5});
   writer.add(PressureSample{4s, 960});
+  writer.add(PressureSample{5s, 960});
 
   pipeline::AidReader reader(scratch.path(), false);
   const RangeSample range = reader.next_range().value();

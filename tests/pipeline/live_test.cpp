@@ -30,11 +30,13 @@ TEST(Inbox, KeepsTheNewestFramesAndCountsWhatItDrops) {
   EXPECT_EQ(inbox.take_frame(0s).value().stamp, 7ms);
   EXPECT_EQ(telemetry.counters[Counter::kFramesDropped], 6U);
 
-  for (const ImuSample& sample : {ImuSample{2ms}, {2ms}, {1ms}, {3ms, {kUnknown, 0, 0}}, {Time::max()}})
+  const auto at_rest = [](Time stamp) { return ImuSample{stamp, Vector3::Zero(), {0, 0, kGravity}}; };
+  for (const ImuSample& sample :
+       {at_rest(2ms), at_rest(2ms), at_rest(1ms), {3ms, {kUnknown, 0, 0}}, at_rest(Time::max())})
     inbox.add_imu(sample);
   inbox.await_imu(5ms);
-  inbox.add_imu({4ms});  // too late for its frame
-  inbox.add_imu({6ms});
+  inbox.add_imu(at_rest(4ms));  // too late for its frame
+  inbox.add_imu(at_rest(6ms));
   pipeline::Samples samples;
   inbox.take_samples(samples);
   EXPECT_EQ(samples.imu.size(), 2U);

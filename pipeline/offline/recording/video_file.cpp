@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <gst/app/gstappsink.h>
 
+#include <array>
+#include <cstring>
 #include <map>
 #include <mutex>
 #include <optional>
@@ -28,6 +30,16 @@ std::string cure_for(const fs::path& path) {
   return extension == ".mp4" || extension == ".mov"
              ? " If it was cut short it lacks its index, which untrunc can rebuild."
              : "";
+}
+
+/// An AVI states its length. Its demuxer gives the duration of what is left, and no error.
+bool is_cut_avi(const fs::path& path) {
+  std::array<char, 8> header{};
+  std::uint32_t length = 0;  // little-endian, as are all hosts
+  if (!open_input(path).read(header.data(), header.size()) || std::string_view(header.data(), 4) != "RIFF")
+    return false;
+  std::memcpy(&length, &header[4], sizeof(length));
+  return fs::file_size(path) < length;
 }
 
 /// One pass through a file.
@@ -163,7 +175,7 @@ StampedFrames open_video(const fs::path& path) {
   // A sound track may run on for a moment.
   const bool is_short = stated && *stated - stamps.back() > std::chrono::milliseconds(500);
   std::string warning;
-  if (is_damaged || is_short) {
+  if (is_damaged || is_short || is_cut_avi(path)) {
     warning = fmt::format("{}: the video is cut short or damaged after {:.1f} s{}", path.string(),
                           to_seconds(stamps.back()),
                           is_short ? fmt::format(", of {:.1f} s", to_seconds(*stated)) : "");
