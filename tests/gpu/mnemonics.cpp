@@ -100,7 +100,7 @@ bool decode_mnemonic(std::string_view mnemonic, Instruction& instruction) {
   const bool is_long_product =
       (instruction.operation == kMultiply || instruction.operation == kMultiplyAdd) &&
       instruction.variant != 0;
-  return !(is_access && instruction.variant == 0) && !(is_long_product && instruction.type.bits > 32);
+  return (!is_access || instruction.variant != 0) && (!is_long_product || instruction.type.bits <= 32);
 }
 
 }  // namespace nadir::test::ptx

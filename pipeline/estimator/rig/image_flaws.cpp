@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/geometry.hpp"
 #include "observers/median.hpp"
 
 namespace nadir::pipeline {
@@ -143,7 +144,7 @@ Findings ImageFlaws::faults() const {
   constexpr double kLargestDefocusedShare = 0.2;
   if (shears_.empty()) return {};
   const auto [shear, count] = *std::ranges::max_element(shears_, {}, &std::pair<const int, int>::second);
-  if (shear != 0 && count > kFewestViews && 5 * count > 4 * std::ssize(sharpness_)) {
+  if (shear != 0 && count > kFewestViews && 5 * count > 4 * static_cast<int>(sharpness_.size())) {
     return {
         {Severity::kFault, "images",
          fmt::format("each row is shifted by {} pixels against the one above: the driver's row padding is "

@@ -65,8 +65,9 @@ Findings ImageQuality::findings() const {
         fmt::format("no pixel is above {} of 255. If they have 10 or 12 bits in 16, shift those to the top; "
                     "else add light",
                     brightest_));
-  } else if (brightness_ < 20.0 * frames_)
+  } else if (brightness_ < 20.0 * frames_) {
     add(fmt::format("they are dark, at {:.0f} of 255; add light or gain", brightness_ / frames_));
+  }
   if (findings.empty()) findings.push_back({Severity::kSound, "images", "textured, sharp and well exposed"});
   return findings;
 }

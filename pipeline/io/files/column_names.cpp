@@ -124,6 +124,11 @@ std::optional<ColumnMatch> match_stamp(std::string_view name, std::string_view s
   return is_among(name, kStamps) ? std::optional(ColumnMatch{kLoggerRank}) : std::nullopt;
 }
 
+std::optional<ColumnMatch> match_whole(const std::string& name, const std::string& wanted) {
+  if (name == wanted || (wanted == "filename" && is_among(name, kFiles))) return ColumnMatch();
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::string dotted_words(std::string_view heading) {
@@ -141,11 +146,7 @@ std::optional<ColumnMatch> match_column(std::string_view heading, std::string_vi
   const std::string words = dotted_words(heading.substr(0, kLongestHeading)) + '.';
   const std::string wanted = letters_and_digits(column);
   const bool is_axis = wanted.size() == 5 && (wanted.starts_with("wrss") || wanted.starts_with("arss"));
-  if (!is_axis && wanted != "timestamp") {
-    const std::string name = letters_and_digits(words);
-    return name == wanted || (wanted == "filename" && is_among(name, kFiles)) ? std::optional(ColumnMatch())
-                                                                              : std::nullopt;
-  }
+  if (!is_axis && wanted != "timestamp") return match_whole(letters_and_digits(words), wanted);
   // Every run of words may be the name, with a prefix before it and a unit after it.
   const Axis axis(wanted, heading, takes_bare_axes);
   std::optional<ColumnMatch> best;

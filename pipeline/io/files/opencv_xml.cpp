@@ -34,6 +34,11 @@ std::string value_of(std::string_view text) {
   return words == 1 ? list : '[' + list + ']';
 }
 
+/// What an element begins with, given the text before its tag.
+std::string opening_of(std::string_view name, std::string_view before, bool is_first_child, bool is_root) {
+  return (is_first_child ? "{" : "") + line_ends_of(before) + (is_root ? "" : in_single_quotes(name) + ": ");
+}
+
 }  // namespace
 
 std::optional<std::string> yaml_from_opencv_xml(std::string_view xml) {
@@ -55,7 +60,7 @@ std::optional<std::string> yaml_from_opencv_xml(std::string_view xml) {
       yaml += line_ends_of(text);
     } else {
       const std::string_view name = tag.substr(0, tag.find_first_of(kSpace));
-      yaml += (is_leaf ? "{" : "") + line_ends_of(text) + (open.empty() ? "" : in_single_quotes(name) + ": ");
+      yaml += opening_of(name, text, is_leaf, open.empty());
       open.push_back(name);
       is_leaf = true;
     }

@@ -77,7 +77,8 @@ void TableLayout::read_scale(const TextFile& file, const std::vector<std::string
   constexpr double kStandardGravity = 9.80665;
   if (fields.size() < 2 || (fields[0] != "tscale" && fields[0] != "gscale" && fields[0] != "ascale")) return;
   const double scale = parse_number(fields[1]).value_or(0);
-  if (!(scale > 0 && scale < 1e6))
+  const bool is_possible = scale > 0 && scale < 1e6;
+  if (!is_possible)
     throw file.error(fmt::format("expected a positive {}, found {}", fields[0], quoted_excerpt(fields[1])));
   if (fields[0] == "tscale") tick = scale;
   for (std::size_t i = 1; i < factors.size(); ++i) {

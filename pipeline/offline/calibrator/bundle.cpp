@@ -86,10 +86,14 @@ BundleFit adjust(const Bundle& bundle, BundleState state, int most_steps,
               *covariance};
     }
     const double cost = cost_of(bundle, state, errors, loss);
-    for (is_settled = true; damping < kMostDamping; damping *= 100) {
+    is_settled = true;
+    while (damping < kMostDamping) {
       std::optional<BundleState> next = equations.stepped(damping);
       const double gain = next ? 1 - cost_of(bundle, *next, Errors(bundle, *next), loss) / cost : 0;
-      if (!next || !(gain > -kSettledGain)) continue;
+      if (!next || !(gain > -kSettledGain)) {
+        damping *= 100;
+        continue;
+      }
       focal_step = next->rig.minus(state.rig)[rig::kFocal];
       state = std::move(*next);
       is_settled = gain < kSettledGain;

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <cmath>
+#include <numbers>
 
 #include "observers/linear_algebra.hpp"
 
@@ -125,7 +126,7 @@ bool Patch::align(const Plane& plane, Vector2f centre) {
     if (!(step.col(0).norm() + step.rightCols<2>().norm() < kSettled)) continue;
 
     const Eigen::Array2f reach = kReach * shape.cwiseAbs().rowwise().sum();
-    const float stretch = std::max(shape.norm(), shape.inverse().norm()) / std::sqrt(2.0F);
+    const float stretch = std::max(shape.norm(), shape.inverse().norm()) / std::numbers::sqrt2_v<float>;
     if ((centre.array() < reach + 1).any() || (centre.array() + reach + 2 > plane.size()).any() ||
         error.norm() > kLargestResidual || stretch > kLargestStretch)
       return false;

@@ -101,7 +101,7 @@ std::optional<ImuSample> ImuTable::next() {
   if (burst_gap_ == Time()) return next_row();
   if (burst_.empty()) read_burst();
   if (burst_.empty()) return std::nullopt;
-  const ImuSample sample = burst_.front();
+  ImuSample sample = burst_.front();
   burst_.pop_front();
   return sample;
 }
