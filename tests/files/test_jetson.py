@@ -46,9 +46,10 @@ def test_the_container_gets_the_hosts_groups_by_number(run, tmp_path):
 def test_the_gpu_check_goes_on_past_a_sanitizer_that_may_not_run(run, tmp_path):
     check = [ROOT / "scripts/gpu-check", "./nadir", "report.txt"]
     refusal = "echo '========= Error: GPU debugging features are disabled'; exit 255"
-    assert run(*check, nadir='echo "did $1"', compute_sanitizer=refusal)[0] == 0
+    assert run(*check, nadir='echo "did $1: a device answers"', compute_sanitizer=refusal)[0] == 0
     report = (tmp_path / "report.txt").read_text()
     assert "did bench" in report
+    assert "parity and speed: passed" in report
     assert "a flight: passed\nmemcheck: could not run" in report
 
     assert (
@@ -56,4 +57,4 @@ def test_the_gpu_check_goes_on_past_a_sanitizer_that_may_not_run(run, tmp_path):
     )
     report = (tmp_path / "report.txt").read_text()
     assert "a flight: FAILED\nmemcheck: FAILED" in report
-    assert "parity and speed: passed" in report
+    assert "parity and speed: FAILED" in report
