@@ -23,7 +23,8 @@ MAY_USE = {
 GROUPS = ["estimator", "io", "offline", "live"]
 # The program reaches the estimator through nadir::Estimator. Only its benchmark looks inside.
 INSIDE = [f"pipeline/estimator/{name}" for name in ("engine", "tracking", "rig")] + [
-    "pipeline/offline/timed_engine.hpp"
+    "pipeline/estimator/watched_engine.hpp",
+    "pipeline/offline/timed_engine.hpp",
 ]
 INSIDERS = ["pipeline/estimator", "pipeline/offline/timed_engine.hpp", "host/bench", "bench", "tests"]
 # The folders that may use each library, by the start of its headers' names.
@@ -31,7 +32,7 @@ LIBRARIES = {
     "Eigen/": {"include", "observers", "pipeline", "host"},
     "cuda": {"kernels", "pipeline/io/media/nvmm.cpp"},
     "thrust/": {"kernels"},
-    "hwy/": {"kernels"},
+    "hwy/": {"kernels", "observers/dense"},
     "gst/": {"pipeline/io/media", "pipeline/live", "pipeline/offline/recording/video_file.cpp"},
     "opencv2/": {"pipeline/io/media", "pipeline/estimator/gpu_mat.cpp", "include/nadir/gpu_mat.hpp"},
     "yaml-cpp/": {"pipeline/io", "host"},

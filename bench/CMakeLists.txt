@@ -51,9 +51,10 @@ find_package(benchmark REQUIRED)
 find_path(NADIR_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
 add_executable(bench_speed)
 # The baselines get the best that the compiler can do.
-nadir_sources(bench_speed OPTIMISE -O3 speed/gain_products.cpp speed/main.cpp speed/whole_frame.cpp)
+nadir_sources(bench_speed OPTIMISE -O3 speed/dense_frame.cpp speed/front_end.cpp speed/gain_products.cpp speed/main.cpp
+  speed/whole_run.cpp)
 target_include_directories(bench_speed SYSTEM PRIVATE "${NADIR_OPENCV_INCLUDE}")
-target_link_libraries(bench_speed PRIVATE nadir_pipeline hwy::hwy benchmark::benchmark)
+target_link_libraries(bench_speed PRIVATE nadir_host fmt::fmt hwy::hwy benchmark::benchmark)
 foreach(module core imgproc video calib3d)
   find_library(NADIR_OPENCV_${module} opencv_${module} REQUIRED)
   target_link_libraries(bench_speed PRIVATE "${NADIR_OPENCV_${module}}")

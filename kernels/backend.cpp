@@ -58,8 +58,8 @@ void Backend::keep_as_keyframe(std::span<const Corner> tiles) {
 }
 
 std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> searches) {
-  const auto has_level = [](const TileSearch& s) {
-    return s.coarsest_level >= 0 && s.coarsest_level < kLevels;
+  const auto has_level = [this](const TileSearch& s) {
+    return s.coarsest_level >= 0 && s.coarsest_level < layout_.level_count;
   };
   if (searches.size() != tiles_.size() || !std::ranges::all_of(searches, has_level)) {
     throw std::invalid_argument("alignment needs one search per tile, each from a level of the pyramid");

@@ -20,7 +20,7 @@ class HostBackend : public Backend {
   HostBackend(const Layout& layout, Remap remap) : Backend(layout), remap_(std::move(remap)) {
     constexpr int kOverrun = 4 * kRowAlignment;  // a vector loop may look this far past the last row
     for (std::vector<Pixel>& pyramid : pyramids_) pyramid.resize(layout.pyramid_pixels + kOverrun);
-    binned_.resize(remap_.offsets.size() + kOverrun);
+    binned_.resize(remap_.offsets.size() + layout.levels[0].stride + kOverrun);  // and a row further
   }
 
   [[nodiscard]] const Remap& remap() const { return remap_; }

@@ -2,16 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <stdexcept>
 #include <string>
 
 #include "kernels/pixel_math.hpp"
 
 namespace nadir::kernels {
+namespace {
+
+constexpr int kLevelsAboveBlock = 2;
+
+int blocks_across_tile(Size size) {
+  constexpr double kUsualTiles = 300;
+  // The coarsest level is up to six times the blocks smaller.
+  const int most = std::max(std::min(size.width, size.height) / (3 * kSmallestSide / 2), 1);
+  const double nearest = std::round(std::sqrt(1.0 * size.width * size.height / kUsualTiles) / kBlockSide);
+  return std::clamp(static_cast<int>(nearest), 1, most);
+}
+
+}  // namespace
 
 int TileGrid::tile_at(Point point) const {
-  const float column = (point.x + 0.5F - static_cast<float>(left)) / kTileSide;
-  const float row = (point.y + 0.5F - static_cast<float>(top)) / kTileSide;
+  const float column = (point.x + 0.5F - static_cast<float>(left)) / static_cast<float>(side);
+  const float row = (point.y + 0.5F - static_cast<float>(top)) / static_cast<float>(side);
   const bool inside =
       column >= 0 && column < static_cast<float>(columns) && row >= 0 && row < static_cast<float>(rows);
   return inside ? static_cast<int>(row) * columns + static_cast<int>(column) : -1;
@@ -30,12 +44,17 @@ Layout make_layout(Size input, int bin, Pinhole pinhole) {
 
   Size size{input.width / bin, input.height / bin};
   TileGrid& grid = layout.grid;
-  grid.columns = (size.width - 2) / kTileSide;
-  grid.rows = (size.height - 2) / kTileSide;
-  grid.left = (size.width - grid.columns * kTileSide) / 2;
-  grid.top = (size.height - grid.rows * kTileSide) / 2;
+  const int blocks = blocks_across_tile(size);
+  grid.side = blocks * kBlockSide;
+  grid.columns = (size.width - 2) / grid.side;
+  grid.rows = (size.height - 2) / grid.side;
+  grid.left = (size.width - grid.columns * grid.side) / 2;
+  grid.top = (size.height - grid.rows * grid.side) / 2;
 
-  for (Level& level : layout.levels) {
+  // The blocks' logarithm, rounded.
+  while ((2 << layout.block_level) <= 3 * blocks / 2) ++layout.block_level;
+  layout.level_count = layout.block_level + 1 + kLevelsAboveBlock;
+  for (Level& level : std::span(layout.levels).first(layout.level_count)) {
     const int stride = (size.width + kRowAlignment - 1) / kRowAlignment * kRowAlignment;
     level = {size, stride, layout.pyramid_pixels};
     layout.pyramid_pixels += level.pixels();

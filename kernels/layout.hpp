@@ -9,8 +9,9 @@
 
 namespace nadir::kernels {
 
-inline constexpr int kLevels = 3;
-inline constexpr int kTileSide = 16;
+inline constexpr int kMostLevels = 8;
+/// The kernels work on blocks of this side. A tile is one of them, or in a large image a square of them.
+inline constexpr int kBlockSide = 16;
 /// The coarsest level must hold an alignment window and its Sobel border.
 inline constexpr int kSmallestSide = 40;
 /// Column sums of a bin must fit 16 bits.
@@ -24,16 +25,23 @@ struct Corner {
   int y = 0;
 };
 
-/// Whole tiles, centred in the image, with at least the one pixel around them that Sobel needs.
+/// Whole tiles, centred in the image, with at least the one pixel around them that Sobel needs. They grow
+/// with the image, so that only the kernels have more to do in a larger one.
 struct TileGrid {
+  int side = kBlockSide;
   int columns = 0;
   int rows = 0;
   int left = 0;
   int top = 0;
 
   [[nodiscard]] NADIR_HOST_DEVICE int count() const { return columns * rows; }
-  [[nodiscard]] Corner corner(int tile) const {
-    return {left + tile % columns * kTileSide, top + tile / columns * kTileSide};
+  [[nodiscard]] NADIR_HOST_DEVICE Corner corner(int tile) const {
+    return {left + tile % columns * side, top + tile / columns * side};
+  }
+  /// From a tile's corner to its centre, along either axis.
+  [[nodiscard]] float half() const { return static_cast<float>(side - 1) / 2; }
+  [[nodiscard]] Point centre_of(Corner tile) const {
+    return {static_cast<float>(tile.x) + half(), static_cast<float>(tile.y) + half()};
   }
   /// The tile that holds `point`, or -1.
   [[nodiscard]] int tile_at(Point point) const;
@@ -63,7 +71,9 @@ struct Pinhole {
 struct Layout {
   Size input;
   int bin = 1;  ///< side of the input square that is averaged into one working pixel
-  std::array<Level, kLevels> levels;
+  int level_count = 0;
+  int block_level = 0;  ///< at which a tile has shrunk to about one block
+  std::array<Level, kMostLevels> levels;
   int pyramid_pixels = 0;
   TileGrid grid;
   Pinhole pinhole;
@@ -71,8 +81,8 @@ struct Layout {
   [[nodiscard]] NADIR_HOST_DEVICE Size size() const { return levels[0].size; }
   /// Whether a tile there, with its Sobel border, lies in the image.
   [[nodiscard]] bool holds(Corner corner) const {
-    return corner.x > 0 && corner.y > 0 && corner.x + kTileSide < size().width &&
-           corner.y + kTileSide < size().height;
+    return corner.x > 0 && corner.y > 0 && corner.x + grid.side < size().width &&
+           corner.y + grid.side < size().height;
   }
 };
 

@@ -8,11 +8,22 @@ namespace nadir::kernels::parity {
 namespace {
 
 std::string compare_pyramids(Backend& tested, Backend& oracle) {
-  for (int level = 0; level < kLevels; ++level) {
+  for (int level = 0; level < oracle.layout().level_count; ++level) {
     if (level_of(tested, level) != level_of(oracle, level))
       return "level " + std::to_string(level) + " differs";
   }
   return {};
+}
+
+bool is_alike(const TileAlignment& a, const TileAlignment& b) {
+  bool same = a.fit == b.fit && std::hypot(a.shift.x - b.shift.x, a.shift.y - b.shift.y) < 0.01F &&
+              std::abs(a.residual - b.residual) < 0.02F &&
+              std::abs(a.brightness_ratio - b.brightness_ratio) < 1e-4F;
+  for (int k = 0; k < 3; ++k) {
+    same = same &&
+           std::abs(a.information[k] - b.information[k]) <= 0.03F * (b.information[0] + b.information[2]);
+  }
+  return same;
 }
 
 std::string compare_alignments(Backend& tested, Backend& oracle) {
@@ -22,27 +33,22 @@ std::string compare_alignments(Backend& tested, Backend& oracle) {
   for (int tile = 0; TileSearch& search : searches) {
     search = {{{1 + 0.004F * s, -0.01F * s, 0.3F, 0.008F * s, 1 - 0.003F * s, -0.2F, 2e-5F * s * s,
                 -1e-5F * s * s, 1}},
-              (tile++ + 2) % kLevels};
+              (tile++ + 2) % oracle.layout().level_count};
   }
   searches.back().frame_from_key.m[2] = NAN;
   const auto ours = tested.align_tiles(searches);
-  const auto right = oracle.align_tiles(searches);
-  if (right[0].fit != TileFit::kGood) return "the reference finds no tile, so nothing is compared";
-  // Of thousands of tiles, rounding may put one on the other side of a threshold.
-  std::size_t tolerated = right.size() / 1000;
-  for (std::size_t i = 0; i < right.size(); ++i) {
-    const TileAlignment& a = ours[i];
-    const TileAlignment& b = right[i];
-    bool same = a.fit == b.fit && std::hypot(a.shift.x - b.shift.x, a.shift.y - b.shift.y) < 0.01F &&
-                std::abs(a.residual - b.residual) < 0.02F &&
-                std::abs(a.brightness_ratio - b.brightness_ratio) < 1e-4F;
-    for (int k = 0; k < 3; ++k) {
-      same = same &&
-             std::abs(a.information[k] - b.information[k]) <= 0.03F * (b.information[0] + b.information[2]);
-    }
-    if (!same && tolerated-- == 0) return "tile " + std::to_string(i) + " is aligned differently";
+  // Rounding decides whether a step just at the bound is the last, so the reference is run on both sides of
+  // it.
+  std::vector<std::uint8_t> agrees(searches.size());
+  for (const float factor : {0.99F, 1.01F}) {
+    for (TileSearch& search : searches) search.settled = factor * TileSearch().settled;
+    const auto right = oracle.align_tiles(searches);
+    if (right[0].fit != TileFit::kGood) return "the reference finds no tile, so nothing is compared";
+    for (std::size_t i = 0; i < right.size(); ++i) agrees[i] |= is_alike(ours[i], right[i]) ? 1 : 0;
   }
-  return {};
+  const auto odd = std::ranges::find(agrees, 0);
+  return odd == agrees.end() ? ""
+                             : "tile " + std::to_string(odd - agrees.begin()) + " is aligned differently";
 }
 
 std::string compare_gain_products(Backend& tested, Backend& oracle, Prediction prediction) {
@@ -123,7 +129,7 @@ std::string difference_from_reference(const BackendFactory& make, const ParityCa
   std::vector<Corner> corners = grid_corners(layout);
   corners[0] = {9, 7};
   corners[1] = {1, 1};
-  corners[2] = {layout.size().width - kTileSide - 1, layout.size().height - kTileSide - 1};
+  corners[2] = {layout.size().width - layout.grid.side - 1, layout.size().height - layout.grid.side - 1};
 
   // The keyframe, the previous frame and the current one all differ. The previous has the extreme values.
   const std::array<Brightness, 3> frames{

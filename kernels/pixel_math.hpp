@@ -42,10 +42,11 @@ NADIR_HOST_DEVICE inline Pixel halved_pixel(ImageView fine, int x, int y) {
   return static_cast<Pixel>((sum + 2) >> 2);
 }
 
+NADIR_HOST_DEVICE inline int binomial(int a, int b, int c) { return (a + 2 * b + c + 2) >> 2; }
+
 /// The 3x3 binomial filter, columns first. `pixel(u, v)` is the neighbour at that offset.
 template <typename Neighbour>
 NADIR_HOST_DEVICE Pixel smoothed_pixel(const Neighbour& pixel) {
-  const auto binomial = [](int a, int b, int c) { return (a + 2 * b + c + 2) >> 2; };
   const auto column = [&](int u) { return binomial(pixel(u, -1), pixel(u, 0), pixel(u, 1)); };
   return static_cast<Pixel>(binomial(column(-1), column(0), column(1)));
 }
@@ -86,9 +87,11 @@ NADIR_HOST_DEVICE inline Tap tap_at(Point point, Size size) {
 NADIR_HOST_DEVICE inline float bilinear(ImageView image, Point point) {
   const Tap tap = tap_at(point, image.size);
   const auto row = [&](int y) {
-    return grey_at(image, tap.x, y) + tap.right * (grey_at(image, tap.x + 1, y) - grey_at(image, tap.x, y));
+    const Pixel* left = &image.at(tap.x, y);
+    return static_cast<float>(left[0]) + tap.right * static_cast<float>(left[1] - left[0]);
   };
-  return row(tap.y) + tap.lower * (row(tap.y + 1) - row(tap.y));
+  const float upper = row(tap.y);
+  return (upper + tap.lower * (row(tap.y + 1) - upper)) * (1 / kStepsPerGrey);
 }
 
 }  // namespace nadir::kernels

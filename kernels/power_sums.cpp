@@ -52,13 +52,13 @@ Warp pixel_warp(const std::array<double, 9>& normalised, Pinhole pinhole) {
   return warp;
 }
 
-GainProducts assemble(const PowerSums& sums, const GainRequest& request, Pinhole pinhole) {
+GainProducts assemble(const PowerSums& sums, const GainRequest& request, const Layout& layout) {
   constexpr std::array kErrorRuns{kEx, kEy};
   constexpr std::array kMomentRuns{kXx, kXy, kYy};
   const auto sum = [&](int run, int x_power, int y_power) {
     return sums[kPowers * (run + y_power) + x_power];
   };
-  const double focal = pinhole.focal;  // gradients were summed per pixel
+  const double focal = layout.pinhole.focal;  // gradients were summed per pixel
 
   GainProducts result;
   for (int i = 0; i < 9; ++i) {
@@ -75,7 +75,7 @@ GainProducts assemble(const PowerSums& sums, const GainRequest& request, Pinhole
   }
   result.squared_error = sum(kEe, 0, 0);
   const auto tiles = std::ranges::count_if(request.tiles, [](std::uint8_t used) { return used != 0; });
-  result.pixels = static_cast<int>(tiles) * kTileSide * kTileSide;
+  result.pixels = static_cast<int>(tiles) * layout.grid.side * layout.grid.side;
   if (request.prediction == Prediction::kLinear) {
     subtract_linear_prediction(result, request.current_from_previous);
   }

@@ -14,6 +14,7 @@ namespace nadir::kernels {
 struct TileSearch {
   Warp frame_from_key;
   int coarsest_level = 0;  ///< each level doubles the reach, which is about 2 pixels at level 0
+  float settled = 0.08F;  ///< a shorter step, in a level's pixels, is its last; what remains is a tenth of it
 };
 
 enum class TileFit : std::uint8_t {

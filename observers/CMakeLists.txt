@@ -56,5 +56,11 @@ nadir_sources(nadir_observers
   velocity/homography_observer.cpp
   velocity/magnitude_observer.cpp
   velocity/speed_kalman.cpp)
-target_link_libraries(nadir_observers PUBLIC nadir_parallel Eigen3::Eigen)
+add_library(nadir_dense OBJECT dense/dense.cpp)
+target_link_libraries(nadir_dense PRIVATE nadir_options hwy::hwy)
+# As for the kernels.
+target_compile_definitions(nadir_dense PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+target_sources(nadir_observers PRIVATE $<TARGET_OBJECTS:nadir_dense>)
+target_link_libraries(nadir_observers PUBLIC nadir_parallel Eigen3::Eigen PRIVATE hwy::hwy)
 nadir_use_precompiled(nadir_observers)

@@ -3,13 +3,15 @@
 // Products and factorisations of the matrices that are larger than 3x3.
 //
 // Eigen builds its general kernels anew for every shape and expression, at up to seconds of compile time
-// each, and at these sizes they run no faster than plain loops.
+// each, and only for the instruction set that every processor has. Small matrices get plain loops here, and
+// large ones the kernels in dense/.
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 
+#include "observers/dense/dense.hpp"
 #include "observers/geometry.hpp"
 
 namespace nadir {
@@ -18,16 +20,19 @@ namespace detail {
 /// Column-major. Element (k, j) of `right` is at k * InnerStep + j * OuterStep.
 template <int Rows, int Inner, int Columns, int InnerStep, int OuterStep>
 void multiply(const double* left, const double* right, double* product) {
-  for (int j = 0; j < Columns; ++j) {
-    std::array<double, Rows> column{};  // unrolled, it stays in registers
-    for (int k = 0; k < Inner; ++k) {
-      const double factor = right[k * InnerStep + j * OuterStep];
-      if (Rows > 16 && factor == 0) continue;  // the large Jacobians are mostly zeros
+  if constexpr (Rows >= dense::kFewestRows && Rows * Inner * Columns > 100) {
+    dense::multiply({left, Rows, Inner}, {right, Columns, InnerStep, OuterStep}, product);
+  } else {
+    for (int j = 0; j < Columns; ++j) {
+      std::array<double, Rows> column{};  // unrolled, it stays in registers
+      for (int k = 0; k < Inner; ++k) {
+        const double factor = right[k * InnerStep + j * OuterStep];
 #pragma GCC unroll 48
-      for (int i = 0; i < Rows; ++i) column[i] += left[k * Rows + i] * factor;
+        for (int i = 0; i < Rows; ++i) column[i] += left[k * Rows + i] * factor;
+      }
+#pragma GCC unroll 48
+      for (int i = 0; i < Rows; ++i) product[j * Rows + i] = column[i];
     }
-#pragma GCC unroll 48
-    for (int i = 0; i < Rows; ++i) product[j * Rows + i] = column[i];
   }
 }
 
@@ -77,6 +82,10 @@ class Cholesky {
  public:
   explicit Cholesky(const Matrix<Size>& symmetric) {
     std::copy_n(symmetric.data(), lower_.size(), lower_.begin());
+    if constexpr (Size % dense::kFewestRows == 0) {
+      dense::factorise(lower_.data(), Size);
+      return;
+    }
     for (int j = 0; j < Size; ++j) {
       double* column = &lower_[j * Size];
       for (int k = 0; k < j; ++k) {
@@ -97,23 +106,45 @@ class Cholesky {
   /// B L'^-1. It works on whole columns, and so is the quick way for many right-hand sides.
   template <int Rows>
   [[nodiscard]] Matrix<Rows, Size> whiten_rows(Matrix<Rows, Size> b) const {
-    for (int j = 0; j < Size; ++j) eliminate<Rows>(b.data(), j, 0, j, Size, 1);
+    substitute<Rows, true>(b.data());
     return b;
   }
   /// B S^-1
   template <int Rows>
   [[nodiscard]] Matrix<Rows, Size> solve_rows(const Matrix<Rows, Size>& b) const {
     Matrix<Rows, Size> x = whiten_rows(b);
-    for (int j = Size - 1; j >= 0; --j) eliminate<Rows>(x.data(), j, j + 1, Size, 1, Size);
+    substitute<Rows, false>(x.data());
     return x;
   }
   /// S^-1 b
   [[nodiscard]] Vector<Size> solve(const Vector<Size>& b) const {
-    return transposed(solve_rows(transposed(b)));
+    Vector<Size> x = b;
+    // In this order no sum waits for the one before.
+    for (int j = 0; j < Size; ++j) {
+      const double factor = x[j] *= lower_[j * Size + j];
+      for (int i = j + 1; i < Size; ++i) x[i] -= lower_[j * Size + i] * factor;
+    }
+    for (int j = Size - 1; j >= 0; --j) {
+      const double factor = x[j] *= lower_[j * Size + j];
+      for (int i = 0; i < j; ++i) x[i] -= lower_[i * Size + j] * factor;
+    }
+    return x;
   }
   [[nodiscard]] Matrix<Size> inverse() const { return solve_rows<Size>(Matrix<Size>::Identity()); }
 
  private:
+  /// Divides by L' if `Forward`, and else by L.
+  template <int Rows, bool Forward>
+  void substitute(double* columns) const {
+    if constexpr (Rows % dense::kFewestRows == 0) {
+      dense::substitute(lower_.data(), Size, Forward, columns, Rows);
+    } else if constexpr (Forward) {
+      for (int j = 0; j < Size; ++j) eliminate<Rows>(columns, j, 0, j, Size, 1);
+    } else {
+      for (int j = Size - 1; j >= 0; --j) eliminate<Rows>(columns, j, j + 1, Size, 1, Size);
+    }
+  }
+
   /// Takes the columns from `first` to before `end` out of column j. The steps pick L or L'.
   template <int Rows>
   void eliminate(double* columns, int j, int first, int end, int k_step, int j_step) const {
@@ -128,7 +159,7 @@ class Cholesky {
     for (int i = 0; i < Rows; ++i) columns[j * Rows + i] = column[i] * lower_[j * Size + j];
   }
 
-  std::array<double, std::size_t{Size} * Size> lower_{};  // column-major, with the diagonal inverted
+  std::array<double, std::size_t{Size} * Size> lower_;  // column-major, with the diagonal inverted
 };
 
 }  // namespace nadir

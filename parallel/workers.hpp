@@ -18,9 +18,6 @@ struct Chunk {
   int worker = 0;  ///< for choosing scratch memory; no result may depend on it
 };
 
-/// More than a frame has at the default working width, where a second thread would cost more than it gives.
-inline constexpr int kTilesPerChunk = 128;
-
 constexpr int count_chunks(int items, int per_chunk) { return (items + per_chunk - 1) / per_chunk; }
 
 /// Shares loops between the calling thread and some helpers, without allocating. The chunks do not depend on
@@ -49,14 +46,6 @@ class Workers {
     run({count_chunks(items, per_chunk), &one, [](const void* function, int index, int worker) {
            (*static_cast<decltype(&one)>(function))(index, worker);
          }});
-  }
-
-  /// Calls `work(tile)` for each.
-  template <typename Work>
-  void for_tiles(int tiles, const Work& work) {
-    for_chunks(tiles, kTilesPerChunk, [&](Chunk chunk) {
-      for (int tile = chunk.first; tile < chunk.end; ++tile) work(tile);
-    });
   }
 
  private:

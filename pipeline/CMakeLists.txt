@@ -15,6 +15,7 @@ nadir_sources(nadir_estimator
   estimator/camera/camera.cpp
   estimator/camera/working_camera.cpp
   estimator/estimator.cpp
+  estimator/watched_engine.cpp
   estimator/rig/blind_tracker.cpp
   estimator/rig/image_pose.cpp)
 nadir_sources(nadir_estimator

@@ -20,8 +20,8 @@ class StoredGains {
  public:
   explicit StoredGains(const kernels::Layout& layout)
       : pinhole_(layout.pinhole),
-        area_(layout.grid.left, layout.grid.top, layout.grid.columns * kernels::kTileSide,
-              layout.grid.rows * kernels::kTileSide),
+        area_(layout.grid.left, layout.grid.top, layout.grid.columns * layout.grid.side,
+              layout.grid.rows * layout.grid.side),
         gains_(7, area_.area()),
         residuals_(area_.area()) {}
 

@@ -11,8 +11,9 @@ namespace {
 Estimate step(pipeline::Engine& engine, Time stamp, const GreyImage& image, const Tampering& tamper) {
   const pipeline::Frame frame{image.view()};
   if (!tamper) return engine.step(stamp, frame);
+  const bool has_image = engine.prepare(frame);
   const auto prediction = engine.predict(stamp);
-  const auto correction = engine.correct(prediction, engine.measure(prediction, frame));
+  const auto correction = engine.correct(prediction, engine.measure(prediction, has_image));
   auto assessment = engine.check(correction);
   tamper(assessment);
   return engine.report(prediction, correction, assessment);

@@ -26,24 +26,23 @@ std::string difference_from_reference(const kernels::Layout& layout, const Setti
   return kernels::parity::difference_from_reference(make, {layout.input, layout.bin});
 }
 
-/// docs/performance.md derives these.
+/// docs/performance.md derives these, for gain products over a quarter of the tiles.
 double bytes_per_frame(const kernels::Layout& layout, BackendChoice backend) {
   const double input = static_cast<double>(layout.input.width) * layout.input.height;
   const double working = static_cast<double>(layout.size().width) * layout.size().height;
   return (backend == BackendChoice::kCuda ? 5 : 1) * input +
-         (backend == BackendChoice::kCpu ? 21.1 : 25.1) * working;
+         (backend == BackendChoice::kCpu ? 17.1 : 20.1) * working;
 }
 
-void fill_times(std::vector<double> times, const kernels::StageTimes& before,
-                const kernels::StageTimes& after, Measurement& result) {
+void fill_times(std::vector<double> times, const kernels::StageTimes& stages, Measurement& result) {
   std::ranges::sort(times);
   result.frames = static_cast<int>(times.size());
   result.mean = std::accumulate(times.begin(), times.end(), 0.0) / result.frames;
   result.median = times[times.size() / 2];
   result.slow = times[times.size() * 99 / 100];
-  result.prepare = to_seconds(after.prepare - before.prepare) / result.frames;
-  result.align = to_seconds(after.align - before.align) / result.frames;
-  result.gain_products = to_seconds(after.gain_products - before.gain_products) / result.frames;
+  result.prepare = to_seconds(stages.prepare) / result.frames;
+  result.align = to_seconds(stages.align) / result.frames;
+  result.gain_products = to_seconds(stages.gain_products) / result.frames;
 }
 
 }  // namespace
@@ -62,8 +61,8 @@ pipeline::Scene bench_scene(int width, int height) {
 
 Measurement measure(const pipeline::Footage& footage, const Settings& settings, Time patience) {
   const auto deadline = Clock::now() + patience;
-  pipeline::Engine engine(footage.calibration(), settings, std::span(&settings.estimator, 1));
-  const kernels::Backend& backend = engine.backend();
+  pipeline::WatchedEngine engine(footage.calibration(), settings);
+  const kernels::Backend& backend = engine.engine.backend();
   const kernels::Layout& layout = backend.layout();
   Measurement result{backend.name(), layout.input.width, layout.input.height, layout.size().width,
                      layout.size().height};
@@ -80,24 +79,27 @@ Measurement measure(const pipeline::Footage& footage, const Settings& settings, 
   }
 
   std::size_t frame = 0;
+  std::vector<double> times;
+  const auto step = [&] {
+    const auto start = Clock::now();
+    const Status status = feed(engine, footage, frame++).status;
+    times.push_back(to_seconds(Clock::now() - start));
+    return status;
+  };
   const auto started = Clock::now();
-  for (; feed(engine, footage, frame++).status != Status::kTracking;) {
+  while (step() != Status::kTracking) {
     throw_if_interrupted();
     if (frame == footage.size() / 2) return skip("the estimator did not start");
     const auto needed = (Clock::now() - started) / frame * (std::max(kUsualStart, frame) + kFewestTimed);
     if (frame >= 3 && started + needed > deadline) return skip(kTooSlow);
   }
 
-  const kernels::StageTimes before = backend.times();
-  std::vector<double> times;
+  const std::size_t fewest = frame + kFewestTimed;
   const auto end = std::min(Clock::now() + kTimedFor, deadline);
-  for (; frame < footage.size() && (Clock::now() < end || times.size() < kFewestTimed); ++frame) {
-    const auto start = Clock::now();
-    const Estimate estimate = feed(engine, footage, frame);
-    times.push_back(to_seconds(Clock::now() - start));
-    if (!is_usable(estimate.status)) return skip("the estimator lost track");
+  while (frame < footage.size() && (Clock::now() < end || frame < fewest)) {
+    if (!is_usable(step())) return skip("the estimator lost track");
   }
-  fill_times(times, before, backend.times(), result);
+  fill_times(times, backend.times(), result);
   return result;
 }
 

@@ -7,7 +7,8 @@
 
 namespace nadir::host {
 
-/// One back end at one size. Times are in seconds, for a whole frame with every consistency check.
+/// One back end at one size. Times are in seconds, for all that an Estimator does for a frame, from
+/// the first one on.
 struct Measurement {
   std::string backend;
   int width = 0;
@@ -33,8 +34,8 @@ struct Measurement {
 /// A short lap that repeats, so that few frames need rendering.
 pipeline::Scene bench_scene(int width, int height);
 
-/// Checks the back end against the reference, lets the estimator start, and times it. Gives up if that would
-/// take longer than `patience`.
+/// Checks the back end against the reference, and times the estimator until it has tracked a while. Gives up
+/// if that would take longer than `patience`.
 Measurement measure(const pipeline::Footage& footage, const Settings& settings, Time patience);
 
 }  // namespace nadir::host

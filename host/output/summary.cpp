@@ -22,6 +22,7 @@ void Summary::add(const pipeline::ReplayedFrame& frame) {
     in_status_[static_cast<std::size_t>(frame.estimate.status)] += frame.estimate.stamp - last_.stamp;
   unreadable_ += frame.warning.empty() ? 0 : 1;
   cost_ += frame.cost;
+  loading_ = frame.loading;
   last_ = frame.estimate;
   if (frame.estimate.status != Status::kTracking) return;
   learned_ = frame.learned;
@@ -41,13 +42,16 @@ std::string Summary::text(const std::string& backend) const {
                                    to_seconds(in_status_[static_cast<std::size_t>(status)])));
   }
   const Time length = std::accumulate(in_status_.begin(), in_status_.end(), Time());
+  const auto per_frame = [this](Time time) { return 1e3 * to_seconds(time) / frames_; };
   return labelled("frames",
                   fmt::format("{} in {:.1f} s{}", frames_, to_seconds(length),
                               unreadable_ > 0 ? fmt::format(", {} of them unreadable", unreadable_) : "")) +
          labelled("status", pipeline::joined(statuses)) +
          (last_.resets > 0 ? labelled("resets", std::to_string(last_.resets)) : "") +
-         labelled("time per frame",
-                  fmt::format("{:.3f} ms in the estimator", 1e3 * to_seconds(cost_) / frames_)) +
+         labelled("time per frame", fmt::format("{:.3f} ms in the estimator", per_frame(cost_))) +
+         labelled("CPU per frame",
+                  fmt::format("{:.3f} ms on all threads, and {:.3f} ms to load the image",
+                              per_frame(pipeline::cpu_time() - begun_ - loading_), per_frame(loading_))) +
          labelled("back end", backend) + learned_text() + errors_text();
 }
 

@@ -5,6 +5,7 @@
 
 #include "host/output/statuses.hpp"
 #include "pipeline/offline/replay.hpp"
+#include "pipeline/offline/source/cpu_time.hpp"
 #include "pipeline/offline/source/truth_errors.hpp"
 
 namespace nadir::host {
@@ -26,6 +27,8 @@ class Summary {
   int unreadable_ = 0;
   std::array<Time, kStatuses.size()> in_status_{};
   Time cost_{};
+  Time loading_{};
+  Time begun_ = pipeline::cpu_time();
   Estimate last_;
   LearnedCalibration learned_;  // at the last tracking frame
   double time_offset_ = kUnknown;

@@ -17,54 +17,98 @@ namespace {
 constexpr float kGrey = 1 / kStepsPerGrey;
 constexpr auto kMiddle = static_cast<Pixel>(kMidGrey * kStepsPerGrey);
 
+/// A sum of products of 16-bit lanes. It holds eight of a difference of pixels and a Sobel sum between
+/// flushes.
+template <typename Tag>
+class ProductSum {
+ public:
+  // GCC would compile an implicit one for the baseline.
+  HWY_INLINE ProductSum() : first_(hn::Zero(WholeTag())), second_(first_), sum_(hn::Zero(RealTag())) {}
+
+  HWY_INLINE void add(hn::Vec<Tag> a, hn::Vec<Tag> b) {
+#if HWY_TARGET == HWY_SCALAR
+    first_ = hn::Add(first_, hn::Mul(hn::PromoteTo(WholeTag(), a), hn::PromoteTo(WholeTag(), b)));
+#else
+    first_ = hn::ReorderWidenMulAccumulate(WholeTag(), a, b, first_, second_);
+#endif
+  }
+  HWY_INLINE void flush() {
+    sum_ = hn::Add(sum_, hn::ConvertTo(RealTag(), hn::Add(first_, second_)));
+    first_ = second_ = hn::Zero(WholeTag());
+  }
+  [[nodiscard]] HWY_INLINE float value() const { return total(sum_); }
+
+ private:
+  using WholeTag = hn::CappedTag<std::int32_t, (hn::MaxLanes(Tag()) + 1) / 2>;
+  using RealTag = hn::Rebind<float, WholeTag>;
+
+  hn::Vec<WholeTag> first_;
+  hn::Vec<WholeTag> second_;
+  hn::Vec<RealTag> sum_;
+};
+
 template <int Side>
 KeySums sum_key(ImageView key, Window window) {
-  using Tag = hn::CappedTag<float, Side>;
-  const hn::Rebind<Pixel, Tag> pixels;
-  auto s = zeros(Tag(), std::make_index_sequence<std::tuple_size_v<KeySums>>());
-  for (int u = 0; u < Side; u += WarpedStrip<Side>::kWidth) {
-    walk_sobel<Side>(pixels, key, window.x + u, window.y, [&](int, auto gx, auto gy, auto centre) HWY_ATTR {
-      const auto x = to_floats(Tag(), gx);
-      const auto y = to_floats(Tag(), gy);
-      const auto t = to_floats(Tag(), hn::Sub(centre, hn::Set(pixels, kMiddle)));
-      s = {hn::Add(x, s[0]),       hn::Add(y, s[1]),       hn::Add(t, s[2]),
-           hn::MulAdd(x, x, s[3]), hn::MulAdd(x, y, s[4]), hn::MulAdd(y, y, s[5]),
-           hn::MulAdd(x, t, s[6]), hn::MulAdd(y, t, s[7]), hn::MulAdd(t, t, s[8])};
-    });
+  using Tag = typename WarpedStrip<Side>::Tag;
+  std::array<ProductSum<Tag>, std::tuple_size_v<KeySums>> s{};
+  const auto one = hn::Set(Tag(), 1);
+  for (int v = 0; v < window.side; v += Side) {
+    for (int u = 0; u < window.side; u += WarpedStrip<Side>::kWidth) {
+      walk_sobel<Side>(Tag(), key, window.x + u, window.y + v,
+                       [&](int, auto x, auto y, auto centre) HWY_ATTR {
+                         const auto t = hn::Sub(centre, hn::Set(Tag(), kMiddle));
+                         const auto add = [](auto& sum, auto a, auto b) HWY_ATTR {
+                           sum.add(a, b);
+                           sum.flush();  // two squares of Sobel sums fill it
+                         };
+                         add(s[0], x, one), add(s[1], y, one), add(s[2], t, one);
+                         add(s[3], x, x), add(s[4], x, y), add(s[5], y, y);
+                         add(s[6], x, t), add(s[7], y, t), add(s[8], t, t);
+                       });
+    }
   }
   constexpr float kG = kSobelScale;
-  return {kG * total(s[0]),         kG * total(s[1]),         kGrey * total(s[2]),
-          kG * kG * total(s[3]),    kG * kG * total(s[4]),    kG * kG * total(s[5]),
-          kG * kGrey * total(s[6]), kG * kGrey * total(s[7]), kGrey * kGrey * total(s[8])};
+  return {kG * s[0].value(),         kG * s[1].value(),         kGrey * s[2].value(),
+          kG * kG * s[3].value(),    kG * kG * s[4].value(),    kG * kG * s[5].value(),
+          kG * kGrey * s[6].value(), kG * kGrey * s[7].value(), kGrey * kGrey * s[8].value()};
 }
 
 template <int Side>
 MatchSums sum_match(ImageView key, Window window, ImageView frame, const Warp& frame_from_window) {
   using Strip = WarpedStrip<Side>;
   using Tag = typename Strip::Tag;
-  const hn::Rebind<Pixel, Tag> pixels;
-  auto s = zeros(Tag(), std::make_index_sequence<std::tuple_size_v<MatchSums>>());
-  for (int u = 0; u < Side; u += Strip::kWidth) {
-    const Strip seen(frame, frame_from_window, static_cast<float>(u), 0);
-    walk_sobel<Side>(pixels, key, window.x + u, window.y, [&](int v, auto gx, auto gy, auto centre) HWY_ATTR {
-      const auto grey = to_floats(Tag(), centre);
-      const auto e = hn::MulSub(seen.row(v), hn::Set(Tag(), 1 / Strip::kScale), grey);
-      s = {hn::Add(e, s[0]), hn::MulAdd(e, to_floats(Tag(), gx), s[1]),
-           hn::MulAdd(e, to_floats(Tag(), gy), s[2]),
-           hn::MulAdd(e, hn::Sub(grey, hn::Set(Tag(), kMiddle)), s[3]), hn::MulAdd(e, e, s[4])};
-    });
+  ProductSum<Tag> e;
+  ProductSum<Tag> ex;
+  ProductSum<Tag> ey;
+  ProductSum<Tag> et;
+  ProductSum<Tag> ee;
+  for (int top = 0; top < window.side; top += Side) {
+    for (int u = 0; u < window.side; u += Strip::kWidth) {
+      const Strip seen(frame, frame_from_window, u, top);
+      walk_sobel<Side>(Tag(), key, window.x + u, window.y + top,
+                       [&](int v, auto x, auto y, auto centre) HWY_ATTR {
+                         const auto error = hn::Sub(hn::Load(Tag(), seen.row(v)), centre);
+                         e.add(error, hn::Set(Tag(), 1));
+                         ex.add(error, x);
+                         ey.add(error, y);
+                         et.add(error, hn::Sub(centre, hn::Set(Tag(), kMiddle)));
+                         ee.add(error, error);
+                         if (v % 4 == 3) ex.flush(), ey.flush();
+                       });
+      e.flush(), et.flush(), ee.flush();
+    }
   }
-  return {kGrey * total(s[0]), kGrey * kSobelScale * total(s[1]), kGrey * kSobelScale * total(s[2]),
-          kGrey * kGrey * total(s[3]), kGrey * kGrey * total(s[4])};
+  return {kGrey * e.value(), kGrey * kSobelScale * ex.value(), kGrey * kSobelScale * ey.value(),
+          kGrey * kGrey * et.value(), kGrey * kGrey * ee.value()};
 }
 
 KeySums key_window(ImageView key, Window window) {
-  return window.side == kTileSide ? sum_key<kTileSide>(key, window) : sum_key<kCoarseSide>(key, window);
+  return window.side == kCoarseSide ? sum_key<kCoarseSide>(key, window) : sum_key<kBlockSide>(key, window);
 }
 
 MatchSums match_window(ImageView key, Window window, ImageView frame, const Warp& frame_from_window) {
-  return window.side == kTileSide ? sum_match<kTileSide>(key, window, frame, frame_from_window)
-                                  : sum_match<kCoarseSide>(key, window, frame, frame_from_window);
+  return window.side == kCoarseSide ? sum_match<kCoarseSide>(key, window, frame, frame_from_window)
+                                    : sum_match<kBlockSide>(key, window, frame, frame_from_window);
 }
 
 }  // namespace

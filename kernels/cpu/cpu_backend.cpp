@@ -15,13 +15,16 @@ using parallel::Chunk;
 
 // A chunk of a loop has about this much to do.
 constexpr int kPixelsPerChunk = 1 << 17;
-constexpr int kTileRowsPerChunk = 6;
+
+int tile_rows_per_chunk(const TileGrid& grid) {
+  return std::max(kPixelsPerChunk / (grid.columns * grid.side * grid.side), 1);
+}
 
 /// One thread's.
 struct Scratch {
   explicit Scratch(const Layout& layout)
       : sums(layout.input.width + simd::kScratchMargin),
-        column_sum_count(static_cast<std::size_t>(layout.grid.columns) * kTileSide * kColumnSums),
+        column_sum_count(static_cast<std::size_t>(layout.grid.columns) * layout.grid.side * kColumnSums),
         column_sums(hwy::AllocateAligned<float>(column_sum_count)) {
     for (std::vector<Pixel>& row : rows) row.resize(layout.size().width + simd::kScratchMargin);
   }
@@ -38,8 +41,8 @@ class CpuBackend final : public HostBackend {
       : HostBackend(layout, std::move(remap)),
         workers_(&workers),
         plan_(simd::plan_remap(this->remap(), layout.levels[0])),
-        key_sums_(static_cast<std::size_t>(layout.grid.count()) * kLevels),
-        partials_(parallel::count_chunks(layout.grid.rows, kTileRowsPerChunk)) {
+        key_sums_(static_cast<std::size_t>(layout.grid.count()) * layout.level_count),
+        partials_(parallel::count_chunks(layout.grid.rows, tile_rows_per_chunk(layout.grid))) {
     for (int worker = 0; worker < workers.count(); ++worker) scratch_.emplace_back(layout);
   }
 
@@ -91,7 +94,7 @@ class CpuBackend final : public HostBackend {
     make_level(current(0), [&](int y, std::span<Pixel> row) {
       simd::remap_row(binned().read_only(), remap(), plan_, y, row.data());
     });
-    for (int level = 1; level < kLevels; ++level) {
+    for (int level = 1; level < layout().level_count; ++level) {
       make_level(current(level), [&](int y, std::span<Pixel> row) {
         simd::halve_row(current(level - 1).read_only(), y, row);
       });
@@ -100,15 +103,20 @@ class CpuBackend final : public HostBackend {
 
   void on_new_keyframe() override { std::ranges::fill(key_sums_, std::nullopt); }
 
+  [[gnu::flatten]] TileAlignment align(int tile, const TileSearch& search) {
+    TileSums sums{this, tile};
+    return align_tile(layout(), corners()[tile], search, sums);
+  }
+
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    workers_->for_tiles(layout().grid.count(), [&](int tile) {
-      TileSums sums{this, tile};
-      tiles[tile] = align_tile(layout(), corners()[tile], searches[tile], sums);
+    const TileGrid& grid = layout().grid;
+    workers_->for_chunks(grid.count(), grid.columns * tile_rows_per_chunk(grid), [&](Chunk chunk) {
+      for (int tile = chunk.first; tile < chunk.end; ++tile) tiles[tile] = align(tile, searches[tile]);
     });
   }
 
   GainProducts run_gain_products(const GainRequest& request) override {
-    workers_->for_chunks(layout().grid.rows, kTileRowsPerChunk, [&](Chunk chunk) {
+    workers_->for_chunks(layout().grid.rows, tile_rows_per_chunk(layout().grid), [&](Chunk chunk) {
       const Scratch& scratch = scratch_[chunk.worker];
       partials_[chunk.index] = simd::gain_sums({&layout(), &request, image(slots().previous, 0),
                                                 image(slots().current, 0), chunk.first, chunk.end},
@@ -117,7 +125,7 @@ class CpuBackend final : public HostBackend {
     PowerSums sums{};
     for (const PowerSums& partial : partials_)
       std::ranges::transform(sums, partial, sums.begin(), std::plus());
-    return assemble(sums, request, layout().pinhole);
+    return assemble(sums, request, layout());
   }
 
   parallel::Workers* workers_;

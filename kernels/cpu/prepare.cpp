@@ -21,6 +21,18 @@ using SumTag = hn::Rebind<std::uint16_t, WideTag>;
 using Pixels = hn::Vec<WideTag>;
 constexpr int kWide = static_cast<int>(hn::MaxLanes(WideTag()));
 
+/// Of each two neighbours.
+HWY_INLINE hn::Vec<SumTag> byte_sums(const std::uint8_t* bytes) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(SumTag(), bytes[0] + bytes[1]);
+#else
+  constexpr int kAhead = 2048;  // a camera's frame is in no cache yet
+  hwy::Prefetch(bytes + kAhead);
+  const auto both = hn::BitCast(SumTag(), hn::LoadU(hn::Repartition<std::uint8_t, SumTag>(), bytes));
+  return hn::Add(hn::ShiftRight<8>(both), hn::And(both, hn::Set(SumTag(), 0xFF)));
+#endif
+}
+
 template <typename Tag>
 HWY_INLINE hn::Vec<Tag> pair_sums(Tag tag, const hn::TFromD<Tag>* values) {
   hn::Vec<Tag> even;
@@ -54,11 +66,24 @@ void widen_row(const std::uint8_t* input, int width, Pixel* row) {
   }
 }
 
+/// For a bin of two.
+void bin_pairs(const std::uint8_t* upper, const std::uint8_t* lower, int width, Pixel* row) {
+  for (int start = 0; start < width; start += kWide) {
+    const std::ptrdiff_t x = std::min(start, width - kWide);
+    const Pixels sum = hn::BitCast(WideTag(), hn::Add(byte_sums(upper + 2 * x), byte_sums(lower + 2 * x)));
+    hn::StoreU(hn::Mul(sum, hn::Set(WideTag(), static_cast<Pixel>(kStepsPerGrey / 4))), WideTag(), row + x);
+  }
+}
+
 void bin_one_row(GreyView input, int bin, int y, std::uint16_t* sums, View<Pixel> binned) {
   constexpr int kMostSummed = std::numeric_limits<std::uint16_t>::max() / 255;
   const int width = binned.size.width;
   if (bin == 1) {
     widen_row(input.row(y), width, binned.row(y));
+    return;
+  }
+  if (bin == 2) {
+    bin_pairs(input.row(2 * y), input.row(2 * y + 1), width, binned.row(y));
     return;
   }
   sum_rows(input, y * bin, bin, sums);

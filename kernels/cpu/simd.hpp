@@ -23,15 +23,19 @@ void halve_row(ImageView fine, int y, std::span<Pixel> coarse);
 void smooth_row(const Pixel* above, const Pixel* middle, const Pixel* below, Pixel* scratch,
                 std::span<Pixel> to);
 
-/// A Remap in half the bytes, and in a form that needs no gathers. It suits the instruction set that made it.
+/// A Remap in fewer bytes, and in a form that needs no gathers.
 struct RemapPlan {
-  /// For each vector of pixels: the stretch of the binned image that they come from.
-  struct Source {
-    std::int32_t offset = 0;
-    std::int32_t rows = 0;  ///< 0 where the lens scatters them too far, and the Remap itself is used
-  };
-  std::vector<Source> sources;
-  std::vector<std::int32_t> taps;  ///< for each pixel: its weights, and its column and row in the stretch
+  static constexpr int kQuad = 4;
+  // A tap has the right weight in its lowest bits, then the lower weight, and whether it lies a row down. Its
+  // top byte is its column's first byte.
+  static constexpr int kLowerShift = Remap::kWeightBits + 1;
+  static constexpr int kRowShift = 2 * kLowerShift;
+  static constexpr int kColumnShift = 25;
+
+  /// For each four pixels: where the 8x3 of the binned image begin that they come from. It is negative where
+  /// the lens scatters them too far, and the Remap itself is used.
+  std::vector<std::int32_t> sources;
+  std::vector<std::int32_t> taps;  ///< for each pixel
 };
 RemapPlan plan_remap(const Remap& remap, Level level);
 void remap_row(ImageView binned, const Remap& remap, const RemapPlan& plan, int y, Pixel* undistorted);

@@ -19,8 +19,8 @@ namespace nadir::kernels::simd::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// A vector is never wider than a tile's row.
-using FloatTag = hn::CappedTag<float, kTileSide>;
+// A vector is never wider than a block's row.
+using FloatTag = hn::CappedTag<float, kBlockSide>;
 using IntTag = hn::Rebind<std::int32_t, FloatTag>;
 using PixelTag = hn::Rebind<Pixel, FloatTag>;
 using Floats = hn::Vec<FloatTag>;
@@ -59,40 +59,6 @@ template <typename Tag>
 HWY_INLINE hn::Vec<Tag> gather_pairs(Tag tag, const Pixel* base, hn::Vec<Tag> offsets) {
   return hn::GatherOffset(tag, as_pairs(base), hn::Add(offsets, offsets));
 }
-
-/// Picks pairs from a stretch of twice as many pixels as there are lanes, and one more, by two loads and
-/// permutations. That takes a tenth of a gather's time on recent x86 microcode, and NEON has no gather.
-template <typename Tag>
-class PairPicker {
- public:
-  using V = hn::Vec<Tag>;
-  static constexpr int kReach = 2 * static_cast<int>(hn::MaxLanes(Tag()));
-
-#if HWY_TARGET == HWY_SCALAR
-  explicit PairPicker(V offsets) : offsets_(hn::And(offsets, hn::Set(Tag(), 1))) {}
-  V operator()(const Pixel* row) const { return gather_pairs(Tag(), row, offsets_); }
-
- private:
-  V offsets_;
-#else
-  /// Offsets count modulo kReach.
-  HWY_INLINE explicit PairPicker(V offsets)
-      : lanes_(
-            hn::IndicesFromVec(Tag(), hn::And(hn::ShiftRight<1>(offsets), hn::Set(Tag(), kReach / 2 - 1)))),
-        is_odd_(hn::TestBit(offsets, hn::Set(Tag(), 1))) {}
-
-  HWY_INLINE V operator()(const Pixel* row) const {
-    const hn::Repartition<Pixel, Tag> pixels;
-    return hn::IfThenElse(is_odd_,
-                          hn::TableLookupLanes(hn::BitCast(Tag(), hn::LoadU(pixels, row + 1)), lanes_),
-                          hn::TableLookupLanes(hn::BitCast(Tag(), hn::LoadU(pixels, row)), lanes_));
-  }
-
- private:
-  decltype(hn::IndicesFromVec(Tag(), V())) lanes_;
-  hn::Mask<Tag> is_odd_;
-#endif
-};
 
 /// For blend_pairs: `right` of 2^Bits goes to the right pixel, and the rest to the left.
 template <int Bits, typename V>

@@ -9,157 +9,127 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/cpu/vectors-inl.hpp"
+#include "kernels/cpu/footprint-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace nadir::kernels::simd::HWY_NAMESPACE {
 
-/// The image under a warp, for a strip of `Rows` rows that is one vector wide. Any warp, even NaN, reads
-/// inside the image's buffer.
-template <int Rows>
+/// The image under a warp, for a strip of `Rows` rows that is one vector of 16-bit lanes wide. Its values
+/// have `ExtraBits` more than a Pixel. Any warp, even NaN, reads inside the image's buffer.
+///
+/// Near a shift, lane u takes its four pixels from the few columns after u and the few rows below. So whole
+/// rows are loaded and blended, with weights that are 0 or 1 in the lanes that lie further on. A gather would
+/// take ten times as long, and NEON has none.
+template <int Rows, int ExtraBits = 0>
 class WarpedStrip {
  public:
-  using Tag = hn::CappedTag<float, Rows>;
+  using Tag = hn::CappedTag<Pixel, Rows>;
   static constexpr int kWidth = static_cast<int>(hn::MaxLanes(Tag()));
-  /// Of a row, per fixed-point step.
-  static constexpr float kScale = 1 << 14;
 
   /// The strip's upper left pixel is (x, y) on the warp's near side.
-  HWY_INLINE WarpedStrip(ImageView image, const Warp& warp, float x, float y) {
+  HWY_INLINE WarpedStrip(ImageView image, const Warp& warp, int x, int y) {
     Warp local = warp;
-    for (int i = 0; i < 9; i += 3) local.m[i + 2] += local.m[i] * x + local.m[i + 1] * y;
-    Footprint footprint;
+    for (int i = 0; i < 9; i += 3)
+      local.m[i + 2] += local.m[i] * static_cast<float>(x) + local.m[i + 1] * static_cast<float>(y);
+    Footprint<Rows, kWidth> footprint;
     if (!footprint.measure(image, local)) {
       gather(image, local);
-    } else if (footprint.rows == 2) {
-      pick<2>(image, local, footprint);
-    } else if (footprint.rows == 3) {
-      pick<3>(image, local, footprint);
+    } else if (footprint.columns > 3 || footprint.rows > 3) {
+      blend<0, 0>(image, footprint);
+    } else if (footprint.columns == 2) {
+      footprint.rows == 2 ? blend<2, 2>(image, footprint) : blend<2, 3>(image, footprint);
     } else {
-      pick<0>(image, local, footprint);
+      footprint.rows == 2 ? blend<3, 2>(image, footprint) : blend<3, 3>(image, footprint);
     }
   }
 
-  [[nodiscard]] HWY_INLINE hn::Vec<Tag> row(int v) const { return hn::Load(Tag(), &values_[v * kWidth]); }
+  [[nodiscard]] HWY_INLINE const Pixel* row(int v) const { return &values_[v * kWidth]; }
 
  private:
   using V = hn::Vec<Tag>;
-  using WholeTag = hn::RebindToSigned<Tag>;
-  using Picker = PairPicker<WholeTag>;
-  static constexpr int kBits = 14;
 
-  static HWY_INLINE V set(float value) { return hn::Set(Tag(), value); }
-  static HWY_INLINE V linear(const Warp& warp, int first, V u, V v) {
-    return hn::MulAdd(set(warp.m[first + 1]), v, hn::MulAdd(set(warp.m[first]), u, set(warp.m[first + 2])));
+  /// How far each lane lies from pixel `index` towards the next, in 15 bits.
+  static HWY_INLINE V weight(V place, int index, int count) {
+    constexpr int kOne = 1 << kPlaceBits;
+    const hn::RebindToUnsigned<Tag> natural;
+    if (index > 0) {
+      place =
+          hn::BitCast(Tag(), hn::SaturatedSub(hn::BitCast(natural, place), hn::Set(natural, index * kOne)));
+    }
+    if (index + 2 < count) place = hn::Min(place, hn::Set(Tag(), kOne - 1));
+    return hn::ShiftLeft<15 - kPlaceBits>(place);
   }
 
-  /// Where in the image each of the strip's rows falls. A line's image is a line, so its ends bound it.
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): measure fills the arrays.
-  struct Footprint {
-    alignas(64) std::array<float, Rows> lefts;
-    alignas(64) std::array<float, Rows> tops;
-    alignas(64) std::array<std::int32_t, Rows> offsets;
-    int rows = 0;  ///< of the image that one row can touch
-
-    /// False near the border, and for a warp that is far from a shift.
-    HWY_INLINE bool measure(ImageView image, const Warp& warp) {
-      constexpr float kMostRows = 8;
-      constexpr float kSlack = 0.01F;  // pixels, for rounding
-      const auto [width, height] = image.size;
-      V tallest = hn::Zero(Tag());
-      V lowest = hn::Zero(Tag());
-      for (int first = 0; first < Rows; first += kWidth) {
-        const V v = hn::Add(hn::Iota(Tag(), 0), set(static_cast<float>(first)));
-        const V last = set(kWidth - 1);
-        const V start_scale = hn::Div(set(1), linear(warp, 6, set(0), v));
-        const V end_scale = hn::Div(set(1), linear(warp, 6, last, v));
-        const V x0 = hn::Mul(linear(warp, 0, set(0), v), start_scale);
-        const V y0 = hn::Mul(linear(warp, 3, set(0), v), start_scale);
-        const V x1 = hn::Mul(linear(warp, 0, last, v), end_scale);
-        const V y1 = hn::Mul(linear(warp, 3, last, v), end_scale);
-        const V left = hn::Floor(hn::Sub(x0, set(kSlack)));
-        const V top = hn::Floor(hn::Min(y0, y1));
-        const V tall = hn::Sub(hn::Max(y0, y1), top);
-        // Each comparison fails for NaN, which reaches all four coordinates' sum.
-        const auto fits =
-            hn::And(hn::And(hn::And(hn::Ge(left, set(0)), hn::Ge(top, set(0))),
-                            hn::And(hn::Ge(x1, x0), hn::Lt(x1, set(static_cast<float>(width - 1))))),
-                    hn::And(hn::And(hn::Lt(hn::Sub(x1, left), set(Picker::kReach - kSlack)),
-                                    hn::Lt(tall, set(kMostRows))),
-                            hn::And(hn::Gt(hn::Mul(start_scale, end_scale), set(0)),
-                                    hn::Lt(hn::Add(y0, y1), set(2 * static_cast<float>(height))))));
-        if (!hn::AllTrue(Tag(), fits)) return false;
-        hn::Store(left, Tag(), &lefts[first]);
-        hn::Store(top, Tag(), &tops[first]);
-        hn::Store(hn::Add(hn::Mul(hn::ConvertTo(WholeTag(), top), hn::Set(WholeTag(), image.stride)),
-                          hn::ConvertTo(WholeTag(), left)),
-                  WholeTag(), &offsets[first]);
-        tallest = hn::Max(tallest, tall);
-        lowest = hn::Max(lowest, top);
-      }
-      rows = static_cast<int>(hn::GetLane(hn::MaxOfLanes(Tag(), tallest))) + 2;
-      return hn::AllTrue(Tag(), hn::Le(lowest, set(static_cast<float>(height - rows))));
+  template <typename Value>
+  static HWY_INLINE V interpolate(V place, int count, const Value& value_at) {
+    V last = value_at(0);
+    V sum = last;
+    for (int i = 1; i < count; ++i) {
+      const V next = value_at(i);
+      sum = hn::Add(sum, hn::MulFixedPoint15(hn::Sub(next, last), weight(place, i - 1, count)));
+      last = next;
     }
-  };
+    return sum;
+  }
 
-  /// `Known` is the footprint's rows, or 0 for any number.
-  template <int Known>
-  HWY_INLINE void pick(ImageView image, const Warp& warp, const Footprint& footprint) {
-    // Adding this leaves a number's fixed-point form in the float's low bits.
-    constexpr float kRounder = 1.5F * (1 << (23 - kBits));
-    const int rows = Known > 0 ? Known : footprint.rows;
-    const V u = hn::Iota(Tag(), 0);
-    V v = hn::Zero(Tag());
-    for (int i = 0; i < Rows; ++i, v = hn::Add(v, set(1))) {
-      const V scale = hn::Div(set(1), linear(warp, 6, u, v));
-      const V x = hn::MulSub(linear(warp, 0, u, v), scale, set(footprint.lefts[i]));
-      V y = hn::MulSub(linear(warp, 3, u, v), scale, set(footprint.tops[i]));
-      const auto fixed = hn::BitCast(WholeTag(), hn::Add(x, set(kRounder)));
-      const Picker picker(hn::ShiftRight<kBits>(fixed));
-      const auto weights = pair_weights<kBits>(hn::And(fixed, hn::Set(WholeTag(), (1 << kBits) - 1)));
+  /// The template's arguments are the footprint's, or 0 for any.
+  template <int KnownColumns, int KnownRows>
+  HWY_INLINE void blend(ImageView image, const Footprint<Rows, kWidth>& footprint) {
+    const int columns = KnownColumns > 0 ? KnownColumns : footprint.columns;
+    const int rows = KnownRows > 0 ? KnownRows : footprint.rows;
+    const V shares = hn::Load(Tag(), footprint.shares.data());
+    const V bend = hn::Load(Tag(), footprint.bend.data());
+    const auto along = [&](const auto& line, int i) HWY_ATTR {
+      return hn::Add(doubled(Tag(), line.starts[i]),
+                     hn::MulFixedPoint15(doubled(Tag(), line.rises[i]), shares));
+    };
+    for (int i = 0; i < Rows; ++i) {
+      const V x = hn::Add(along(footprint.x, i), bend);
       const Pixel* source = image.data + footprint.offsets[i];
       hwy::Prefetch(source + image.stride + kPrefetchAhead);
-      V above = hn::ConvertTo(Tag(), blend_pairs(picker(source), weights));
-      V value = above;
-      for (int r = 1; r < rows; ++r) {
-        source += image.stride;
-        const V below = hn::ConvertTo(Tag(), blend_pairs(picker(source), weights));
-        value = hn::MulAdd(r + 1 < rows ? hn::Min(y, set(1)) : y, hn::Sub(below, above), value);
-        y = hn::Max(hn::Sub(y, set(1)), hn::Zero(Tag()));
-        above = below;
-      }
+      const V value = interpolate(along(footprint.y, i), rows, [&](int v) HWY_ATTR {
+        const Pixel* line = source + std::ptrdiff_t{v} * image.stride;
+        return hn::ShiftLeft<ExtraBits>(
+            interpolate(x, columns, [&](int u) HWY_ATTR { return hn::LoadU(Tag(), line + u); }));
+      });
       hn::Store(value, Tag(), &values_[i * kWidth]);
     }
   }
 
   HWY_NOINLINE void gather(ImageView image, const Warp& warp) {
-    const V u = hn::Iota(Tag(), 0);
-    for (int i = 0; i < Rows; ++i) {
-      const V v = set(static_cast<float>(i));
-      const V scale = hn::Div(set(1), linear(warp, 6, u, v));
-      const auto split = [&](int first, int extent, V& fraction) HWY_ATTR {
-        const V free = hn::Mul(linear(warp, first, u, v), scale);
-        const V inside =
-            hn::Min(hn::IfThenElseZero(hn::Gt(free, set(0)), free), set(static_cast<float>(extent - 1)));
-        const V whole = hn::Min(hn::Floor(inside), set(static_cast<float>(extent - 2)));
-        fraction = hn::Sub(inside, whole);
-        return hn::ConvertTo(WholeTag(), whole);
+    constexpr int kBits = 14;
+    const hn::CappedTag<float, kWidth> real;
+    const hn::RebindToSigned<decltype(real)> whole;
+    const hn::Rebind<Pixel, decltype(real)> pixels;
+    using Reals = hn::Vec<decltype(real)>;
+    const auto set = [&](auto value) HWY_ATTR { return hn::Set(real, static_cast<float>(value)); };
+    for (int i = 0; i < Rows * kWidth; i += static_cast<int>(hn::MaxLanes(real))) {
+      const Reals u = hn::Add(hn::Iota(real, 0), set(i % kWidth));
+      const Reals v = set(i / kWidth);
+      const Reals scale = hn::Div(set(1), linear(warp, 6, u, v));
+      const auto split = [&](int first, int extent, Reals& fraction) HWY_ATTR {
+        const Reals free = hn::Mul(linear(warp, first, u, v), scale);
+        const Reals inside = hn::Min(hn::IfThenElseZero(hn::Gt(free, set(0)), free), set(extent - 1));
+        const Reals floor = hn::Min(hn::Floor(inside), set(extent - 2));
+        fraction = hn::Sub(inside, floor);
+        return hn::ConvertTo(whole, floor);
       };
-      V right;
-      V lower;
-      const auto offsets =
-          hn::Add(hn::Mul(split(3, image.size.height, lower), hn::Set(WholeTag(), image.stride)),
-                  split(0, image.size.width, right));
-      const auto weights = pair_weights<kBits>(hn::NearestInt(hn::Mul(right, set(kScale))));
-      const V above =
-          hn::ConvertTo(Tag(), blend_pairs(gather_pairs(WholeTag(), image.row(0), offsets), weights));
-      const V below =
-          hn::ConvertTo(Tag(), blend_pairs(gather_pairs(WholeTag(), image.row(1), offsets), weights));
-      hn::Store(hn::MulAdd(lower, hn::Sub(below, above), above), Tag(), &values_[i * kWidth]);
+      Reals right;
+      Reals lower;
+      const auto offsets = hn::Add(hn::Mul(split(3, image.size.height, lower), hn::Set(whole, image.stride)),
+                                   split(0, image.size.width, right));
+      const auto weights = pair_weights<kBits>(hn::NearestInt(hn::Mul(right, set(1 << kBits))));
+      const Reals above =
+          hn::ConvertTo(real, blend_pairs(gather_pairs(whole, image.row(0), offsets), weights));
+      const Reals below =
+          hn::ConvertTo(real, blend_pairs(gather_pairs(whole, image.row(1), offsets), weights));
+      const Reals value =
+          hn::Mul(hn::MulAdd(lower, hn::Sub(below, above), above), set(1.0 / (1 << (kBits - ExtraBits))));
+      hn::StoreU(hn::DemoteTo(pixels, hn::NearestInt(value)), pixels, &values_[i]);
     }
   }
 
-  alignas(64) std::array<float, std::size_t{Rows} * kWidth> values_;
+  alignas(64) std::array<Pixel, std::size_t{Rows} * kWidth> values_;
 };
 
 }  // namespace nadir::kernels::simd::HWY_NAMESPACE

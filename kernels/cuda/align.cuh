@@ -1,13 +1,10 @@
 #pragma once
 
-#include "kernels/cuda/block.cuh"
+#include "kernels/cuda/warp.cuh"
 #include "kernels/pixel_math.hpp"
 #include "kernels/tile_solver.hpp"
 
 namespace nadir::kernels::cuda {
-
-/// One thread for each pixel of a coarse window, and for four of a tile.
-inline constexpr int kAlignThreads = kCoarseSide * kCoarseSide;
 
 struct AlignJob {
   Corner corner;
@@ -23,66 +20,58 @@ struct AlignArguments {
   TileAlignment* tiles = nullptr;
 };
 
-/// Sums for align_tile. All threads get the same totals, so all take the same branches.
-class BlockWindowSums {
+/// Sums for align_tile. All lanes get the same totals, so all take the same branches.
+class WarpWindowSums {
  public:
-  __device__ explicit BlockWindowSums(const AlignArguments& arguments) : arguments_(&arguments) {}
+  __device__ explicit WarpWindowSums(const AlignArguments& arguments) : arguments_(&arguments) {}
 
   __device__ KeySums key(Window window) {
-    __shared__ BorderedTile<kTileSide, kTileSide> shared;
-    const Level level = arguments_->layout.levels[window.level];
-    const ImageView image = level.in(arguments_->key);
-    frame_ = level.in(arguments_->frame);
-    side_ = window.side;
-    const ImageView patch = load_with_border(shared.data(), window.x, window.y, {side_, side_}, image.size,
-                                             [&](int x, int y) { return image.at(x, y); });
-    __syncthreads();
-    return total<KeySums>([&](KeyPixel& pixel, int u, int v) {
-      pixel = {sobel(patch, u, v), grey_at(patch, u, v) - kMidGrey};
-      return key_terms(pixel.gradient, pixel.brightness);
-    });
+    window_ = window;
+    return total<KeySums>([](Point gradient, float t, int, int) { return key_terms(gradient, t); });
   }
 
-  __device__ MatchSums match(const Warp& frame_from_window) {
-    return total<MatchSums>([&](const KeyPixel& pixel, int u, int v) {
+  __device__ MatchSums match(const Warp& frame_from_window) const {
+    const ImageView frame = arguments_->layout.levels[window_.level].in(arguments_->frame);
+    return total<MatchSums>([&](Point gradient, float t, int u, int v) {
       const Point seen = frame_from_window(static_cast<float>(u), static_cast<float>(v));
-      return match_terms(pixel.gradient, pixel.brightness, bilinear(frame_, seen));
+      return match_terms(gradient, t, bilinear(frame, seen));
     });
   }
 
  private:
-  struct KeyPixel {
-    Point gradient;
-    float brightness = 0;
-  };
-  static constexpr int kPixelsPerThread = kTileSide * kTileSide / kAlignThreads;
-
+  /// The lanes stand in two rows of 16, or four of 8, and share the window's height.
   template <typename Sums, typename Function>
-  __device__ Sums total(const Function& terms_of) {
+  __device__ Sums total(const Function& terms_of) const {
+    const ImageView image = arguments_->layout.levels[window_.level].in(arguments_->key);
+    const int bits = window_.side == kCoarseSide ? 3 : 4;
+    const int rows = (window_.side << bits) / kWarpSize;
+    const int top = (lane_index() >> bits) * rows;
     Sums sums{};
-    for (int k = 0; k < kPixelsPerThread; ++k) {
-      const int index = k * kAlignThreads + thread_index();
-      if (index >= side_ * side_) continue;
-      const Sums terms = terms_of(pixels_[k], index % side_, index / side_);
-      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i];
+#pragma unroll 1
+    for (int u = lane_index() & ((1 << bits) - 1); u < window_.side; u += kBlockSide) {
+      walk_sobel(image, window_.x + u, window_.y + top, rows, [&](int v, Point gradient, float grey) {
+        const Sums terms = terms_of(gradient, grey - kMidGrey, u, top + v);
+        for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i];
+      });
     }
-    return block_sum<kAlignThreads>(sums);
+    for (float& sum : sums) sum = warp_sum(sum);
+    return sums;
   }
 
   const AlignArguments* arguments_;
-  ImageView frame_;
-  int side_ = 0;
-  std::array<KeyPixel, kPixelsPerThread> pixels_{};  // in registers across the iterations
+  Window window_;
 };
 
-/// A block aligns one tile through every level and iteration, so a frame takes one launch.
-static __global__ void __launch_bounds__(kAlignThreads)
+/// A warp aligns one tile through every level and iteration. So a frame takes one launch and no barrier, and
+/// each step is solved once. An Orin Nano holds about as many warps as there are tiles.
+static __global__ void __launch_bounds__(kThreads)
     align_kernel(const __grid_constant__ AlignArguments arguments) {
-  const int tile = static_cast<int>(blockIdx.x);
+  const int tile = static_cast<int>(blockIdx.x) * kWarpsPerBlock + warp_index();
+  if (tile >= arguments.layout.grid.count()) return;
   const AlignJob job = arguments.jobs[tile];
-  BlockWindowSums sums(arguments);
+  WarpWindowSums sums(arguments);
   const TileAlignment result = align_tile(arguments.layout, job.corner, job.search, sums);
-  if (thread_index() == 0) arguments.tiles[tile] = result;
+  if (lane_index() == 0) arguments.tiles[tile] = result;
 }
 
 }  // namespace nadir::kernels::cuda

@@ -39,8 +39,7 @@ class DeviceBackend final : public Backend {
         remap_weights_(remap.weights.size()),
         binned_(remap.offsets.size()),
         pyramids_(static_cast<std::size_t>(kSlots) * layout.pyramid_pixels),
-        gain_blocks_{blocks_for(layout.grid.columns * kTileSide, kGainThreads), layout.grid.rows},
-        partials_(static_cast<std::size_t>(gain_blocks_.width) * gain_blocks_.height * kPowerSums) {
+        partials_(static_cast<std::size_t>(layout.grid.count()) * kPowerSums) {
     device_.copy(remap.offsets.data(), remap.offsets.size(), remap_offsets_.data());
     device_.copy(remap.weights.data(), remap.weights.size(), remap_weights_.data());
     wait();
@@ -89,8 +88,8 @@ class DeviceBackend final : public Backend {
   using Range = typename Device::Range;
 
   static int blocks_for(int count, int per_block) { return (count + per_block - 1) / per_block; }
-  static Size patches(Size size) {
-    return {blocks_for(size.width, kPatchWidth), blocks_for(size.height, kPatchHeight)};
+  static Size patches(Size size, int width = kSmoothedWidth) {
+    return {blocks_for(size.width, width), blocks_for(size.height, kPatchHeight)};
   }
 
   Pixel* pyramid(int slot) { return pyramids_.data() + slot * layout().pyramid_pixels; }
@@ -133,34 +132,34 @@ class DeviceBackend final : public Backend {
     wait();
     PowerSums sums{};
     std::ranges::copy(totals_, sums.begin());
-    return assemble(sums, request, layout().pinhole);
+    return assemble(sums, request, layout());
   }
 
   void launch_pyramid(GreyView input, int slot) {
     const View<Pixel> binned = layout().levels[0].in(binned_.data());
-    device_.launch(bin_kernel, patches(binned.size), kPatchThreads, input, layout().bin, binned);
-    device_.launch(smooth_kernel<Remapped>, patches(binned.size), kPatchThreads,
+    device_.launch(bin_kernel, patches(binned.size, kWarpSize), kThreads, input, layout().bin, binned);
+    device_.launch(smooth_kernel<Remapped>, patches(binned.size), kThreads,
                    Remapped{binned.read_only(), remap_offsets_.data(), remap_weights_.data()},
                    image(slot, 0));
-    for (int level = 1; level < kLevels; ++level) {
-      device_.launch(smooth_kernel<Halved>, patches(image(slot, level).size), kPatchThreads,
+    for (int level = 1; level < layout().level_count; ++level) {
+      device_.launch(smooth_kernel<Halved>, patches(image(slot, level).size), kThreads,
                      Halved{image(slot, level - 1).read_only()}, image(slot, level));
     }
   }
 
   void launch_alignment(int current, int key) {
     device_.launch(
-        align_kernel, Size{layout().grid.count(), 1}, kAlignThreads,
+        align_kernel, Size{blocks_for(layout().grid.count(), kWarpsPerBlock), 1}, kThreads,
         AlignArguments{layout(), pyramid(key), pyramid(current), jobs_.data(), alignments_.data()});
   }
 
   void launch_gain_products(int current, int previous) {
     device_.launch(
-        gain_kernel, gain_blocks_, kGainThreads,
+        gain_kernel, Size{layout().grid.count(), 1},
+        std::min(layout().grid.side / kBlockSide * kWarpSize, kThreads),
         GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
                       image(current, 0).read_only(), gain_job_.data(), tile_flags_.data(), partials_.data()});
-    device_.for_each_n(
-        kPowerSums, SumPartials{partials_.data(), gain_blocks_.width * gain_blocks_.height, totals_.data()});
+    device_.for_each_n(kPowerSums, SumPartials{partials_.data(), layout().grid.count(), totals_.data()});
   }
 
   Pinned<std::uint8_t> staged_;
@@ -175,7 +174,6 @@ class DeviceBackend final : public Backend {
   Buffer<std::int32_t> remap_weights_;
   Buffer<Pixel> binned_;
   Buffer<Pixel> pyramids_;
-  Size gain_blocks_;
   Buffer<float> partials_;
   Graphs prepare_;
   std::array<Graphs, kSlots> align_;

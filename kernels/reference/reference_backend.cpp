@@ -28,7 +28,7 @@ void smooth(ImageView from, View<Pixel> to) {
 
 class WindowSums {
  public:
-  using Pyramid = std::array<ImageView, kLevels>;
+  using Pyramid = std::array<ImageView, kMostLevels>;
 
   WindowSums(const Pyramid& key, const Pyramid& frame) : key_(key), frame_(frame) {}
 
@@ -84,7 +84,7 @@ class ReferenceBackend final : public HostBackend {
       return remapped_pixel(binned().read_only(), remap().offsets[index], remap().weights[index]);
     });
     smooth(unsmoothed(0).read_only(), current(0));
-    for (int level = 1; level < kLevels; ++level) {
+    for (int level = 1; level < layout().level_count; ++level) {
       fill(unsmoothed(level),
            [&](int x, int y) { return halved_pixel(current(level - 1).read_only(), x, y); });
       smooth(unsmoothed(level).read_only(), current(level));
@@ -92,7 +92,11 @@ class ReferenceBackend final : public HostBackend {
   }
 
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    const auto pyramid = [&](int slot) { return std::array{image(slot, 0), image(slot, 1), image(slot, 2)}; };
+    const auto pyramid = [&](int slot) {
+      WindowSums::Pyramid levels;
+      for (int level = 0; level < layout().level_count; ++level) levels[level] = image(slot, level);
+      return levels;
+    };
     WindowSums sums(pyramid(slots().key), pyramid(slots().current));
     for (int tile = 0; tile < layout().grid.count(); ++tile) {
       tiles[tile] = align_tile(layout(), corners()[tile], searches[tile], sums);
@@ -105,8 +109,8 @@ class ReferenceBackend final : public HostBackend {
     GainProducts sums;
     for (int tile = 0; tile < grid.count(); ++tile) {
       if (request.tiles[tile] == 0) continue;
-      for (int i = 0; i < kTileSide * kTileSide; ++i) {
-        add(sums, request, warp, grid.corner(tile).x + i % kTileSide, grid.corner(tile).y + i / kTileSide);
+      for (int i = 0; i < grid.side * grid.side; ++i) {
+        add(sums, request, warp, grid.corner(tile).x + i % grid.side, grid.corner(tile).y + i / grid.side);
       }
     }
     return sums;

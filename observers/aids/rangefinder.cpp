@@ -60,7 +60,7 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
                      square(kOffsetError / distance_) + square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
-    const double fitted = tracker.pose().value.distance_ratio / guess->inverse_distance;
+    const double fitted = tracker.camera().distance_ratio / guess->inverse_distance;
     is_contradicted_ = std::abs(std::log(distance_ / fitted)) > kLargestDisagreement;
   }
 }

@@ -42,7 +42,7 @@ void Bridge::forget_motion(const ImuSample& recent) {
 
 void Bridge::forget_distance(const Filter& tracker) {
   Vector<kSize> cause = Vector<kSize>::Unit(kDistance);
-  const CameraPose camera = tracker.pose().value;
+  const CameraPose camera = tracker.camera();
   cause.head<3>() =
       world_from_body_ * mount_.body_from_camera * camera.key_from_camera.conjugate() * camera.centre;
   covariance_ += square(kUnknownDistance) * outer(cause);

@@ -7,7 +7,7 @@ namespace nadir::observers {
 InertialOffsets InertialOffsets::of(const Filter& filter) {
   const FilterState& state = filter.state();
   const Quaternion body_from_key =
-      filter.mount().body_from_camera * filter.pose().value.key_from_camera.conjugate();
+      filter.mount().body_from_camera * filter.camera().key_from_camera.conjugate();
   return {body_from_key * state.up.vector() * -kGravity, state.accelerometer_bias, state.gyroscope_bias};
 }
 

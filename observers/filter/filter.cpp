@@ -47,6 +47,18 @@ void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
   motion_.reset();
 }
 
+template <int Moved>
+void Filter::apply(const Transition& transition) {
+  const Matrix<Moved, kStateSize> d_moved = transition.d_state.topRows<Moved>();
+  const Matrix<kStateSize, Moved> cross = times_transposed(covariance_, d_moved);
+  const Matrix<Moved> moved = times_transposed(transposed(cross), d_moved);
+  for (int j = 0; j < Moved; ++j) {
+    for (int i = j; i < kStateSize; ++i)
+      covariance_(j, i) = covariance_(i, j) = i < Moved ? (moved(i, j) + moved(j, i)) / 2 : cross(i, j);
+  }
+  state_ = transition.value;
+}
+
 Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const Time exposure = stamp + from_seconds(state_.time_offset);
   const Time until = std::max(imu.last_until(std::max(exposure, time_)).stamp, time_);
@@ -56,7 +68,8 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const ImuSample latest = imu.mean(until - kLatestSpan, until);
   const Vector3 rate = latest.rate - state_.gyroscope_error(latest.rate);
   if (step.seconds > 0) {
-    apply(quiet_transition(step, imu.mean(until - kQuietSpan, until).rate - state_.gyroscope_bias));
+    apply<slot::kUp>(
+        quiet_transition(step, imu.mean(until - kQuietSpan, until).rate - state_.gyroscope_bias));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
     reconsider_calibration(step.seconds);
@@ -157,7 +170,7 @@ void Filter::renew_keyframe(const Handover& handover) {
     lead_.acceleration = camera.value.key_from_camera.conjugate() * lead_.acceleration *
                          (transition.value.inverse_distance / state_.inverse_distance);
   }
-  apply(transition);
+  apply<kStateSize>(transition);
   covariance_.bottomRightCorner<kShapeSize, kShapeSize>() += handover.shape_noise;
   add_keyframe_noise();
 }
@@ -186,23 +199,22 @@ Vector3 Filter::variances_of(const Matrix<3, kStateSize>& d_state) const {
 }
 
 bool Filter::is_sound() const {
-  const double ratio = pose().value.distance_ratio;
+  const double ratio = camera().distance_ratio;
   return ratio > 0.2 && ratio < 5 && covariance_.diagonal().allFinite() &&
          std::abs(state_.time_offset) < 0.3 && lead_.seconds < to_seconds(kLongestImuLag);
 }
 
 ViewBelief Filter::belief() const {
-  const LinearisedPose camera = pose();
-  const Quaternion camera_from_key = camera.value.key_from_camera.conjugate();
+  const CameraPose now = camera();
+  const Quaternion camera_from_key = now.key_from_camera.conjugate();
   const Vector3 velocity =
       state_.velocity + lead_.acceleration * lead_.seconds +
       state_.inverse_distance * (state_.key_from_body * lead_.rate.cross(camera_in_body_));
-  return {
-      predict_view(state_, camera).value,
-      state_.normal.vector(),
-      camera.value.distance_ratio,
-      {state_.body_from_camera.conjugate() * lead_.rate,
-       camera_from_key * velocity / camera.value.distance_ratio, camera_from_key * state_.normal.vector()}};
+  return {view_from(state_, now),
+          state_.normal.vector(),
+          now.distance_ratio,
+          {state_.body_from_camera.conjugate() * lead_.rate, camera_from_key * velocity / now.distance_ratio,
+           camera_from_key * state_.normal.vector()}};
 }
 
 PlanarState Filter::planar_state() const {
@@ -213,12 +225,6 @@ PlanarState Filter::planar_state() const {
 ViewMatrix Filter::view_covariance() const {
   const auto view = predict_view(state_, pose());
   return propagated(view.d_state, covariance_);
-}
-
-void Filter::apply(const Transition& transition) {
-  const StateMatrix moved = propagated(transition.d_state, covariance_);
-  covariance_ = (moved + transposed(moved)) / 2;
-  state_ = transition.value;
 }
 
 void Filter::doubt_velocity(double variance) {

@@ -99,6 +99,7 @@ class Filter {
   [[nodiscard]] double scale_correction() const { return scale_correction_; }
   /// A prediction that puts the camera at the plane, or far from it, has run away.
   [[nodiscard]] bool is_sound() const;
+  [[nodiscard]] CameraPose camera() const { return exposed_camera(state_, lead_, camera_in_body_); }
   [[nodiscard]] LinearisedPose pose() const { return camera_pose(state_, lead_, camera_in_body_); }
   [[nodiscard]] ViewBelief belief() const;
   [[nodiscard]] ViewMatrix view_covariance() const;
@@ -116,6 +117,8 @@ class Filter {
   /// Noise in the accelerometer is motion that the images do not show, so it makes the distance come out
   /// long. This is what to add to a correction's step to make up for that.
   [[nodiscard]] StateVector attenuation(const StateVector& step) const;
+  /// For one that leaves all but the first `Moved` errors as they are.
+  template <int Moved>
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();

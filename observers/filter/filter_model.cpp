@@ -77,39 +77,56 @@ Vector<9> time_offset_column(const FilterState& state, const Preintegration& imu
   return column;
 }
 
-LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
+CameraPose exposed_camera(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
   const double seconds = lead.seconds + state.stamp_error;
   const Quaternion attitude = body_attitude(state, lead);
-  const Vector3 rate = attitude * lead.rate;
-  const Vector3 arm = attitude * camera_in_body;
   const Vector3 centre = state.position + (state.velocity + lead.acceleration * (seconds / 2)) * seconds +
-                         state.inverse_distance * arm;
+                         state.inverse_distance * (attitude * camera_in_body);
+  return {attitude * state.body_from_camera, centre, 1 - state.normal.vector().dot(centre)};
+}
 
-  Rows3 d_turn = select<3>(slot::kAttitude);
-  d_turn.middleCols<3>(slot::kMount) = attitude.toRotationMatrix();
+LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
+  const double seconds = lead.seconds + state.stamp_error;
+  LinearisedPose pose{exposed_camera(state, lead, camera_in_body)};
+  const Matrix3 attitude =
+      (pose.value.key_from_camera * state.body_from_camera.conjugate()).toRotationMatrix();
+  const Vector3 rate = times(attitude, lead.rate);
+  const Vector3 arm = times(attitude, camera_in_body);
+
+  auto d_turn = pose.d_state.topRows<3>();
+  d_turn.middleCols<3>(slot::kAttitude).setIdentity();
+  d_turn.middleCols<3>(slot::kMount) = attitude;
   d_turn.col(slot::kStampError) = rate;
-  Rows3 d_centre = select<3>(slot::kPosition) + seconds * select<3>(slot::kVelocity);
+  auto d_centre = pose.d_state.middleRows<3>(3);
   d_centre.middleCols<3>(slot::kAttitude) = -state.inverse_distance * skew(arm);
+  d_centre.middleCols<3>(slot::kPosition).setIdentity();
+  d_centre.middleCols<3>(slot::kVelocity).diagonal().setConstant(seconds);
   d_centre.col(slot::kInverseDistance) = arm;
   d_centre.col(slot::kStampError) =
       state.velocity + lead.acceleration * seconds + state.inverse_distance * rate.cross(arm);
 
   const Vector3 normal = state.normal.vector();
-  LinearisedPose pose{{attitude * state.body_from_camera, centre, 1 - normal.dot(centre)}};
-  pose.d_state << d_turn, d_centre, times(transposed<3, 1>(-normal), d_centre);
-  pose.d_state.block<1, 2>(6, slot::kNormal) = times(transposed<3, 1>(-centre), state.normal.tangent());
+  for (int i = 0; i <= slot::kStampError; ++i) pose.d_state(6, i) = -normal.dot(d_centre.col(i));
+  pose.d_state.block<1, 2>(6, slot::kNormal) =
+      times(transposed<3, 1>(-pose.value.centre), state.normal.tangent());
   return pose;
 }
 
-Linearised<View, kViewSize> predict_view(const FilterState& state, const LinearisedPose& pose) {
+View view_from(const FilterState& state, const CameraPose& camera) {
+  const Matrix3 shear = Matrix3::Identity() - times_transposed(camera.centre, state.normal.vector());
+  return {times(camera.key_from_camera.conjugate().toRotationMatrix(), shear),
+          camera.centre / camera.distance_ratio, state.optics, state.shape};
+}
+
+[[gnu::flatten]] Linearised<View, kViewSize> predict_view(const FilterState& state,
+                                                          const LinearisedPose& pose) {
   const Vector3& centre = pose.value.centre;
   const Vector3 normal = state.normal.vector();
   const Vector3 epipole = centre / pose.value.distance_ratio;
   const Matrix3 shear = Matrix3::Identity() - times_transposed(centre, normal);
   const Matrix3 unshear = Matrix3::Identity() + times_transposed(epipole, normal);
 
-  Linearised<View, kViewSize> view{{times(pose.value.key_from_camera.conjugate().toRotationMatrix(), shear),
-                                    epipole, state.optics, state.shape}};
+  Linearised<View, kViewSize> view{view_from(state, pose.value)};
   Matrix<kViewSize, 6> d_pose;
   for (int axis = 0; axis < 3; ++axis) {
     const Matrix3 turn = times(unshear, skew(-Vector3::Unit(axis)));

@@ -49,9 +49,12 @@ void Filter::keep_scale_unobserved(const StateVector& step, double scale) {
 
   // J P J', where J is the identity with d_scale added to the scale's column.
   const double variance = covariance_(slot::kInverseDistance, slot::kInverseDistance);
-  const StateMatrix half = times_transposed(
-      d_scale, StateVector(covariance_.col(slot::kInverseDistance) + d_scale * (variance / 2)));
-  covariance_ += half + transposed(half);
+  const StateVector half = covariance_.col(slot::kInverseDistance) + d_scale * (variance / 2);
+  for (int j = 0; j < kStateSize; ++j) {
+    if (d_scale[j] == 0) continue;
+    covariance_.col(j) += d_scale[j] * half;
+    covariance_.row(j) += d_scale[j] * transposed(half);
+  }
   acceleration_.shift(-bias - kGravity * (state_.key_from_body.conjugate() * times(tangent, tilt)));
 }
 

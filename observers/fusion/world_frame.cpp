@@ -7,11 +7,11 @@ void WorldFrame::begin(const Filter& filter) {
 }
 
 void WorldFrame::move_keyframe(const Filter& filter) {
-  key_in_world_ += to_world(filter.state(), filter.pose().value.centre);
+  key_in_world_ += to_world(filter.state(), filter.camera().centre);
 }
 
 void WorldFrame::fill_pose(const Filter& filter, Estimate& estimate) const {
-  const CameraPose camera = filter.pose().value;
+  const CameraPose camera = filter.camera();
   estimate.world_from_body = filter.state().up.frame().conjugate() * camera.key_from_camera *
                              filter.mount().body_from_camera.conjugate();
   estimate.position = key_in_world_ + to_world(filter.state(), camera.centre) -

@@ -40,7 +40,7 @@ IclObserver::IclObserver(Law law, const Vector3& bearing, double first_guess, do
 
 bool IclObserver::has_learned() const { return stack_information_ > kLeastExcitation; }
 
-void IclObserver::step(const Step& step) {
+[[gnu::flatten]] void IclObserver::step(const Step& step) {
   if (step.seconds <= 0) return;
   const Vector3& velocity = step.velocity;
   const Vector3 to_anchor = step.to_anchor.normalized();

@@ -61,7 +61,7 @@ std::optional<Depth> DepthTransfer::transfer(const Relief& relief, const Sightin
   const Relief::Parallax parallax = Relief::parallax_of(sighting, predicted_, error_, view_.epipole);
   const double gain = prior.variance / (prior.variance + noise_of(sighting, parallax, prior.variance));
   const double value = std::lerp(prior.at(view_.shape), parallax.relief, gain);
-  ViewVector d_value = gain * parallax.d_view;
+  ViewVector d_value = SightingModel(sighting, predicted_.epipole).d_view(-gain * parallax.d_seen);
   d_value.tail<kShapeSize>() = (1 - gain) * prior.loadings;
 
   // The relief is divided by the point's depth in the frame over that in the keyframe.

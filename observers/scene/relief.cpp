@@ -39,17 +39,16 @@ double Relief::unknown_variance(double inverse_depth) {
   return square(kUnknownSigma * std::max(inverse_depth, 1 / kFarthestGuess));
 }
 
-Relief::Parallax Relief::parallax_of(const Sighting& sighting, const View& predicted, const ViewVector& error,
-                                     const Vector3& epipole) {
-  const SightingModel model = model_of(sighting, predicted.epipole);
+[[gnu::flatten]] Relief::Parallax Relief::parallax_of(const Sighting& sighting, const View& predicted,
+                                                      const ViewVector& error, const Vector3& epipole) {
+  const SightingModel model(sighting, predicted.epipole);
   const Vector2 direction =
       (sighting.seen * epipole.z() - epipole.head<2>()) / (1 - sighting.relief * epipole.z());
-  const Vector2 residual = model.residual - times(model.d_view, error);
+  const Vector2 residual = model.residual() - model.moved_by(error);
   const Vector2 weighted = sighting.information * direction;
   const double information = direction.dot(weighted) + 1e-9;
   const double step = weighted.dot(residual) / information;
-  return {sighting.relief + step, information,
-          times(transposed(model.d_view), Vector2(weighted / -information)),
+  return {sighting.relief + step, information, weighted / information,
           residual.dot(sighting.information * residual) - square(step) * information};
 }
 

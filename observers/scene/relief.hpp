@@ -23,8 +23,8 @@ class Relief {
   struct Parallax {
     double relief = 0;
     double information = 0;
-    ViewVector d_view = ViewVector::Zero();  ///< of that relief
-    double misfit = 0;                       ///< the squared residual that no relief explains
+    Vector2 d_seen = Vector2::Zero();  ///< of that relief, by the seen point
+    double misfit = 0;                 ///< the squared residual that no relief explains
   };
   /// `view` is `error` off the one that was predicted.
   static Parallax parallax_of(const Sighting& sighting, const View& predicted, const ViewVector& error,

@@ -25,12 +25,30 @@ struct Sighting {
 };
 
 /// A sighting's residual against a view, as a linear function of the errors of the view and the relief.
-struct SightingModel {
-  Vector2 residual;
-  Matrix<2, kViewSize> d_view;  ///< with the relief held, so nothing depends on the shape
-  Vector2 d_relief;
-};
+class SightingModel {
+ public:
+  /// The sighting must outlive it.
+  SightingModel(const Sighting& sighting, const Vector3& epipole)
+      : sighting_(&sighting), w_(1 / (1 - sighting.relief * epipole.z())), epipole_(epipole) {}
 
-SightingModel model_of(const Sighting& sighting, const Vector3& epipole);
+  [[nodiscard]] Vector2 residual() const {
+    return sighting_->seen - w_ * (sighting_->point - sighting_->relief * epipole_.head<2>());
+  }
+  [[nodiscard]] Vector2 d_relief() const {
+    return w_ * (sighting_->seen * epipole_.z() - epipole_.head<2>());
+  }
+  /// The derivative of the point along `direction`, with the relief held, so that nothing depends on the
+  /// shape.
+  [[nodiscard]] ViewVector d_view(const Vector2& direction) const;
+  /// Along x and y.
+  [[nodiscard]] Matrix<kViewSize, 2> d_view() const;
+  /// How far the view's `error` moves the point: d_view()' error, at a fraction of the cost.
+  [[nodiscard]] Vector2 moved_by(const ViewVector& error) const;
+
+ private:
+  const Sighting* sighting_;
+  double w_;
+  Vector3 epipole_;
+};
 
 }  // namespace nadir::observers

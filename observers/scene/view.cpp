@@ -30,7 +30,7 @@ ViewVector view_error(const Matrix3& change, const Vector3& d_epipole, const Vec
   return error;
 }
 
-Vector2 CameraFlow::at(const Vector2& point, double relief) const {
+[[gnu::flatten]] Vector2 CameraFlow::at(const Vector2& point, double relief) const {
   const Vector3 ray = point.homogeneous();
   const Vector3 motion = -rate.cross(ray) - divergence * (normal.dot(ray) + relief);
   return motion.head<2>() - point * motion.z();

@@ -36,64 +36,69 @@ Matrix2 root_of(const Matrix2& information) {
          std::sqrt(std::max(information.trace(), 0.0) + 2 * root_determinant + 1e-12);
 }
 
-/// Of A B', in pairs of rows, so that some of the lower triangle is touched too.
-void add_upper_triangle(const Matrix<kViewSize, 2>& a, const Matrix<kViewSize, 2>& b, ViewMatrix& sum) {
-  for (int j = 0; j < kViewSize; ++j) {
-    for (int i = 0; i <= j; i += 2)
-      sum.block<2, 1>(i, j) += a.block<2, 1>(i, 0) * b(j, 0) + a.block<2, 1>(i, 1) * b(j, 1);
-  }
-}
-
 }  // namespace
 
-double ViewFit::Equations::misfit(const ViewVector& error) const {
-  return square(residual.x() - d_view.col(0).dot(error)) + square(residual.y() - d_view.col(1).dot(error));
+ViewFit::ViewFit(int most_tiles)
+    : d_view_(std::size_t{2} * most_tiles),
+      weights_(d_view_.size()),
+      residuals_(d_view_.size()),
+      moved_(d_view_.size()) {
+  misfits_.reserve(most_tiles);
 }
 
-ViewFit::ViewFit(int most_tiles, parallel::Workers& workers)
-    : workers_(&workers),
-      store_(most_tiles),
-      weights_(most_tiles),
-      partials_(parallel::count_chunks(most_tiles, parallel::kTilesPerChunk)) {
-  misfits_.reserve(most_tiles);
+[[gnu::flatten]] void ViewFit::add_equations(const Sighting& sighting, const View& predicted) {
+  const ReliefPrior& relief = sighting.prior;
+  const SightingModel model(sighting, predicted.epipole);
+  const Vector2 d_relief = model.d_relief();
+  // An uncertain relief frees the tile along its epipolar line.
+  const Matrix2 information = sighting.information * (1 / scatter_);
+  const Vector2 along = information * d_relief;
+  const double freed = relief.variance / (1 + relief.variance * along.dot(d_relief));
+  const Matrix2 root = root_of(information - freed * outer(along));
+  const Vector2 residual = model.residual() - d_relief * (relief.at(predicted.shape) - sighting.relief);
+  for (int i = 0; i < 2; ++i) {
+    const Vector2 direction = root.col(i);
+    ViewVector& d_view = d_view_[2 * count_ + i] = model.d_view(direction);
+    d_view.tail<kShapeSize>() = direction.dot(d_relief) * relief.loadings;
+    residuals_[2 * count_ + i] = direction.dot(residual);
+  }
+  ++count_;
+}
+
+void ViewFit::move_by(const ViewVector& error) {
+  dense::dot_columns({d_view_.data()->data(), kViewSize, static_cast<int>(2 * count_)}, error.data(),
+                     moved_.data());
+}
+
+double ViewFit::misfit(std::size_t sighting) const {
+  const std::size_t i = 2 * sighting;
+  return square(residuals_[i] - moved_[i]) + square(residuals_[i + 1] - moved_[i + 1]);
 }
 
 std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings, const View& predicted,
                                             const ViewMatrix& covariance, double pixel) {
-  if (sightings.size() > store_.size()) throw std::invalid_argument("there are more sightings than tiles");
+  if (2 * sightings.size() > weights_.size())
+    throw std::invalid_argument("there are more sightings than tiles");
   std::ranges::fill(weights_, 0);
   if (std::ssize(sightings) < kFewestInliers) return std::nullopt;
-  equations_ = std::span(store_).first(sightings.size());
-  workers_->for_tiles(static_cast<int>(sightings.size()), [&](int k) {
-    const Sighting& sighting = sightings[k];
-    const ReliefPrior& relief = sighting.prior;
-    SightingModel model = model_of(sighting, predicted.epipole);
-    model.d_view.rightCols<kShapeSize>() = times_transposed(model.d_relief, relief.loadings);
-    // An uncertain relief frees the tile along its epipolar line.
-    const Matrix2 information = sighting.information / scatter_;
-    const Vector2 along = information * model.d_relief;
-    const double freed = relief.variance / (1 + relief.variance * along.dot(model.d_relief));
-    const Matrix2 root = root_of(information - freed * outer(along));
-    equations_[k] = {
-        times(transposed(model.d_view), root),
-        root * (model.residual - model.d_relief * (relief.at(predicted.shape) - sighting.relief))};
-  });
+  count_ = 0;
+  for (const Sighting& sighting : sightings) add_equations(sighting, predicted);
 
-  const ViewMatrix prior =
-      Cholesky<kViewSize>(kPriorInflation * covariance + square(kPriorFloor * pixel) * ViewMatrix::Identity())
-          .inverse();
+  ViewMatrix spread = kPriorInflation * covariance;
+  spread.diagonal().array() += square(kPriorFloor * pixel);
+  const ViewMatrix prior = Cholesky(spread).inverse();
   Result result = refine(ViewVector::Zero(), prior);
   const auto surprise = [&](const Result& one) { return one.error.dot(times(prior, one.error)); };
   const bool is_expected = result.inliers >= kFewestInliers && surprise(result) < kUsualSurprise;
   if (result.inliers < kClearMajority * static_cast<double>(sightings.size())) {
-    const Result other = refine(search(result.error, prior), prior);
+    const Result other = refine(search(result.error, prior, spread), prior);
     // Were only the prediction wrong, the tiles that agree with it would agree with the other view too.
     const bool has_two_motions = watches_ && is_expected &&
                                  result.inliers + other.inliers <= std::ssize(sightings) &&
                                  surprise(other) > kIntruderSurprise;
     has_intruder_ = has_intruder_ || has_two_motions;
     result = has_two_motions ? refine(result.error, prior) : other;
-  } else if (is_expected && result.inliers > std::ssize(store_) / 2) {
+  } else if (is_expected && result.inliers > std::ssize(weights_) / 4) {
     has_intruder_ = false;
   }
   if (result.inliers < kFewestInliers || (has_intruder_ && surprise(result) > kLargestSurprise))
@@ -106,29 +111,36 @@ std::optional<ViewFit::Result> ViewFit::fit(std::span<const Sighting> sightings,
 
 std::size_t ViewFit::sample_stride() const {
   constexpr std::size_t kEnoughTiles = 256;
-  return 1 + equations_.size() / kEnoughTiles;
+  return 1 + count_ / kEnoughTiles;
 }
 
-double ViewFit::cost(const ViewVector& error, const ViewMatrix& prior) const {
+double ViewFit::cost(const ViewVector& error, const ViewMatrix& prior) {
+  move_by(error);
   double sum = error.dot(times(prior, error));
   const std::size_t stride = sample_stride();
-  for (std::size_t k = 0; k < equations_.size(); k += stride)
-    sum += static_cast<double>(stride) * std::min(equations_[k].misfit(error), kGate);
+  for (std::size_t k = 0; k < count_; k += stride)
+    sum += static_cast<double>(stride) * std::min(misfit(k), kGate);
   return sum;
 }
 
-ViewVector ViewFit::search(const ViewVector& start, const ViewMatrix& prior) {
+ViewVector ViewFit::search(const ViewVector& start, const ViewMatrix& prior, const ViewMatrix& spread) {
+  constexpr int kEquations = 2 * kTilesPerHypothesis;
   ViewVector best = start;
   double least = cost(start, prior);
   for (int i = 0; i < kHypotheses; ++i) {
-    ViewMatrix information = prior;
-    ViewVector pull = ViewVector::Zero();
-    for (int k = 0; k < kTilesPerHypothesis; ++k) {
-      const Equations& tile = equations_[draw_index(draws_, equations_.size())];
-      information += outer(tile.d_view);
-      pull += times(tile.d_view, tile.residual);
+    Matrix<kViewSize, kEquations> d_view;
+    Vector<kEquations> residuals;
+    for (int k = 0; k < kEquations; k += 2) {
+      const std::size_t first = 2 * draw_index(draws_, count_);
+      for (const int j : {0, 1}) {
+        d_view.col(k + j) = d_view_[first + j];
+        residuals[k + j] = residuals_[first + j];
+      }
     }
-    const ViewVector error = Cholesky(information).solve(pull);
+    // As a Kalman correction, which solves for eight unknowns and not for all of the view's.
+    const Matrix<kViewSize, kEquations> cross = times(spread, d_view);
+    const Cholesky<kEquations> innovations(times(transposed(d_view), cross) + Matrix<kEquations>::Identity());
+    const ViewVector error = times(cross, innovations.solve(residuals));
     if (const double candidate = cost(error, prior); candidate < least) {
       least = candidate;
       best = error;
@@ -138,43 +150,27 @@ ViewVector ViewFit::search(const ViewVector& start, const ViewMatrix& prior) {
 }
 
 ViewFit::Result ViewFit::refine(const ViewVector& start, const ViewMatrix& prior) {
-  const auto count = static_cast<int>(equations_.size());
   Result result{start, ViewMatrix::Zero()};
   for (int i = 0; i < kRefinements; ++i) {
+    move_by(result.error);
     // The first pass is lenient, since its start is only a guess.
-    const double gate = i == 0 ? 4 * kGate : kGate;
-    workers_->for_chunks(count, parallel::kTilesPerChunk, [&](parallel::Chunk chunk) {
-      partials_[chunk.index] = weigh(chunk, result.error, gate);
-    });
-    Sums sums;
-    for (int k = 0; k < parallel::count_chunks(count, parallel::kTilesPerChunk); ++k) {
-      sums.information += partials_[k].information;
-      sums.pull += partials_[k].pull;
-      sums.inliers += partials_[k].inliers;
-    }
-    for (int j = 0; j < kViewSize; ++j) {
-      for (int k = 0; k <= j; ++k)
-        result.information(k, j) = result.information(j, k) = sums.information(k, j);
-    }
-    result.inliers = sums.inliers;
-    result.error = Cholesky<kViewSize>(result.information + prior).solve(sums.pull);
+    const ViewVector pull = weigh(i == 0 ? 4 * kGate : kGate, result);
+    result.error = Cholesky<kViewSize>(result.information + prior).solve(pull);
   }
   return result;
 }
 
-ViewFit::Sums ViewFit::weigh(parallel::Chunk chunk, const ViewVector& error, double gate) {
-  Sums sums;
-  for (int k = chunk.first; k < chunk.end; ++k) {
-    const Equations& tile = equations_[k];
-    const double misfit = tile.misfit(error);
-    weights_[k] = misfit < gate ? 1 / (1 + 2 * misfit / gate) : 0;
-    if (weights_[k] == 0) continue;
-    const Matrix<kViewSize, 2> weighted = weights_[k] * tile.d_view;
-    add_upper_triangle(weighted, tile.d_view, sums.information);
-    sums.pull += times(weighted, tile.residual);
-    ++sums.inliers;
+ViewVector ViewFit::weigh(double gate, Result& result) {
+  result.inliers = 0;
+  for (std::size_t k = 0; k < count_; ++k) {
+    const double length = misfit(k);
+    weights_[2 * k] = weights_[2 * k + 1] = length < gate ? gate / (gate + 2 * length) : 0;
+    result.inliers += length < gate ? 1 : 0;
   }
-  return sums;
+  ViewVector pull;
+  dense::normal_equations({d_view_.data()->data(), kViewSize, static_cast<int>(2 * count_)}, weights_.data(),
+                          residuals_.data(), result.information.data(), pull.data());
+  return pull;
 }
 
 Grain ViewFit::grain_of(std::span<const Sighting> sightings) const {
@@ -191,9 +187,10 @@ Grain ViewFit::grain_of(std::span<const Sighting> sightings) const {
 void ViewFit::learn_scatter(const ViewVector& error) {
   constexpr double kShare = 0.05;
   constexpr double kMedianMisfit = 0.7;
+  move_by(error);
   misfits_.clear();
-  for (std::size_t k = 0; k < equations_.size(); k += sample_stride()) {
-    if (is_inlier(k)) misfits_.push_back(equations_[k].misfit(error));
+  for (std::size_t k = 0; k < count_; k += sample_stride()) {
+    if (is_inlier(k)) misfits_.push_back(misfit(k));
   }
   if (misfits_.empty()) return;
 

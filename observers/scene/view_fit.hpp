@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "observers/scene/sighting.hpp"
-#include "parallel/workers.hpp"
 
 namespace nadir::observers {
 
@@ -23,14 +22,14 @@ class ViewFit {
     Grain grain;
   };
 
-  explicit ViewFit(int most_tiles, parallel::Workers& workers = parallel::Workers::alone());
+  explicit ViewFit(int most_tiles);
 
   /// `pixel` is a pixel's size in normalised units. Nothing when too few tiles agree.
   std::optional<Result> fit(std::span<const Sighting> sightings, const View& predicted,
                             const ViewMatrix& covariance, double pixel);
 
   /// Of the last fit.
-  [[nodiscard]] bool is_inlier(std::size_t sighting) const { return weights_[sighting] > 0; }
+  [[nodiscard]] bool is_inlier(std::size_t sighting) const { return weights_[2 * sighting] > 0; }
   /// Whether something moves through the view: tiles that agreed with the prediction were outvoted by others
   /// that were far from it. Until most agree with it again, no view far from the prediction is taken.
   [[nodiscard]] bool has_intruder() const { return has_intruder_; }
@@ -43,34 +42,28 @@ class ViewFit {
   [[nodiscard]] double scatter() const { return scatter_; }
 
  private:
-  /// A sighting's two equations, scaled to unit variance.
-  struct Equations {
-    Matrix<kViewSize, 2> d_view;
-    Vector2 residual;
-
-    [[nodiscard]] double misfit(const ViewVector& error) const;
-  };
-
-  struct Sums {
-    ViewMatrix information = ViewMatrix::Zero();  // the upper triangle
-    ViewVector pull = ViewVector::Zero();
-    int inliers = 0;
-  };
-
-  Sums weigh(parallel::Chunk chunk, const ViewVector& error, double gate);
+  /// Each sighting has two equations, scaled to unit variance.
+  void add_equations(const Sighting& sighting, const View& predicted);
+  /// Takes an error in hand, for the two below.
+  void move_by(const ViewVector& error);
+  [[nodiscard]] double misfit(std::size_t sighting) const;
+  /// Sets the weights, the information and the inliers, and returns the pull.
+  ViewVector weigh(double gate, Result& result);
   /// Shares and medians are taken over every so many tiles.
   [[nodiscard]] std::size_t sample_stride() const;
-  [[nodiscard]] double cost(const ViewVector& error, const ViewMatrix& prior) const;
-  ViewVector search(const ViewVector& start, const ViewMatrix& prior);
+  double cost(const ViewVector& error, const ViewMatrix& prior);
+  /// `spread` is the prior's inverse.
+  ViewVector search(const ViewVector& start, const ViewMatrix& prior, const ViewMatrix& spread);
   Result refine(const ViewVector& start, const ViewMatrix& prior);
   [[nodiscard]] Grain grain_of(std::span<const Sighting> sightings) const;
   void learn_scatter(const ViewVector& error);
 
-  parallel::Workers* workers_;
-  std::vector<Equations> store_;
-  std::span<Equations> equations_;  // those in use
+  std::size_t count_ = 0;  // of the sightings
+  // For each equation.
+  std::vector<ViewVector> d_view_;
   std::vector<double> weights_;
-  std::vector<Sums> partials_;
+  std::vector<double> residuals_;
+  std::vector<double> moved_;  // by the error in hand
   std::vector<double> misfits_;
   double scatter_ = 1;
   bool watches_ = false;

@@ -104,7 +104,7 @@ void StartUp::renew_keyframe(const Handover& handover) {
 }
 
 UnscaledPose StartUp::pose() const {
-  const CameraPose camera = tracker_.pose().value;
+  const CameraPose camera = tracker_.camera();
   return {(key_.path_from_camera * camera.key_from_camera).normalized(),
           key_.centre + path_.unit() * (key_.path_from_camera * camera.centre)};
 }

@@ -48,7 +48,7 @@ class StartUp {
   /// The keyframe's distance to the plane, in the same units.
   [[nodiscard]] double unit() const { return path_.unit(); }
   /// The present one.
-  [[nodiscard]] double distance() const { return path_.unit() * tracker_.pose().value.distance_ratio; }
+  [[nodiscard]] double distance() const { return path_.unit() * tracker_.camera().distance_ratio; }
 
   /// A guess that needs no acceleration, when the plane is known to be that many metres away.
   std::optional<MetricGuess> guess_at(double metres);

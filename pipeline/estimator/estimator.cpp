@@ -1,75 +1,15 @@
 #include "nadir/estimator.hpp"
 
-#include <fmt/core.h>
+#include <algorithm>
 
-#include "observers/fusion/output_predictor.hpp"
 #include "pipeline/estimator/camera/validation.hpp"
-#include "pipeline/estimator/displayed_observers.hpp"
-#include "pipeline/estimator/engine/engine.hpp"
-#include "pipeline/estimator/rig/rig_checks.hpp"
+#include "pipeline/estimator/watched_engine.hpp"
 
 namespace nadir {
-namespace {
 
-void check(const pipeline::Frame& frame, const kernels::Backend& backend) {
-  const auto& [pixels, width, height, stride] = frame.pixels;
-  const kernels::Size size = backend.layout().input;
-  if (width != size.width || height != size.height) {
-    throw InputError(fmt::format("the frame is {}x{}; expected the calibration's {}x{}", width, height,
-                                 size.width, size.height));
-  }
-  if (pixels == nullptr || stride < width)
-    throw InputError("the frame has no pixels, or a stride shorter than its width");
-  if (frame.is_on_device && !backend.is_on_device())
-    throw InputError("a frame in device memory needs the cuda back end, not " + backend.name());
-}
-
-std::vector<EstimatorChoice> observers_to_run(const Settings& settings, const Diagnostics& diagnostics) {
-  std::vector<EstimatorChoice> choices{settings.estimator};
-  if (diagnostics.observers)
-    choices.insert(choices.end(), pipeline::kDisplayedObservers.begin(), pipeline::kDisplayedObservers.end());
-  return choices;
-}
-
-}  // namespace
-
-class [[gnu::visibility("hidden")]] Estimator::Implementation {
+class [[gnu::visibility("hidden")]] Estimator::Implementation : public pipeline::WatchedEngine {
  public:
-  Implementation(const Calibration& calibration, const Settings& settings, const Diagnostics& diagnostics)
-      : engine(calibration, settings, observers_to_run(settings, diagnostics)),
-        rig(calibration, diagnostics.rig_survey),
-        choice_(settings.estimator),
-        mount_(calibration.mount) {}
-
-  Estimate step(Time stamp, const std::optional<pipeline::Frame>& frame) {
-    if (frame) check(*frame, engine.backend());
-    has_ignored = last_ && stamp <= last_->stamp;
-    if (has_ignored) {
-      if (frame) rig.add_duplicate_frame();
-      return *last_;
-    }
-    const Estimate& estimate =
-        last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, engine.step(stamp, frame))));
-    rig.watch(estimate, engine.image_evidence());
-    if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);
-    info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),
-            engine.fusion().learned_calibration(),
-            rig.faults().empty() ? engine.fusion().unscaled_motion() : UnscaledMotion()};
-    // A frozen camera is a dead one.
-    if (!info.is_repeated) predictor.update({estimate, mount_, info.inertial}, info.inertial.exposure);
-    return estimate;
-  }
-
-  pipeline::Engine engine;
-  pipeline::RigChecks rig;
-  observers::OutputPredictor predictor;
-  FrameInfo info;
-  bool has_ignored = false;  ///< the last frame
-
- private:
-  EstimatorChoice choice_;
-  Mount mount_;
-  std::optional<Estimate> last_;
+  using WatchedEngine::WatchedEngine;
 };
 
 Estimator::Estimator(const Calibration& calibration, const Settings& settings)
@@ -88,9 +28,7 @@ Estimator::Estimator(Estimator&& other) noexcept = default;
 Estimator& Estimator::operator=(Estimator&& other) noexcept = default;
 Estimator::~Estimator() = default;
 
-bool Estimator::add_imu(const ImuSample& sample) {
-  return self_->rig.add_imu(sample) && self_->engine.add_imu(sample);
-}
+bool Estimator::add_imu(const ImuSample& sample) { return self_->add_imu(sample); }
 
 bool Estimator::add_range(const RangeSample& sample) { return self_->engine.add_range(sample); }
 bool Estimator::add_pressure(const PressureSample& sample) { return self_->engine.add_pressure(sample); }

@@ -26,6 +26,7 @@ void replay(Source& source, Estimator& estimator, int threads,
     const auto start = std::chrono::steady_clock::now();
     frame.estimate = image ? estimator.add_frame(stamp, image->view()) : estimator.add_missing_frame(stamp);
     frame.cost = std::chrono::steady_clock::now() - start;
+    frame.loading = images.cost();
     frame.learned = estimator.last_frame().learned;
     frame.rig_faults = warnings.take_new(estimator);
     frame.truth = source.truth(index);

@@ -15,6 +15,7 @@ struct ReplayedFrame {
   std::optional<Truth> truth;
   std::optional<Vector3> autopilot_velocity;
   Time cost{};                          ///< spent in the estimator
+  Time loading{};                       ///< the processor's time for reading and decoding all images so far
   std::string warning;                  ///< why the frame was coasted through, if it was
   std::vector<std::string> rig_faults;  ///< those that this frame brought to light
 };

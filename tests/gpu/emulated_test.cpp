@@ -43,31 +43,15 @@ TEST(Emulated, MatchesTheReference) {
   EXPECT_EQ(emulated_memory().allocations(), 0U);
 }
 
-TEST(Emulated, CatchesTheRemovalOfEachBarrierThatIsNeeded) {
-  int count = 0;
-  int first_of_alignment = 0;
-  outcome_on({.edit_ptx = [&](const std::string& module) {
-    const auto barriers_before = [&](std::size_t end) {
-      int barriers = 0;
-      for (std::size_t place = 0; (place = module.find("bar.sync", place + 1)) < end;) ++barriers;
-      return barriers;
-    };
-    count = barriers_before(module.size());
-    first_of_alignment = barriers_before(module.rfind(".entry", module.rfind("align_kernel")));
-  }});
-  ASSERT_GE(count, 6);
-  std::vector<int> missed;
-  for (int removed = 0; removed < count; ++removed) {
-    const auto remove = [=](std::string& module) {
-      std::size_t place = 0;
-      for (int i = 0; i <= removed; ++i) place = module.find("bar.sync", place + 1);
-      module.erase(place, module.find(';', place) - place);
-    };
-    if (outcome_on({.edit_ptx = remove}).find("a race on shared memory") == std::string::npos)
-      missed.push_back(removed);
-  }
-  // The alignment's third ends the keyframe's block_sum, whose next call comes after other barriers anyway.
-  EXPECT_THAT(missed, testing::ElementsAre(first_of_alignment + 2));
+TEST(Emulated, MatchesTheReferenceWithLargeTiles) { EXPECT_EQ(outcome_on({}, kLargeTiles), ""); }
+
+TEST(Emulated, CatchesTheRemovalOfTheBarrier) {
+  const auto remove = [](std::string& module) {
+    const std::size_t place = module.find("bar.sync");
+    module.erase(place, module.find(';', place) - place);
+    EXPECT_EQ(module.find("bar.sync"), std::string::npos) << "there is another to test";
+  };
+  EXPECT_THAT(outcome_on({.edit_ptx = remove}, kLargeTiles), HasSubstr("a race on shared memory"));
 }
 
 TEST(Emulated, CatchesAReadOutOfBoundsAResultReadBeforeItsWaitAndAnUnknownInstruction) {
@@ -181,10 +165,11 @@ TEST(Emulated, AutoTakesTheGpuOnlyIfItComputesRightlyAndHasTheMemory) {
   }
 }
 
-/// Counts do not depend on the machine.
-TEST(Emulated, CountsTheInstructionsOfADenseFrame) {
+/// Of a frame whose tiles are a third of a pixel from their prediction, with the gain products of all of
+/// them.
+double count_instructions(kernels::Size size) {
   reset_emulator();
-  const kernels::Layout layout = layout_for({320, 240}, 1);
+  const kernels::Layout layout = layout_for(size, 1);
   const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
   const auto device = plain_backend(layout);
   device->prepare(Frame(layout, waves).view());
@@ -192,18 +177,28 @@ TEST(Emulated, CountsTheInstructionsOfADenseFrame) {
   level_of(*device, 0);  // waits
   emulator().instructions.clear();
   device->prepare(Frame(layout, [](double x, double y) { return waves(x + 0.3, y - 0.2); }).view());
-  std::vector<kernels::TileSearch> searches(tiles.size());
-  device->align_tiles(searches);
+  device->align_tiles(std::vector(tiles.size(), kernels::TileSearch{{}, layout.block_level}));
   device->gain_products({.tiles = tiles});
-  const double pixels = layout.input.width * layout.input.height;
+  double total = 0;
+  fmt::print("PTX instructions a pixel at {}x{}:", size.width, size.height);
   for (const char* kernel :
        {"bin_kernel", "Remapped", "Halved", "align_kernel", "gain_kernel", "SumPartials"}) {
     double sum = 0;
     for (const auto& [symbol, count] : emulator().instructions)
       sum += symbol.find(kernel) != std::string::npos ? static_cast<double>(count) : 0;
     EXPECT_GT(sum, 0) << kernel;
-    fmt::print("{:<14}{:6.1f} PTX instructions a pixel\n", kernel, sum / pixels);
+    sum /= size.width * size.height;
+    total += sum;
+    fmt::print(" {} {:.1f},", kernel, sum);
   }
+  fmt::print(" in all {:.0f}\n", total);
+  return total;
+}
+
+/// Counts do not depend on the machine.
+TEST(Emulated, CountsTheInstructionsOfADenseFrame) {
+  EXPECT_GT(count_instructions({320, 240}), 0);
+  EXPECT_LT(count_instructions({1920, 1080}), 450);
 }
 
 }  // namespace

@@ -88,15 +88,15 @@ class Warp {
   bool step(const Instruction& instruction, Mask active, Memories& memories) {
     const Operation operation = instruction.operation;
     if (active == 0) return true;
-    if ((operation == Operation::kBarrier || operation == Operation::kShuffleDown) && active != kAllLanes)
+    const bool is_shuffle = operation == Operation::kShuffleDown || operation == Operation::kShuffleAcross;
+    if ((operation == Operation::kBarrier || is_shuffle) && active != kAllLanes)
       throw std::runtime_error("only some of a warp's threads");
     if (operation >= Operation::kBranch) return false;
     if (operation == Operation::kLoad || operation == Operation::kStore) {
       for_lanes(active, [&](int lane) { access(instruction, lane, memories); });
       return true;
     }
-    const Lanes result =
-        operation == Operation::kShuffleDown ? shuffle(instruction) : compute(instruction, registers_);
+    const Lanes result = is_shuffle ? shuffle(instruction) : compute(instruction, registers_);
     Lanes& target = registers_[instruction.operands[0]];
     if (active == kAllLanes) target = result;
     for_lanes(active == kAllLanes ? 0 : active, [&](int lane) { target[lane] = result[lane]; });
@@ -111,8 +111,10 @@ class Warp {
     for (int lane = 0; lane < kLanes; ++lane) {
       if (operand(4, lane) != kLanes - 1 || operand(5, lane) != kAllLanes)
         throw std::runtime_error("unknown PTX: a part of a warp");
-      const bool is_inside = lane + operand(3, lane) < kLanes;
-      result[lane] = operand(2, is_inside ? lane + static_cast<int>(operand(3, lane)) : lane);
+      const int distance = static_cast<int>(operand(3, lane) % kLanes);
+      const int source = instruction.operation == Operation::kShuffleDown ? lane + distance : lane ^ distance;
+      const bool is_inside = source < kLanes;
+      result[lane] = operand(2, is_inside ? source : lane);
       registers_[instruction.operands[1]][lane] = is_inside ? 1 : 0;
     }
     return result;

@@ -80,6 +80,7 @@ bool decode_mnemonic(std::string_view mnemonic, Instruction& instruction) {
                                                                 {"ld", kLoad},
                                                                 {"st", kStore},
                                                                 {"shfl.sync.down", kShuffleDown},
+                                                                {"shfl.sync.bfly", kShuffleAcross},
                                                                 {"bra", kBranch},
                                                                 {"bar.sync", kBarrier},
                                                                 {"ret", kReturn}};

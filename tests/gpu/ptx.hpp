@@ -36,6 +36,7 @@ enum class Operation : std::uint8_t {
   kLoad,
   kStore,
   kShuffleDown,
+  kShuffleAcross,
   kBranch,
   kBarrier,
   kReturn,

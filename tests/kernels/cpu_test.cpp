@@ -27,6 +27,7 @@ TEST(CpuParity, HoldsOnEveryInstructionSetOfThisProcessor) {
       EXPECT_EQ(difference_from_reference(make_cpu, sizes), "")
           << hwy::TargetName(target) << ", width " << sizes.input.width;
     }
+    EXPECT_EQ(difference_from_reference(make_cpu, kLargeTiles), "") << hwy::TargetName(target);
   }
   hwy::SetSupportedTargetsForTest(0);
 }
@@ -50,7 +51,7 @@ RC_GTEST_PROP(CpuParity, HoldsAtAnySizeAndStride, ()) {
   RC_ASSERT(difference_from_reference(make_cpu, sizes) == std::string());
 }
 
-// Warps near a shift are sampled by permutations and the rest by gathers, so this covers both and their
+// Warps near a shift are blended from whole rows and the rest by gathers, so this covers both and their
 // border.
 RC_GTEST_PROP(CpuParity, HoldsForAnyLensAndWarp, ()) {
   const double strength = std::pow(10.0, any(-25, 1) / 10.0);

@@ -45,7 +45,7 @@ TEST_F(Reference, PreparationKeepsARampInPlaceOnEveryLevel) {
   const auto ramp = [](double x, double y) { return 20 + 1.5 * x + y; };
   show(ramp, ramp);
 
-  for (int level = 0; level < kernels::kLevels; ++level) {
+  for (int level = 0; level < layout().level_count; ++level) {
     const double scale = 1 << level;
     const double grey =
         static_cast<double>(level_of(backend(), level)[7 * layout().levels[level].stride + 9]) /
@@ -108,7 +108,7 @@ TEST_F(Reference, RefusesArgumentsThatDoNotFitTheLayout) {
   EXPECT_THROW(backend().prepare(other.view()), std::invalid_argument);
   EXPECT_THROW(backend().keep_as_keyframe(std::vector(layout().grid.count(), kernels::Corner{0, 5})),
                std::invalid_argument);
-  EXPECT_THROW(align({{}, kernels::kLevels}), std::invalid_argument);
+  EXPECT_THROW(align({{}, layout().level_count}), std::invalid_argument);
   EXPECT_THROW(backend().gain_products({}), std::invalid_argument);
   EXPECT_THROW(layout_for({100, 78}, 2), std::invalid_argument);
 }

@@ -153,10 +153,12 @@ RC_GTEST_PROP(Jacobian, OfASighting, ()) {
     return (moved.homography * ray).hnormalized() - sighting.d_seen_d_optics * moved.optics;
   };
   sighting.seen = seen(VectorXd::Zero(kViewSize + 1));
-  const SightingModel model = model_of(sighting, view.epipole);
+  const SightingModel model(sighting, view.epipole);
   Eigen::MatrixXd claimed(2, kViewSize + 1);
-  claimed << model.d_view, model.d_relief;
+  claimed << model.d_view().transpose(), model.d_relief();
   RC_ASSERT(jacobian_error(claimed, seen) < kTolerance);
+  const ViewVector error = ViewVector::NullaryExpr([&] { return random.normal(1); });
+  RC_ASSERT((model.moved_by(error) - claimed.leftCols(kViewSize) * VectorXd(error)).norm() < 1e-9);
 }
 
 RC_GTEST_PROP(Jacobian, OfThePlanarStatesDynamicsAndImageMotion, ()) {

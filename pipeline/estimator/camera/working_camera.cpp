@@ -74,11 +74,15 @@ kernels::Warp WorkingCamera::to_pixel_warp(const Matrix3& homography) const {
   return kernels::pixel_warp(row_by_row(homography), layout_.pinhole);
 }
 
-observers::Skew WorkingCamera::skew_at(const Vector2& point, const Vector2& velocity) const {
-  // A rolling shutter reads the sensor's first row at -0.5, and its last at 0.5.
-  const double moment = std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
+double WorkingCamera::moment_of(const Vector2& point) const {
+  return std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
+}
+
+observers::Skew WorkingCamera::skew_of(const Vector2& point, const Vector2& drift) {
   observers::Skew skew;
-  skew << moment * velocity, point, point * point.squaredNorm();
+  skew.col(observers::optics::kReadout) = drift;
+  skew.col(observers::optics::kFocal) = point;
+  skew.col(observers::optics::kRadial) = point * point.squaredNorm();
   return skew;
 }
 

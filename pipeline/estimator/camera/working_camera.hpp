@@ -12,11 +12,6 @@ namespace nadir::pipeline {
 
 /// Pixels. It is enough to tell rest from motion and to check the rig.
 inline constexpr int kCoarseWidth = 160;
-inline constexpr float kHalfTile = (kernels::kTileSide - 1) / 2.0F;
-
-inline kernels::Point centre_of(kernels::Corner tile) {
-  return {static_cast<float>(tile.x) + kHalfTile, static_cast<float>(tile.y) + kHalfTile};
-}
 
 /// The ideal pinhole camera into which frames are undistorted: the widest whose every pixel is seen.
 class WorkingCamera {
@@ -26,8 +21,11 @@ class WorkingCamera {
 
   [[nodiscard]] const Camera& real() const { return camera_; }
   [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
+  [[nodiscard]] const kernels::TileGrid& grid() const { return layout_.grid; }
   /// A pixel's size in normalised units.
   [[nodiscard]] double pixel() const { return pixel_; }
+  /// The same for the image in which a tile is one block, whose pixels the scene's flaws are measured in.
+  [[nodiscard]] double block_pixel() const { return pixel_ * grid().side / kernels::kBlockSide; }
   /// The same for an image of kCoarseWidth. Thresholds in these do not tighten as pixels are added.
   [[nodiscard]] double coarse_pixel() const {
     return pixel_ * std::max(layout_.size().width / double{kCoarseWidth}, 1.0);
@@ -41,8 +39,15 @@ class WorkingCamera {
     return {offset.x() + layout_.pinhole.centre.x, offset.y() + layout_.pinhole.centre.y};
   }
   [[nodiscard]] kernels::Warp to_pixel_warp(const Matrix3& homography) const;
+  /// When a rolling shutter reads a point of the picture: at -0.5 in the sensor's first row, and 0.5 in its
+  /// last.
+  [[nodiscard]] double moment_of(const Vector2& point) const;
   /// How the optics move a point of the picture, which flows at `velocity`.
-  [[nodiscard]] observers::Skew skew_at(const Vector2& point, const Vector2& velocity) const;
+  [[nodiscard]] observers::Skew skew_at(const Vector2& point, const Vector2& velocity) const {
+    return skew_of(point, moment_of(point) * velocity);
+  }
+  /// `drift` is the velocity times the moment.
+  static observers::Skew skew_of(const Vector2& point, const Vector2& drift);
 
   /// Where each working pixel lies in the binned frame.
   [[nodiscard]] kernels::Remap make_remap() const;

@@ -24,13 +24,15 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
       probe_(GreyImage::black(calibration.camera.width, kProbeRows)),
       tracker_(parts()),
       bank_(parts(), reported),
-      points_(camera_.layout().grid.count(), workers_) {}
+      points_(camera_.layout().grid.count()) {}
 
 Engine::~Engine() = default;
 
 Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
+  // First, since a GPU does it while the filters predict.
+  const bool has_image = frame && prepare(*frame);
   const Prediction prediction = predict(stamp);
-  const Measurement measurement = measure(prediction, frame);
+  const Measurement measurement = measure(prediction, has_image);
   const Correction correction = correct(prediction, measurement);
   const Assessment assessment = check(correction);
   return report(prediction, correction, assessment);
@@ -47,8 +49,8 @@ Engine::Prediction Engine::predict(Time stamp) {
   return {stamp, horizon, outcome != Fusion::Prediction::kNoImu};
 }
 
-Engine::Measurement Engine::measure(const Prediction& prediction, const std::optional<Frame>& frame) {
-  if (!prediction.has_imu || !frame || !prepare(*frame)) return {};
+Engine::Measurement Engine::measure(const Prediction& prediction, bool has_image) {
+  if (!prediction.has_imu || !has_image) return {};
   mask_.learn(*backend_, prediction.stamp);
   return {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
 }

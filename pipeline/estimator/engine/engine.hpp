@@ -52,8 +52,10 @@ class Engine {
   [[nodiscard]] Time imu_horizon(Time stamp) const { return fusion_.exposure_of(stamp); }
 
   // The parts of a step, in their order. A study may change what passes between them.
+  /// Hands the frame to the back end. Returns false if it is the last one again.
+  bool prepare(const Frame& frame);
   Prediction predict(Time stamp);
-  Measurement measure(const Prediction& prediction, const std::optional<Frame>& frame);
+  Measurement measure(const Prediction& prediction, bool has_image);
   Correction correct(const Prediction& prediction, const Measurement& measurement);
   Assessment check(const Correction& correction);
   Estimate report(const Prediction& prediction, const Correction& correction, const Assessment& assessment);
@@ -73,9 +75,7 @@ class Engine {
   [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
 
  private:
-  TrackingParts parts() { return {&camera_, &mask_, backend_.get(), &workers_}; }
-  /// Hands the frame to the back end, unless it is the last one again.
-  bool prepare(const Frame& frame);
+  TrackingParts parts() { return {&camera_, &mask_, backend_.get()}; }
   void correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step);
   void correct_with_aids(Time horizon, bool matched);
   /// Resets or starts the filter as the assessment calls for, and the observers with it.

@@ -92,8 +92,9 @@ ObserverBank::ObserverBank(const TrackingParts& parts, std::span<const Estimator
   members_.push_back({EstimatorChoice::kNlo});
   members_.push_back({kChecker});
   for (const EstimatorChoice choice : reported) {
-    const bool is_new = std::ranges::find(members_, choice, &Member::choice) == members_.end();
-    if (is_new && choice != EstimatorChoice::kFused) members_.push_back({choice});
+    if (choice == EstimatorChoice::kFused) continue;
+    const auto known = std::ranges::find(members_, choice, &Member::choice);
+    (known == members_.end() ? members_.emplace_back(Member{choice}) : *known).is_reported = true;
   }
 }
 
@@ -140,8 +141,8 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
     if (member.photometric && frame->matched) {
       const bool as_published = member.choice == EstimatorChoice::kNloPaper;
       driver_.correct(*member.photometric,
-                      as_published ? kernels::Prediction::kLinear : kernels::Prediction::kWarped,
-                      frame->gain);
+                      as_published ? kernels::Prediction::kLinear : kernels::Prediction::kWarped, frame->gain,
+                      !member.is_reported);
     } else if (member.photometric) {
       member.photometric->skip();
     }

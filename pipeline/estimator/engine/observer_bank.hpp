@@ -41,6 +41,7 @@ class ObserverBank {
   /// One of the two pointers is set.
   struct Member {
     EstimatorChoice choice = EstimatorChoice::kNlo;
+    bool is_reported = false;
     std::unique_ptr<observers::PhotometricObserver> photometric;
     std::unique_ptr<observers::VelocityObserver> velocity;
 

@@ -18,14 +18,8 @@ constexpr double kLeastInverseDepth = 0.1;  // of the plane's inverse distance
 
 }  // namespace
 
-PointMap::PointMap(int tiles, parallel::Workers& workers)
-    : workers_(&workers),
-      tracks_(tiles),
-      slots_(tiles),
-      ids_(tiles),
-      readings_(tiles),
-      moved_(tiles),
-      is_kept_(tiles) {
+PointMap::PointMap(int tiles)
+    : tracks_(tiles), slots_(tiles), ids_(tiles), readings_(tiles), moved_(tiles), is_kept_(tiles) {
   std::iota(slots_.begin(), slots_.end(), 0);
   finished_.reserve(2 * tracks_.size());
   ratios_.reserve(tracks_.size());
@@ -48,21 +42,24 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
   if (!matched) return;
 
   has_tracks_ = true;
-  workers_->for_tiles(static_cast<int>(tiles.size()), [&](int i) {
-    if (tiles[i].found)
-      readings_[i] = step_track(tracks_[slots_[i]], tiles[i], state, pose, fusion.is_healthy());
-  });
+  // The laws are stepped exactly and learn over seconds, so the tracks take turns.
+  constexpr int kTurns = 4;
+  turn_ = (turn_ + 1) % kTurns;
   ratios_.clear();
-  for (const Reading& reading : readings_) {
-    if (!std::isnan(reading.ratio)) ratios_.push_back(reading.ratio);
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    if (!tiles[i].found) continue;
+    const bool is_due = slots_[i] % kTurns == turn_;
+    readings_[i] = step_track(tracks_[slots_[i]], tiles[i], state, pose, fusion.is_healthy(), is_due);
+    if (!std::isnan(readings_[i].ratio)) ratios_.push_back(readings_[i].ratio);
   }
   if (ratios_.size() < kFewestRanges) return;
   check_ = {median_of(ratios_), kCheckSigma};
 }
 
-PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
-                                       const observers::PlanarState& state,
-                                       const observers::UnscaledPose& pose, bool is_healthy) const {
+[[gnu::flatten]] PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
+                                                        const observers::PlanarState& state,
+                                                        const observers::UnscaledPose& pose, bool is_healthy,
+                                                        bool is_due) const {
   const Vector3 ray = tile.bearing.homogeneous();
   const double length = ray.norm();
   const Vector3 bearing = ray * (1 / length);
@@ -73,7 +70,7 @@ PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& 
     return {};
   }
   // The velocity of a filter that fails a check is kept out, so that the ranges can go on checking it.
-  if (is_healthy) {
+  if (is_healthy && is_due) {
     const Quaternion camera_from_path = pose.path_from_camera.conjugate();
     const double seconds = time_ - track->time;
     track->observer.step({seconds, bearing, camera_from_path * (travelled_ - track->travelled) / seconds,
@@ -85,8 +82,9 @@ PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& 
     track->time = time_;
   }
   if (!track->observer.has_learned()) return {};
-  const double range = track->observer.range();
-  return {range / implied, is_healthy ? range : kUnknown, bearing};
+  // Between its turns, a range moves with the one that is implied.
+  if (is_due || !is_healthy) track->ratio = track->observer.range() / implied;
+  return {track->ratio, is_healthy ? track->ratio * implied : kUnknown, bearing};
 }
 
 void PointMap::follow_tiles(std::span<const Tile> tiles) {
@@ -122,11 +120,11 @@ void PointMap::clear() {
 void PointMap::place(const Estimate& estimate, const Mount& mount) {
   const Matrix3 world_from_camera = (estimate.world_from_body * mount.body_from_camera).toRotationMatrix();
   const Vector3 camera = estimate.position + estimate.world_from_body * mount.camera_in_body;
-  workers_->for_tiles(static_cast<int>(readings_.size()), [&](int i) {
+  for (std::size_t i = 0; i < readings_.size(); ++i) {
     std::optional<Track>& track = tracks_[slots_[i]];
     if (!std::isnan(readings_[i].range) && track)
       track->place = camera + world_from_camera * readings_[i].bearing * readings_[i].range;
-  });
+  }
 }
 
 double PointMap::nearest_range() const {

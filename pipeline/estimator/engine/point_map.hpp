@@ -13,7 +13,7 @@ namespace nadir::pipeline {
 /// the images alone, as in the paper; only the velocity is the filter's.
 class PointMap {
  public:
-  PointMap(int tiles, parallel::Workers& workers);
+  explicit PointMap(int tiles);
 
   /// After a frame has been tracked.
   void step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched);
@@ -41,21 +41,21 @@ class PointMap {
     Vector3 travelled = Vector3::Zero();
     double time = 0;
     std::optional<Vector3> place;
+    double ratio = kUnknown;  ///< as in its last Reading
   };
 
   /// What a learned point says of this frame.
   struct Reading {
     double ratio = kUnknown;  ///< its range over the one that the filter implies
-    double range = kUnknown;  ///< m, if it was stepped
+    double range = kUnknown;  ///< m, if the filter is healthy
     Vector3 bearing = Vector3::UnitZ();
   };
 
   Reading step_track(std::optional<Track>& track, const Tile& tile, const observers::PlanarState& state,
-                     const observers::UnscaledPose& pose, bool is_healthy) const;
+                     const observers::UnscaledPose& pose, bool is_healthy, bool is_due) const;
   void follow_tiles(std::span<const Tile> tiles);
   void finish(std::optional<Track>& track);
 
-  parallel::Workers* workers_;
   std::vector<std::optional<Track>> tracks_;  // they stay in their slots while the tiles change places
   bool has_tracks_ = false;
   // For each tile.
@@ -72,6 +72,7 @@ class PointMap {
   Vector3 velocity_ = Vector3::Zero();
   Vector3 travelled_ = Vector3::Zero();
   double time_ = 0;
+  int turn_ = 0;
 };
 
 }  // namespace nadir::pipeline

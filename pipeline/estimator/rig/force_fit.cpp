@@ -32,8 +32,8 @@ std::array<Matrix3, 48> signed_permutations() {
 }
 
 /// A second difference of the position is the mean of the acceleration under a triangle.
-std::optional<Signals> signals_around(const RigMarks& log, std::size_t middle, const Matrix3& imu_from_camera,
-                                      double offset) {
+[[gnu::flatten]] std::optional<Signals> signals_around(const RigMarks& log, std::size_t middle,
+                                                       const Matrix3& imu_from_camera, double offset) {
   const CameraMark& centre = log.camera[middle];
   const auto at = [&](double time) {
     return std::ranges::lower_bound(log.camera, time, {}, &CameraMark::time);
@@ -55,8 +55,11 @@ std::optional<Signals> signals_around(const RigMarks& log, std::size_t middle, c
     const double time = sample->time - offset;
     while (std::next(mark)->time < time && std::next(mark) != last) ++mark;
     const double share = (time - mark->time) / (std::next(mark)->time - mark->time);
-    const Matrix3 path_from_imu =
-        mark->path_from_camera.slerp(share, std::next(mark)->path_from_camera) * imu_from_camera.transpose();
+    // From one frame to the next, the chord is as good as the arc.
+    const Vector<4> from = mark->path_from_camera.coeffs();
+    const Vector<4> to = std::next(mark)->path_from_camera.coeffs();
+    const Quaternion between(Vector<4>((1 - share) * from + (from.dot(to) < 0 ? -share : share) * to));
+    const Matrix3 path_from_imu = times_transposed(between.normalized().toRotationMatrix(), imu_from_camera);
     const double weight =
         1 - (time < centre.time ? (centre.time - time) / before : (time - centre.time) / after);
     for (int read = 0; read < 3; ++read)

@@ -30,7 +30,8 @@ RigWatch::RigWatch(const Calibration& calibration)
 void RigWatch::update(const Estimate& estimate, const ImageEvidence& evidence) {
   if (!first_stamp_) first_stamp_ = checked_ = estimate.stamp;
   log_.add_frame(*first_stamp_, pose_.step(to_seconds(estimate.stamp - *first_stamp_), evidence));
-  if (estimate.stamp - checked_ < kCheckEvery) return;
+  // A new keyframe is dear enough, so the check waits a little for a plain frame.
+  if (estimate.stamp - checked_ < (evidence.handover ? kCheckEvery * 6 / 5 : kCheckEvery)) return;
   checked_ = estimate.stamp;
 
   const Time horizon = estimate.stamp - kImuLag;

@@ -27,14 +27,15 @@ constexpr double kLargestCover = 0.1;
 int watched_level(const kernels::Layout& layout) {
   constexpr int kLeastWidth = 160;
   int level = 0;
-  while (level + 1 < kernels::kLevels && layout.levels[level + 1].size.width >= kLeastWidth) ++level;
+  while (level + 1 < layout.level_count && layout.levels[level + 1].size.width >= kLeastWidth) ++level;
   return level;
 }
 
 }  // namespace
 
 FixedParts::FixedParts(const kernels::Layout& layout)
-    : level_index_(watched_level(layout)),
+    : tile_side_(static_cast<float>(layout.grid.side)),
+      level_index_(watched_level(layout)),
       level_{layout.levels[level_index_].size, layout.levels[level_index_].stride},
       cells_{(level_.size.width - 1) / kCellSide, (level_.size.height - 1) / kCellSide},
       before_(level_.pixels()),
@@ -100,25 +101,23 @@ void FixedParts::watch(kernels::Backend& backend, Time stamp) {
 
 bool FixedParts::covers(kernels::Point centre) const {
   if (!has_any_) return false;
-  constexpr float kReach = kernels::kTileSide / 2.0F;
+  const float reach = tile_side_ / 2;
   const auto side = static_cast<float>(kCellSide << level_index_);  // working pixels
-  const auto overlap = [side](float place, int cell) {
+  const auto overlap = [side, reach](float place, int cell) {
     const float start = static_cast<float>(cell) * side;
-    return std::max(std::min(place + kReach, start + side) - std::max(place - kReach, start), 0.0F);
+    return std::max(std::min(place + reach, start + side) - std::max(place - reach, start), 0.0F);
   };
   const auto cell_at = [side](float place, int count) {
     return place > 0 ? static_cast<int>(std::min(place / side, static_cast<float>(count - 1))) : 0;
   };
   float area = 0;
-  for (int y = cell_at(centre.y - kReach, cells_.height); y <= cell_at(centre.y + kReach, cells_.height);
-       ++y) {
-    for (int x = cell_at(centre.x - kReach, cells_.width); x <= cell_at(centre.x + kReach, cells_.width);
-         ++x) {
+  for (int y = cell_at(centre.y - reach, cells_.height); y <= cell_at(centre.y + reach, cells_.height); ++y) {
+    for (int x = cell_at(centre.x - reach, cells_.width); x <= cell_at(centre.x + reach, cells_.width); ++x) {
       if (evidence_[y * cells_.width + x] > kFixedEvidence)
         area += overlap(centre.x, x) * overlap(centre.y, y);
     }
   }
-  return area > kLargestCover * kernels::kTileSide * kernels::kTileSide;
+  return area > kLargestCover * tile_side_ * tile_side_;
 }
 
 }  // namespace nadir::pipeline

@@ -28,6 +28,7 @@ class FixedParts {
   [[nodiscard]] Comparison compare(int cell) const;
   [[nodiscard]] bool has_ground_moved() const;
 
+  float tile_side_;
   int level_index_;
   kernels::Level level_;  // as it lies in the two copies
   kernels::Size cells_;

@@ -20,10 +20,7 @@ constexpr int kMostMisses = 2;
 }  // namespace
 
 KeyframeTracker::KeyframeTracker(const TrackingParts& parts)
-    : camera_(parts.camera),
-      backend_(parts.backend),
-      tiles_(*parts.camera, *parts.workers),
-      matcher_(parts) {}
+    : camera_(parts.camera), backend_(parts.backend), tiles_(*parts.camera), matcher_(parts) {}
 
 std::optional<Match> KeyframeTracker::match(const observers::Filter& leader,
                                             const observers::Filter& fallback) {
@@ -63,7 +60,7 @@ FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const o
 double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& normal) const {
   // The tiles next to the beam decide, and if there are none the nearest do.
   constexpr double kFalloff = 6;
-  const double near = kernels::kTileSide * camera_->pixel();
+  const double near = camera_->grid().side * camera_->pixel();
   double weights = 0;
   double sum = 0;
   double found = 0;

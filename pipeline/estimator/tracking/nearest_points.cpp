@@ -8,8 +8,8 @@ namespace nadir::pipeline {
 void NearestPoints::clear() { std::ranges::fill(cells_, Nearest()); }
 
 void NearestPoints::add(int index, kernels::Point point) {
-  const auto in_cells = [](float pixel, int start) {
-    return (pixel + 0.5F - static_cast<float>(start)) / kernels::kTileSide - 0.5F;
+  const auto in_cells = [this](float pixel, int start) {
+    return (pixel + 0.5F - static_cast<float>(start)) / static_cast<float>(grid_.side) - 0.5F;
   };
   const auto cell_of = [](float place, int count) {
     return place > 0 ? static_cast<int>(std::min(place + 0.5F, static_cast<float>(count - 1))) : 0;

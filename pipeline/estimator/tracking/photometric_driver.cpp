@@ -15,25 +15,33 @@ PhotometricDriver::PhotometricDriver(const TrackingParts& parts)
     : camera_(parts.camera),
       mask_(parts.mask),
       backend_(parts.backend),
-      workers_(parts.workers),
       on_plane_(camera_->layout().grid.count()),
       used_(on_plane_.size()) {
   textures_.reserve(used_.size());
 }
 
 void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernels::Prediction prediction,
-                                double gain) {
+                                double gain, bool only_checks) {
   const kernels::Layout& layout = camera_->layout();
   const Matrix3& homography = observer.current_from_previous();
   const kernels::Warp warp = camera_->to_pixel_warp(homography);
-  workers_->for_tiles(layout.grid.count(), [&](int cell) {
-    const auto [x, y] = layout.grid.corner(cell);
-    const bool seen =
-        on_plane_[cell] != 0 &&
-        warp.keeps_inside({static_cast<float>(x), static_cast<float>(y)}, kernels::kTileSide, layout.size());
-    used_[cell] =
-        (seen || prediction == kernels::Prediction::kLinear) && !mask_->covers(centre_of({x, y})) ? 1 : 0;
-  });
+  constexpr int kEnoughTiles = 64;
+  const kernels::TileGrid& grid = layout.grid;
+  const int turns = only_checks ? std::max(grid.count() / kEnoughTiles, 1) : 1;
+  if (only_checks) turn_ = (turn_ + 1) % turns;
+  std::ranges::fill(used_, 0);
+  for (int row = 0; row < grid.rows; ++row) {
+    for (int column = (row + turn_) % turns; column < grid.columns; column += turns) {
+      const int cell = row * grid.columns + column;
+      const auto [x, y] = grid.corner(cell);
+      const bool seen =
+          on_plane_[cell] != 0 &&
+          warp.keeps_inside({static_cast<float>(x), static_cast<float>(y)}, grid.side, layout.size());
+      used_[cell] =
+          (seen || prediction == kernels::Prediction::kLinear) && !mask_->covers(grid.centre_of({x, y})) ? 1
+                                                                                                         : 0;
+    }
+  }
   const kernels::GainProducts sums =
       backend_->gain_products({prediction, row_by_row(homography), static_cast<float>(gain), used_});
   observer.correct({Matrix3(sums.products.data()).transpose(), Matrix<9>(sums.moments.data()),
@@ -60,11 +68,11 @@ void PhotometricDriver::remember_plane(std::span<const Tile> tiles) {
   // Tiles straddle cells. The rim of what stands on the plane may pass for the plane, and over smooth ground
   // its gradients would outweigh all others.
   const double sharpest = kSharpest * usual_texture(tiles);
-  constexpr double kReach = kernels::kTileSide / 2.0;
+  const double reach = camera_->grid().side / 2.0;
   for (const Tile& tile : tiles) {
     if (tile.texture <= sharpest && (!tile.found || tile.relief.on_plane())) continue;
-    for (const double x : {-kReach, kReach}) {
-      for (const double y : {-kReach, kReach}) mark(tile, {x, y}, 0);
+    for (const double x : {-reach, reach}) {
+      for (const double y : {-reach, reach}) mark(tile, {x, y}, 0);
     }
   }
 }

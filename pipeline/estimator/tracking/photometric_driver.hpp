@@ -15,7 +15,9 @@ class PhotometricDriver {
 
   /// The linear prediction is the published one, and takes the whole image as the paper does.
   /// `gain` is the previous frame's brightness over the current one's.
-  void correct(observers::PhotometricObserver& observer, kernels::Prediction prediction, double gain);
+  /// One that `only_checks` the filter gets a few of the tiles in each frame, and all of them in turn.
+  void correct(observers::PhotometricObserver& observer, kernels::Prediction prediction, double gain,
+               bool only_checks);
   /// Notes where the current frame shows the plane, for when it is the previous one.
   void remember_plane(std::span<const Tile> tiles);
 
@@ -25,7 +27,7 @@ class PhotometricDriver {
   const WorkingCamera* camera_;
   const TileMask* mask_;
   kernels::Backend* backend_;
-  parallel::Workers* workers_;
+  int turn_ = 0;
   // For each cell of the grid.
   std::vector<std::uint8_t> on_plane_;
   std::vector<std::uint8_t> used_;

@@ -32,7 +32,7 @@ bool is_masked(const WorkingCamera& camera, const GreyImage& mask, int x, int y)
 }  // namespace
 
 TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
-    : learned_(camera.layout()), size_(camera.layout().size()) {
+    : learned_(camera.layout()), size_(camera.layout().size()), half_tile_(camera.grid().half()) {
   if (mask.pixels.empty()) return;
   const Camera& real = camera.real();
   const double shape =
@@ -52,7 +52,7 @@ TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
   }
   int free = 0;
   for (int cell = 0; cell < camera.layout().grid.count(); ++cell) {
-    free += covers(centre_of(camera.layout().grid.corner(cell))) ? 0 : 1;
+    free += covers(camera.grid().centre_of(camera.grid().corner(cell))) ? 0 : 1;
   }
   if (free < kFewestTiles)
     throw InputError(
@@ -66,10 +66,10 @@ bool TileMask::covers(kernels::Point centre) const {
   const auto edge = [](float place, int extent) {
     return static_cast<int>(std::fmin(std::fmax(place + 0.5F, 0.0F), static_cast<float>(extent)));
   };
-  const int left = edge(centre.x - kHalfTile, size_.width);
-  const int right = edge(centre.x + kHalfTile + 1, size_.width);
-  const int top = edge(centre.y - kHalfTile, size_.height) * (size_.width + 1);
-  const int bottom = edge(centre.y + kHalfTile + 1, size_.height) * (size_.width + 1);
+  const int left = edge(centre.x - half_tile_, size_.width);
+  const int right = edge(centre.x + half_tile_ + 1, size_.width);
+  const int top = edge(centre.y - half_tile_, size_.height) * (size_.width + 1);
+  const int bottom = edge(centre.y + half_tile_ + 1, size_.height) * (size_.width + 1);
   return counts_[bottom + right] - counts_[bottom + left] > counts_[top + right] - counts_[top + left];
 }
 

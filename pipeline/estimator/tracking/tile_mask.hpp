@@ -20,6 +20,7 @@ class TileMask {
  private:
   FixedParts learned_;
   kernels::Size size_;
+  float half_tile_;
   /// Of the masked pixels above and to the left, with a row and a column of zeros first.
   std::vector<int> counts_;
 };

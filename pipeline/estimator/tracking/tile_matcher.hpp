@@ -40,23 +40,36 @@ class TileMatcher {
   struct Outcome {
     Vector2 expected = Vector2::Zero();  ///< where it was sought in the frame
     Vector2 flow = Vector2::Zero();      ///< how fast it moves there
+    double moment = 0;                   ///< see WorkingCamera::moment_of
     Vector2 bearing = Vector2::Zero();   ///< see Tile::bearing
     Vector2 place = Vector2::Zero();     ///< in the frame
     int sighting = -1;                   ///< its index, if it has one
     bool is_masked = false;
   };
 
+  /// What all the tiles' searches share. The last three are in pixels, with the focal length that is
+  /// predicted.
+  struct Plan {
+    double reach = 0;  ///< normalised
+    double zoom = 1;
+    Matrix3 pixel_from_point;
+    Matrix3 frame_from_key;
+    Matrix3 key_from_surface;
+    Vector3 epipole;  ///< in the frame
+  };
+
   std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
                                   const observers::ViewMatrix& covariance, double reach);
-  void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief, double reach);
+  [[nodiscard]] Plan plan_for(double reach) const;
+  [[nodiscard]] int level_for(double reach) const;
+  void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief, const Plan& plan);
   void note_sighting(const Tile& tile, int index, const Matrix3& key_from_frame);
-  /// How far off, in pixels, a view's error of this covariance puts the image's corners.
+  /// How far off, in normalised units, a view's error of this covariance puts the image's corners.
   [[nodiscard]] double corner_sigma(const observers::ViewMatrix& covariance) const;
 
   const WorkingCamera* camera_;
   const TileMask* mask_;
   kernels::Backend* backend_;
-  parallel::Workers* workers_;
   observers::ViewFit fit_;
   std::vector<kernels::TileSearch> searches_;
   std::vector<Outcome> outcomes_;

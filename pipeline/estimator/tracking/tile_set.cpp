@@ -8,7 +8,7 @@
 namespace nadir::pipeline {
 
 std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingCamera& camera) {
-  const double half = kHalfTile * camera.pixel();
+  const double half = camera.grid().half() * camera.pixel();
   const std::array<Vector2, 4> corners{{{-half, -half}, {half, -half}, {half, half}, {-half, half}}};
   // Far outside the view a lens's polynomial folds back into it.
   const Vector2 bounds = -1.1 * camera.normalised({0, 0});
@@ -25,9 +25,8 @@ std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingC
   return outlines;
 }
 
-TileSet::TileSet(const WorkingCamera& camera, parallel::Workers& workers)
+TileSet::TileSet(const WorkingCamera& camera)
     : camera_(&camera),
-      workers_(&workers),
       tiles_(camera.layout().grid.count()),
       corners_(tiles_.size()),
       depths_(tiles_.size()),
@@ -94,8 +93,8 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
     nearest_.add(i, centre);
     const int cell = layout.grid.tile_at(centre);
     if (cell < 0) continue;
-    const kernels::Corner corner{static_cast<int>(std::lround(centre.x - kHalfTile)),
-                                 static_cast<int>(std::lround(centre.y - kHalfTile))};
+    const kernels::Corner corner{static_cast<int>(std::lround(centre.x - layout.grid.half())),
+                                 static_cast<int>(std::lround(centre.y - layout.grid.half()))};
     const bool is_best = !tiles_[cell].found || survivors_[i].variance < depths_[cell].variance;
     if (!layout.holds(corner) || !is_best) continue;
     tiles_[cell] = {.id = id, .earlier_index = index, .corner = corner, .point = seen, .found = true};
@@ -106,14 +105,14 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
     Tile& tile = tiles_[cell];
     if (!tile.found) {
       const kernels::Corner corner = layout.grid.corner(cell);
-      const Vector2 point = camera_->normalised(centre_of(corner));
+      const Vector2 point = camera_->normalised(layout.grid.centre_of(corner));
       tile = {.id = ++last_id_,
               .earlier_index = cell,
               .corner = corner,
               .point = point,
               .found = true,
               .is_new = true};
-      const Vector2 bearing = point - camera_->skew_at(point, Vector2::Zero()) * view.optics;
+      const Vector2 bearing = point - WorkingCamera::skew_of(point, Vector2::Zero()) * view.optics;
       const int nearest = nearest_.of(cell);
       depths_[cell] = ground_.expect(bearing, normal.dot(bearing.homogeneous()),
                                      nearest < 0 ? nullptr : &survivors_[nearest]);
@@ -125,10 +124,8 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
 }
 
 void TileSet::set_skews(const observers::CameraFlow& flow) {
-  workers_->for_tiles(static_cast<int>(tiles_.size()), [&](int i) {
-    Tile& tile = tiles_[i];
+  for (Tile& tile : tiles_)
     tile.skew = camera_->skew_at(tile.point, flow.at(tile.point, tile.relief.estimate()));
-  });
 }
 
 }  // namespace nadir::pipeline

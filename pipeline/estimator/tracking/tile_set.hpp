@@ -6,7 +6,6 @@
 #include "nadir/diagnostics.hpp"
 #include "observers/scene/ground_model.hpp"
 #include "observers/scene/shape_factors.hpp"
-#include "parallel/workers.hpp"
 #include "pipeline/estimator/camera/working_camera.hpp"
 #include "pipeline/estimator/tracking/nearest_points.hpp"
 
@@ -35,7 +34,7 @@ std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingC
 /// relief it has learned. Each cell of the grid holds one; an empty cell gets a new one.
 class TileSet {
  public:
-  TileSet(const WorkingCamera& camera, parallel::Workers& workers);
+  explicit TileSet(const WorkingCamera& camera);
 
   /// Whether this frame's parallax would make most tiles' depths much surer.
   [[nodiscard]] bool has_much_to_learn(const observers::DepthTransfer& transfer) const;
@@ -60,7 +59,6 @@ class TileSet {
   void lay_out(const observers::View& view, const Vector3& normal);
 
   const WorkingCamera* camera_;
-  parallel::Workers* workers_;
   std::vector<Tile> tiles_;
   std::vector<kernels::Corner> corners_;
   std::vector<observers::Depth> survivors_;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "parallel/workers.hpp"
 #include "pipeline/estimator/tracking/tile_mask.hpp"
 
 namespace nadir::pipeline {
@@ -10,7 +9,6 @@ struct TrackingParts {
   const WorkingCamera* camera = nullptr;
   const TileMask* mask = nullptr;
   kernels::Backend* backend = nullptr;
-  parallel::Workers* workers = nullptr;
 };
 
 }  // namespace nadir::pipeline

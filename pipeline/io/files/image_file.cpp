@@ -5,9 +5,9 @@
 #include <turbojpeg.h>
 
 #include <algorithm>
+#include <cctype>
 #include <limits>
 #include <memory>
-#include <sstream>
 #include <vector>
 
 #include "pipeline/io/files/text_file.hpp"
@@ -60,26 +60,36 @@ GreyImage decode_jpeg(Bytes bytes) {
   return image;
 }
 
+int take_pgm_number(Bytes& rest) {
+  auto next = rest.begin();
+  while (next != rest.end() && (*next == '#' || std::isspace(*next) != 0))
+    next = *next == '#' ? std::find(next, rest.end(), '\n') : next + 1;
+  if (next != rest.end() && *next == '+') ++next;
+  const auto first = next;
+  std::int64_t value = 0;
+  constexpr int kLargest = std::numeric_limits<int>::max();
+  for (; next != rest.end() && std::isdigit(*next) != 0 && value <= kLargest; ++next)
+    value = 10 * value + *next - '0';
+  if (next == first || value > kLargest) throw InputError("corrupt PGM (expected a whole number)");
+  rest = {next, rest.end()};
+  return static_cast<int>(value);
+}
+
 GreyImage decode_pgm(Bytes bytes) {
-  std::istringstream stream(std::string(bytes.begin() + 2, bytes.end()));
-  const auto number = [&] {
-    while ((stream >> std::ws).peek() == '#')
-      stream.ignore(std::numeric_limits<std::streamsize>::max(), '\n');
-    int value = 0;
-    if (!(stream >> value) || value < 0) throw InputError("corrupt PGM (expected a whole number)");
-    return value;
-  };
+  Bytes rest = bytes.subspan(2);
+  const auto number = [&] { return take_pgm_number(rest); };
   const int width = number();
   GreyImage image = allocate(width, number());
   const int white = number();
   if (white < 1 || white > 65535) throw InputError("corrupt PGM (expected a largest value of 1 to 65535)");
-  stream.ignore();
-
-  const auto byte = [&] {
-    const int value = stream.rdbuf()->sbumpc();
-    if (value < 0) throw InputError("corrupt PGM (the file ends before the last pixel)");
-    return value;
-  };
+  if (bytes[1] == '5' && rest.size() <= image.pixels.size() * (white > 255 ? 2 : 1))
+    throw InputError("corrupt PGM (the file ends before the last pixel)");
+  auto next = rest.begin();  // the one blank before the pixels
+  if (bytes[1] == '5' && white == 255) {
+    std::copy_n(next + 1, image.pixels.size(), image.pixels.begin());
+    return image;
+  }
+  const auto byte = [&]() -> int { return *++next; };
   for (std::uint8_t& pixel : image.pixels) {
     int value = bytes[1] == '2' ? number() : byte();
     if (bytes[1] == '5' && white > 255) value = value * 256 + byte();
@@ -92,12 +102,13 @@ GreyImage decode_pgm(Bytes bytes) {
 GreyImage decode(std::ifstream& file) {
   const std::streamoff size = file.seekg(0, std::ios::end).tellg();
   if (size < 0 || size > kLargestFile) throw InputError("expected at most 512 MiB");
-  std::vector<unsigned char> bytes(size);
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays): unlike a vector, it is not cleared first.
+  const auto bytes = std::make_unique_for_overwrite<unsigned char[]>(size);
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): streams read chars.
-  if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.data()), size))
+  if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.get()), size))
     throw InputError("the file cannot be read");
 
-  return decode_image(bytes);
+  return decode_image({bytes.get(), static_cast<std::size_t>(size)});
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pipeline/offline/source/cpu_time.hpp"
+
 namespace nadir::pipeline {
 
 ReadAhead::ReadAhead(const Source& source, int threads)
@@ -30,7 +32,9 @@ void ReadAhead::work(const std::stop_token& stop) {
     slots_[frame % slots_.size()] = load.get_future();
     lock.unlock();
     changed_.notify_all();
+    const Time before = cpu_time(CLOCK_THREAD_CPUTIME_ID);
     load();
+    cost_ += (cpu_time(CLOCK_THREAD_CPUTIME_ID) - before).count();
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <future>
 #include <mutex>
@@ -17,6 +18,8 @@ class ReadAhead {
 
   /// Throws what loading that image threw. To be called at most once for each frame.
   GreyImage next();
+  /// The processor's time that loading has taken so far.
+  [[nodiscard]] Time cost() const { return Time(cost_); }
 
  private:
   void work(const std::stop_token& stop);
@@ -27,6 +30,7 @@ class ReadAhead {
   std::vector<std::future<GreyImage>> slots_;  // frame i is in slot i % size from when it is begun
   std::size_t begun_ = 0;
   std::size_t taken_ = 0;
+  std::atomic<Time::rep> cost_ = 0;
   std::vector<std::jthread> workers_;  // last, so that they stop first
 };
 

@@ -1,0 +1,63 @@
+#include "pipeline/estimator/watched_engine.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+
+#include "pipeline/estimator/displayed_observers.hpp"
+
+namespace nadir::pipeline {
+namespace {
+
+void check(const Frame& frame, const kernels::Backend& backend) {
+  const auto& [pixels, width, height, stride] = frame.pixels;
+  const kernels::Size size = backend.layout().input;
+  if (width != size.width || height != size.height) {
+    throw InputError(fmt::format("the frame is {}x{}; expected the calibration's {}x{}", width, height,
+                                 size.width, size.height));
+  }
+  if (pixels == nullptr || stride < width)
+    throw InputError("the frame has no pixels, or a stride shorter than its width");
+  if (frame.is_on_device && !backend.is_on_device())
+    throw InputError("a frame in device memory needs the cuda back end, not " + backend.name());
+}
+
+std::vector<EstimatorChoice> observers_to_run(const Settings& settings, const Diagnostics& diagnostics) {
+  std::vector<EstimatorChoice> choices{settings.estimator};
+  if (diagnostics.observers) {
+    // The NLO runs anyway. Named, it would take more tiles, and so change its check of the estimate.
+    std::ranges::remove_copy(kDisplayedObservers, std::back_inserter(choices), EstimatorChoice::kNlo);
+  }
+  return choices;
+}
+
+}  // namespace
+
+WatchedEngine::WatchedEngine(const Calibration& calibration, const Settings& settings,
+                             const Diagnostics& diagnostics)
+    : engine(calibration, settings, observers_to_run(settings, diagnostics)),
+      rig(calibration, diagnostics.rig_survey),
+      choice_(settings.estimator),
+      mount_(calibration.mount) {}
+
+Estimate WatchedEngine::step(Time stamp, const std::optional<Frame>& frame) {
+  if (frame) check(*frame, engine.backend());
+  has_ignored = last_ && stamp <= last_->stamp;
+  if (has_ignored) {
+    if (frame) rig.add_duplicate_frame();
+    return *last_;
+  }
+  const Estimate& estimate =
+      last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, engine.step(stamp, frame))));
+  rig.watch(estimate, engine.image_evidence());
+  if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);
+  info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),
+          engine.fusion().learned_calibration(),
+          rig.faults().empty() ? engine.fusion().unscaled_motion() : UnscaledMotion()};
+  // A frozen camera is a dead one.
+  if (!info.is_repeated) predictor.update({estimate, mount_, info.inertial}, info.inertial.exposure);
+  return estimate;
+}
+
+}  // namespace nadir::pipeline

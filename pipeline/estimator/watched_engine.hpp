@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "observers/fusion/output_predictor.hpp"
+#include "pipeline/estimator/engine/engine.hpp"
+#include "pipeline/estimator/rig/rig_checks.hpp"
+
+namespace nadir::pipeline {
+
+/// All that an Estimator does for a frame. The benchmarks use it too, as it shows its back end's times.
+class WatchedEngine {
+ public:
+  WatchedEngine(const Calibration& calibration, const Settings& settings,
+                const Diagnostics& diagnostics = {});
+
+  bool add_imu(const ImuSample& sample) { return rig.add_imu(sample) && engine.add_imu(sample); }
+  /// Throws InputError for a frame that does not fit.
+  Estimate step(Time stamp, const std::optional<Frame>& frame);
+
+  Engine engine;
+  RigChecks rig;
+  observers::OutputPredictor predictor;
+  FrameInfo info;
+  bool has_ignored = false;  ///< the last frame
+
+ private:
+  EstimatorChoice choice_;
+  Mount mount_;
+  std::optional<Estimate> last_;
+};
+
+}  // namespace nadir::pipeline
