@@ -111,6 +111,10 @@ Solution solve_in_stages(const Evidence& evidence, const std::function<void()>& 
     if (fit.state.keyframes.empty() || badness(next) < badness(fit)) fit = std::move(next);
     if (badness(fit) < 0.5) break;
   }
+  // A stretch of the path can keep the shape that it took under the guessed lens and no bias.
+  if (BundleFit again = adjusted(with_first_path(bundle, fit.state.rig, on_step));
+      badness(again) < badness(fit))
+    fit = std::move(again);
   const bool needs_free_gain = !(badness(fit) < 1) || is_gain_strained(fit);
   if (needs_free_gain) fit = adjusted(std::move(fit.state), true);
   if (!(badness(fit) < 1)) return solution;
