@@ -131,7 +131,7 @@ float Ground::filtered(float u, float v, float detail) const {
   return fine + std::min(detail - static_cast<float>(level), 1.0F) * (at(level + 1) - fine);
 }
 
-float Ground::brightness(float x, float y, float detail) const {
+[[gnu::flatten]] float Ground::brightness(float x, float y, float detail) const {
   float zoom = texels_per_metre_;
   if (!is_layered_) return filtered(x * zoom, y * zoom, detail);
   float sum = 0;

@@ -66,7 +66,8 @@ Eigen::Vector2f Renderer::sway(const Eigen::Vector2f& offset, float time) const 
          Eigen::Vector2f(std::sin(phase), std::cos(1.3F * phase));
 }
 
-void Renderer::gather_light(const Poses& poses, float time, std::vector<float>& light) const {
+[[gnu::flatten]] void Renderer::gather_light(const Poses& poses, float time,
+                                             std::vector<float>& light) const {
   const auto pixel = static_cast<float>(1 / scene_.camera.focal.x());
   const auto contrast = static_cast<float>(scene_.contrast);
   const auto hills = static_cast<float>(scene_.hill_height);

@@ -1,6 +1,7 @@
 #include "pipeline/offline/simulator/terrain.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace nadir::pipeline {
@@ -35,18 +36,23 @@ Terrain::Terrain(const Scene& scene)
 float Terrain::first_hill(const Eigen::Vector3f& origin, const Eigen::Vector3f& ray) const {
   constexpr int kMostSteps = 40;
   if (ray.z() >= 0) return HUGE_VALF;
+  const float per_metre = 1 / hill_spacing_;
+  const auto turns = [&](const Eigen::Vector3f& way) {
+    return std::array{per_metre * (way.x() + 0.3F * way.y()), per_metre * (1.3F * way.y() - 0.7F * way.x())};
+  };
+  const std::array first = turns(origin);
+  const std::array rates = turns(ray);
   const auto clearance = [&](float along) {
-    const Eigen::Vector3f point = origin + along * ray;
-    const Eigen::Vector2f turns = point.head<2>() / hill_spacing_;
-    return point.z() - hill_height_ * (0.6F * wave(turns.x() + 0.3F * turns.y() + 0.1F) +
-                                       0.4F * wave(1.3F * turns.y() - 0.7F * turns.x() + 0.3F));
+    return origin.z() + along * ray.z() -
+           hill_height_ * (0.6F * wave(first[0] + 0.1F + along * rates[0]) +
+                           0.4F * wave(first[1] + 0.3F + along * rates[1]));
   };
   // No step can pass through a hill, as the clearance never shrinks faster than this.
-  const float fastest = 7.6F * hill_height_ / hill_spacing_ * ray.head<2>().norm() - ray.z();
+  const float fastest = 7.6F * hill_height_ * per_metre * ray.head<2>().norm() - ray.z();
   float along = std::max((hill_height_ - origin.z()) / ray.z(), 0.0F);
   float gap = clearance(along);
   for (int i = 0; i < kMostSteps; ++i) {
-    const float step = gap / fastest;
+    const float step = gap * (1 / fastest);
     const float next = clearance(along + step);
     along += step;
     if (next < 1e-3F * origin.z()) return along + (gap > next ? step * next / (gap - next) : 0);
