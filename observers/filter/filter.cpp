@@ -15,7 +15,7 @@ constexpr double kGyroscopeGainNoise = 0.001;
 constexpr double kTimeOffsetWalk = 5e-4;
 constexpr double kLargestTimeOffsetWalk = 0.005;
 /// s. An autopilot rocks on an estimate whose offset is this far off, and the rocking shows the offset.
-constexpr double kUnknownOffsetSigma = 0.01;
+constexpr double kUnknownOffsetSigma = 0.007;
 /// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
 constexpr Time kLatestSpan = std::chrono::milliseconds(5);
 /// The rate in a Jacobian is the mean over this. A tone that is left in it drags the time offset.
@@ -93,7 +93,8 @@ Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& ra
   auto d_scale = transition.d_state.col(slot::kInverseDistance);
   const Vector3 measured = key_from_end.conjugate() * d_scale.segment<3>(slot::kVelocity) / imu.seconds;
   jolt_ = acceleration_.jump(measured);
-  // A tracker must find a large time offset quickly, and a metric filter refine a small one.
+  // A large time offset must be found quickly: a lagging derivative would drive it away once the vehicle
+  // rocks on it. A small one must be kept from the rotors' tones.
   const bool is_offset_unknown =
       covariance_(slot::kTimeOffset, slot::kTimeOffset) > square(kUnknownOffsetSigma);
   if (is_offset_unknown && state_.inverse_distance > 0) {
@@ -102,8 +103,9 @@ Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& ra
     covariance_.diagonal().segment<3>(slot::kAttitude).array() +=
         covariance_(slot::kTimeOffset, slot::kTimeOffset) * rate_.missed_change(rate);
   }
-  const BodyMotion motion{rate_.next(rate, imu.seconds, {state_.inverse_distance == 0, is_offset_unknown}),
-                          acceleration_.next(measured, imu.seconds, {.takes_steps = true})};
+  const BodyMotion motion{
+      rate_.next(rate, imu.seconds, {state_.inverse_distance == 0 || is_offset_unknown, is_offset_unknown}),
+      acceleration_.next(measured, imu.seconds, {.takes_steps = true})};
 
   d_scale.segment<3>(slot::kVelocity) = key_from_end * motion.acceleration * imu.seconds;
   d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
