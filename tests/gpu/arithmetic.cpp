@@ -179,6 +179,15 @@ Lanes compute(const Instruction& instruction, std::span<const Lanes> registers) 
   if (instruction.operation == kMove) return registers[instruction.operands[1]];
   if (instruction.operation == kSelect)
     return sources.each([](Bits a, Bits b, Bits c) { return (c & 1U) != 0 ? a : b; });
+  if (instruction.operation == kInsertBits) {
+    // nvcc makes the length a constant.
+    const Bits length = registers[instruction.operands.at(4)][0] & 0xFFU;
+    return sources.each([&](Bits field, Bits into, Bits place) {
+      const Bits shift = std::min<Bits>(place & 0xFFU, 63);
+      const Bits mask = (length < 64 ? (Bits{1} << length) - 1 : ~Bits{0}) << shift;
+      return (into & ~mask) | (field << shift & mask);
+    });
+  }
   if (instruction.operation == kConvert)
     return sources.each([&](Bits a, Bits, Bits) { return convert(instruction, a); });
   if (instruction.type.kind == 'f')

@@ -75,6 +75,7 @@ bool decode_mnemonic(std::string_view mnemonic, Instruction& instruction) {
                                                                 {"not", kNot},
                                                                 {"shl", kShiftLeft},
                                                                 {"shr", kShiftRight},
+                                                                {"bfi", kInsertBits},
                                                                 {"selp", kSelect},
                                                                 {"setp", kCompare},
                                                                 {"ld", kLoad},

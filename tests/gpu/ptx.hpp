@@ -31,6 +31,7 @@ enum class Operation : std::uint8_t {
   kNot,
   kShiftLeft,
   kShiftRight,
+  kInsertBits,
   kSelect,
   kCompare,
   kLoad,

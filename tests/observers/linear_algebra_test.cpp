@@ -17,7 +17,9 @@ Matrix<Rows, Columns> drawn(std::mt19937& random) {
   return matrix;
 }
 
-bool is_near(const Dynamic& ours, const Dynamic& eigens) { return (ours - eigens).norm() < 1e-9; }
+/// It takes both as they are, since GCC sees a read out of bounds in Eigen's copy of a 1x1 matrix.
+using Borrowed = const Eigen::Ref<const Dynamic, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>&;
+bool is_near(Borrowed ours, Borrowed eigens) { return (ours - eigens).norm() < 1e-9; }
 Dynamic product(const Dynamic& a, const Dynamic& b) { return a.lazyProduct(b); }
 Dynamic turned(const Dynamic& a) { return a.transpose(); }
 
