@@ -9,7 +9,7 @@
 namespace nadir::bench {
 
 bool study_hops(int runs) {
-  constexpr std::uint32_t kFirstHop = 5001;  // lower seeds are for tests and for development
+  constexpr std::uint32_t kFirstHop = 6001;  // lower seeds are for tests and for development
   constexpr double kLargestError = 0.15;     // m/s
   const auto hops = run_trials(runs, [](int run) { return fly_closed_loop(random_hop(kFirstHop + run)); });
 

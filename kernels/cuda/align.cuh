@@ -63,7 +63,7 @@ class WarpWindowSums {
 };
 
 /// A warp aligns one tile through every level and iteration. So a frame takes one launch and no barrier, and
-/// each step is solved once. An Orin Nano holds about as many warps as there are tiles.
+/// each step is solved once.
 static __global__ void __launch_bounds__(kThreads)
     align_kernel(const __grid_constant__ AlignArguments arguments) {
   const int tile = static_cast<int>(blockIdx.x) * kWarpsPerBlock + warp_index();

@@ -147,7 +147,7 @@ void Bridge::move_by(const Vector<kSize>& step) {
   travel_ += step.segment<3>(kTravel);
   position_ += step.segment<3>(kTravel);
   velocity_ += step.segment<3>(kVelocity);
-  if (scaled_seconds_ == 0) {
+  if (!is_ripe()) {
     const double length = step.segment<3>(kVelocity).norm();
     const double excused = std::min(length, coasted_drift_);
     coasted_drift_ -= excused;

@@ -50,8 +50,9 @@ class Bridge {
   /// Whether it comes from a rest or a filter, and not from the images and a barometer alone.
   [[nodiscard]] bool has_outset() const { return has_outset_; }
   [[nodiscard]] bool has_height() const { return has_height_; }
-  /// For how long the images have corrected it without a break, and its distance would do for a filter, s.
-  [[nodiscard]] double scaled_seconds() const { return scaled_seconds_; }
+  /// Whether the images have corrected it for a second without a break, with a distance that would do for a
+  /// filter.
+  [[nodiscard]] bool is_ripe() const { return scaled_seconds_ > 1; }
   /// Gives it the pose, the velocity and, if it is known, the plane.
   void fill(Estimate& estimate) const;
   [[nodiscard]] InertialState inertial_state() const;
@@ -94,7 +95,7 @@ class Bridge {
   Vector3 travel_ = Vector3::Zero();
   Vector3 velocity_ = Vector3::Zero();
   Vector3 acceleration_ = Vector3::Zero();  // over the last frame
-  /// The sum of the velocity's corrections while there was no scale. Flaws of the tracker pass for motion
+  /// The sum of the velocity's corrections until it was ripe. Flaws of the tracker pass for motion
   /// that the IMU does not feel, and pull the distance and the velocity to zero. So this may all be error.
   Vector3 pull_ = Vector3::Zero();
   /// M/s. So much of those corrections only takes back what the IMU drifted while nothing was seen.

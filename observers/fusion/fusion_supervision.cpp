@@ -10,6 +10,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Time kLongestCoast = 10s;
+/// Later, new ground may rightly have moved the scale as far as a false start does.
+constexpr Time kProbation = 10s;
 /// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
 constexpr double kLargestCoastingSigma = 0.3;
 constexpr double kLargestCoastingShare = 0.15;
@@ -23,8 +25,6 @@ constexpr double kConfirmedSigma = 0.2;
 constexpr double kLargestScaleCorrection = 0.35;  // of the logarithm, since the first guess
 constexpr Time kCandidateEvery = 500ms;           // at most, as a start costs many frames' time
 
-/// The bridge starts a filter once it has had a scale for this long, s.
-constexpr double kBridgeSeconds = 1;
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
 /// The fit's doubt is a cautious figure; its error is about this share of it.
@@ -64,7 +64,11 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
     const Outcome outcome = supervise_candidate(*filter_);
     return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false, imu);
   }
-  const bool has_fault = detector_.has_fault();
+  // A start that no fit has borne out may be wrong in more than its scale, which then runs away.
+  const bool has_run_away =
+      life_.filter_age() < std::min<Time>(stamp_ - confirmed_, kProbation) &&
+      std::abs(std::log(filter_->scale_correction())) > 2 * kLargestScaleCorrection + start_doubt_;
+  const bool has_fault = detector_.has_fault() || has_run_away;
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
   if (has_fault) {
     life_.on_fault();
@@ -117,7 +121,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   if (!guess && starts.distance) guess = start_up_->guess_at(*starts.distance);
   Bridge& bridge = bridge_.value();
   // The longer the bridge goes on, the better the filter's first guess.
-  const bool is_ripe = is_matched_ && start_up_->follows_images() && bridge.scaled_seconds() > kBridgeSeconds;
+  const bool is_ripe = is_matched_ && start_up_->follows_images() && bridge.is_ripe();
   if (life_.state() == Lifecycle::State::kBridging) {
     // A filter from any other guess would take the place of a velocity that is better than its own.
     drop_filter();

@@ -51,7 +51,8 @@ Engine::Prediction Engine::predict(Time stamp) {
 
 Engine::Measurement Engine::measure(const Prediction& prediction, bool has_image) {
   if (!prediction.has_imu || !has_image) return {};
-  mask_.learn(*backend_, prediction.stamp);
+  const Vector3 rate = fusion_.start_up().tracker().belief().flow.rate;
+  mask_.learn(*backend_, prediction.stamp, rate * fusion_.frame_seconds());
   return {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
 }
 

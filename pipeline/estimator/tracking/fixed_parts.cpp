@@ -14,6 +14,8 @@ constexpr Time kLookEvery = std::chrono::milliseconds(120);
 constexpr double kLeastGradient = 1.5;  // grey levels a pixel, RMS
 constexpr auto kBlankPower = static_cast<float>(square(kCellSide * kLeastGradient * kernels::kStepsPerGrey));
 
+constexpr double kLeastTurn = 2;  // pixels; the step of the gradients, over which they change
+
 // Correlations.
 constexpr double kChanged = 0.4;
 constexpr double kSame = 0.8;
@@ -69,34 +71,38 @@ FixedParts::Comparison FixedParts::compare(int cell) const {
       static_cast<float>(first_power) + static_cast<float>(second_power) - 2 * static_cast<float>(products)};
 }
 
-bool FixedParts::has_ground_moved() const {
+bool FixedParts::has_ground_moved(double turned_pixels) const {
   // A blank cell is like nothing even at rest. The cells that stayed tell how much of its change is noise.
   float noise = 0;
   float same = 0;
   for (const auto& [likeness, change] : comparisons_) {
     if (likeness > kSame) noise += (change - noise) / ++same;
   }
-  const float least_change = 2 * std::min(noise, kBlankPower);
+  // Faint ground shows no change above the noise, but cannot have stayed while the camera turned.
+  const float least_change = turned_pixels > kLeastTurn ? 0 : 2 * std::min(noise, kBlankPower);
   const auto changed = std::ranges::count_if(comparisons_, [&](const Comparison& cell) {
     return cell.likeness < kChanged && cell.change >= least_change;
   });
   return static_cast<double>(changed) >= kLeastChangedShare * static_cast<double>(comparisons_.size());
 }
 
-void FixedParts::watch(kernels::Backend& backend, Time stamp) {
+void FixedParts::watch(kernels::Backend& backend, Time stamp, const Vector3& turn) {
+  turned_ = turned_ * std::max(1 - to_seconds(stamp - std::exchange(last_stamp_, stamp)), 0.0) + turn;
   if (stamp - looked_ < kLookEvery) return;
   looked_ = stamp;
   backend.copy_level(level_index_, now_);
   if (std::exchange(has_looked_, true)) {
     for (int cell = 0; cell < std::ssize(comparisons_); ++cell) comparisons_[cell] = compare(cell);
     // The older image is kept until the ground has moved on.
-    if (!has_ground_moved()) return;
+    const double focal = backend.layout().pinhole.focal / static_cast<float>(1 << level_index_);
+    if (!has_ground_moved(focal * turned_.head<2>().norm())) return;
     for (std::size_t cell = 0; cell < evidence_.size(); ++cell)
       evidence_[cell] += static_cast<float>(kLearningShare) *
                          ((comparisons_[cell].likeness > kSame ? 1.0F : 0.0F) - evidence_[cell]);
     has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
   }
   std::swap(before_, now_);
+  turned_.setZero();
 }
 
 bool FixedParts::covers(kernels::Point centre) const {

@@ -13,8 +13,9 @@ class FixedParts {
  public:
   explicit FixedParts(const kernels::Layout& layout);
 
-  /// For each prepared frame. A few a second are looked at.
-  void watch(kernels::Backend& backend, Time stamp);
+  /// For each prepared frame. A few a second are looked at. `turn` is how far the gyroscope says that the
+  /// camera has turned since the last, in rad about its own axes.
+  void watch(kernels::Backend& backend, Time stamp, const Vector3& turn);
   /// Whether much of a tile with that centre, in working pixels, is fixed.
   [[nodiscard]] bool covers(kernels::Point centre) const;
 
@@ -26,7 +27,7 @@ class FixedParts {
   };
 
   [[nodiscard]] Comparison compare(int cell) const;
-  [[nodiscard]] bool has_ground_moved() const;
+  [[nodiscard]] bool has_ground_moved(double turned_pixels) const;
 
   float tile_side_;
   int level_index_;
@@ -35,6 +36,8 @@ class FixedParts {
   std::vector<kernels::Pixel> before_;
   std::vector<kernels::Pixel> now_;
   Time looked_{};
+  Vector3 turned_ = Vector3::Zero();  // since the older image; it fades, so that no bias adds up
+  Time last_stamp_{};
   bool has_looked_ = false;
   bool has_any_ = false;
   std::vector<Comparison> comparisons_;

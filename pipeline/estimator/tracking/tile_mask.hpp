@@ -13,7 +13,9 @@ class TileMask {
   /// An empty mask covers nothing. Throws InputError for one of another shape, or that leaves too few tiles.
   TileMask(const WorkingCamera& camera, const GreyImage& mask);
 
-  void learn(kernels::Backend& backend, Time stamp) { learned_.watch(backend, stamp); }
+  void learn(kernels::Backend& backend, Time stamp, const Vector3& turn) {
+    learned_.watch(backend, stamp, turn);
+  }
   /// For a tile with that centre, in working pixels.
   [[nodiscard]] bool covers(kernels::Point centre) const;
 
