@@ -36,7 +36,8 @@ Linearised<double, 1> height_of(const FilterState& state, const Vector3& point, 
 Transition propagate(const FilterState& state, const Preintegration& imu) {
   const Matrix3 rotation = state.key_from_body.toRotationMatrix();
   const double scale = state.inverse_distance;
-  Transition next{state, StateMatrix::Identity()};
+  Transition next{state};
+  next.d_state.diagonal().setOnes();
 
   // Position and velocity differ only in which integral they take.
   const auto accelerate = [&](int row, const Vector3& integral, double gravity_time,
@@ -150,7 +151,8 @@ Transition rebase(const FilterState& state, const LinearisedPose& pose) {
   const double ratio = pose.value.distance_ratio;
   const Rows3 d_turn = pose.d_state.topRows<3>();
   const Matrix<1, kStateSize> d_ratio = pose.d_state.row(6);
-  Transition next{state, StateMatrix::Identity()};
+  Transition next{state};
+  next.d_state.diagonal().setOnes();
 
   next.value.key_from_body = (camera_from_key * state.key_from_body).normalized();
   next.d_state.middleRows<3>(slot::kAttitude) = times(rotation, Rows3(select<3>(slot::kAttitude) - d_turn));

@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include "kernels/power_sums.hpp"
+#include "kernels/tile_solver.hpp"
 #include "tests/kernels/parity_cases.hpp"
 
 namespace nadir::kernels::parity {
@@ -49,6 +50,22 @@ RC_GTEST_PROP(CpuParity, HoldsAtAnySizeAndStride, ()) {
   const int bin = any(1, 7);
   const ParityCase sizes{{any(40 * bin, 90 * bin), any(40 * bin, 60 * bin)}, bin, any(0, 70)};
   RC_ASSERT(difference_from_reference(make_cpu, sizes) == std::string());
+}
+
+RC_GTEST_PROP(TileGrid, KeepsTheTilesFewAndTheirWindowsInsideAtAnySize, ()) {
+  const int height = any(kSmallestSide, 4000);
+  const Layout layout = layout_for({any(std::max(height / 2, kSmallestSide), 2 * height), height}, 1);
+  RC_ASSERT(layout.grid.count() < 700);
+  RC_ASSERT(layout.level_count <= kMostLevels);
+  const Corner last{layout.size().width - layout.grid.side - 1, height - layout.grid.side - 1};
+  for (int level = 0; level < layout.level_count; ++level) {
+    for (const Corner tile : {Corner{1, 1}, last}) {
+      const Window window = window_of(layout, tile, level);
+      const Size size = layout.levels[level].size;
+      RC_ASSERT(std::min(window.x, window.y) > 0);
+      RC_ASSERT(std::min(size.width - window.x, size.height - window.y) > window.side);
+    }
+  }
 }
 
 // Warps near a shift are blended from whole rows and the rest by gathers, so this covers both and their

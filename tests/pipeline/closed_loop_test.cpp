@@ -142,7 +142,7 @@ TEST(Stripes, GiveNoStartThroughTheBridgeEither) {
 TEST(ClosedLoop, TakesOffFromBlurredGroundAndWithAnUnknownTimeOffset) {
   // The first two rest 4 cm over ground that is half blank. The others rock on stamps that are tens of
   // milliseconds late.
-  for (const std::uint32_t seed : {2023, 2031, 2092, 1054}) {
+  for (const std::uint32_t seed : {2023, 2031, 2092, 1054, 5026, 5350}) {
     bench::Sortie hop = bench::random_hop(seed);
     hop.legs.resize(5);
     const std::vector<bench::LegScore> legs = bench::fly_closed_loop(hop);

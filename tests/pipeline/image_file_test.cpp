@@ -63,6 +63,15 @@ TEST(ImageFile, PgmMayBeTextOrBinaryAndOfAnyDepth) {
   EXPECT_THAT(decoded("P2\n1 2\n15\n5 15\n").pixels, ElementsAre(85, 255));
 }
 
+TEST(ImageFile, ALargerPgmIsReadAlikeWhereverItsHeaderEnds) {
+  const std::string file = encode_pgm(gradient());
+  for (const int padding : {0, 235, 238, 239, 240, 241, 242, 243, 244, 245, 250, 300})
+    EXPECT_EQ(decoded("P5#" + std::string(padding, 'x') + file.substr(2)).pixels, gradient().pixels)
+        << padding;
+  EXPECT_THAT(test::input_error_of([&] { decoded(file.substr(0, file.size() - 1)); }),
+              HasSubstr("ends before the last pixel"));
+}
+
 TEST(ImageFile, SaysWhatIsWrongWithAFile) {
   const auto fault = [](const std::string& bytes) { return test::input_error_of([&] { decoded(bytes); }); };
   const std::string png = encode_png(gradient());

@@ -77,6 +77,23 @@ TEST(RoughFlights, NoRowIsMisleading) {
   EXPECT_GT(rows, 1500);
 }
 
+// Each has legs in view. A rangefinder starts the first over faint ground, and the second under a shadow. The
+// third comes out of darkness on the bridge.
+TEST(RoughFlights, AFalseStartDoesNotMislead) {
+  for (const std::uint32_t seed : {400'855, 500'101, 500'156})
+    EXPECT_EQ(fly(bench::rough_flight(seed)).errors(0).misleading_rows(), 0) << seed;
+}
+
+TEST(LargeTiles, FollowTheForestAsTheSmallOnesDo) {
+  pipeline::Scene scene = quick_scene("forest", 6);
+  scene.camera = pipeline::wide_camera(480, 360);
+  scene.camera_hz = 20;
+  const Flight flight = fly(scene, {.working_width = 480});
+  EXPECT_TRUE(is_usable(flight.at(4).status));
+  EXPECT_LT(flight.errors(4).velocity(), 0.15);
+  EXPECT_EQ(flight.errors(0).misleading_rows(), 0);
+}
+
 // Straight flights over ground whose relief is hardly above the tiles' noise.
 TEST(RoughFlights, ACreepingScaleIsInTheSigmas) {
   for (const std::uint32_t seed : {298, 479}) {

@@ -162,7 +162,9 @@ Time CsvReader::read_stamp() const {
 }
 
 double CsvReader::number(std::size_t column, double limit) const {
-  const double value = layout_.factors[column] * parse_number(with_point(column)).value_or(kUnknown);
+  std::optional<double> written = parse_number(text(column));
+  if (!written) written = parse_number(with_point(column));
+  const double value = layout_.factors[column] * written.value_or(kUnknown);
   if (std::abs(value) <= limit) return value;
   throw error(fmt::format("expected a number from {:g} to {:g} for {}, found {}", -limit, limit,
                           columns_[column], quoted_excerpt(text(column))));

@@ -36,18 +36,27 @@ char separator_of(std::string_view line) {
 }
 
 void split_fields(std::string_view line, char separator, std::vector<std::string>& fields) {
-  fields.assign(1, {});
+  std::size_t count = 0;
+  std::size_t start = 0;
   bool quoted = false;
-  for (const char c : line) {
-    if (c == '"') {
-      quoted = !quoted;
-    } else if (!quoted && (c == separator || (separator == ' ' && c == '\t'))) {
-      fields.emplace_back();
-    } else {
-      fields.back() += c;
+  // The strings of the row before are used again, so that a row allocates nothing.
+  for (std::size_t end = 0; end <= line.size(); ++end) {
+    if (end < line.size()) {
+      const char c = line[end];
+      quoted = quoted != (c == '"');
+      if (quoted || (c != separator && (separator != ' ' || c != '\t'))) continue;
     }
+    if (count == fields.size()) fields.emplace_back();
+    std::string& field = fields[count++];
+    const std::string_view text = line.substr(start, end - start);
+    field = trimmed(text);
+    if (text.find('"') != std::string_view::npos) {
+      std::erase(field, '"');
+      field = std::string(trimmed(field));
+    }
+    start = end + 1;
   }
-  for (std::string& field : fields) field = trimmed(field);
+  fields.resize(count);
   if (separator == ' ') join_words(fields);
 }
 

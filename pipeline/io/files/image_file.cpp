@@ -5,9 +5,11 @@
 #include <turbojpeg.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "pipeline/io/files/text_file.hpp"
@@ -75,23 +77,31 @@ int take_pgm_number(Bytes& rest) {
   return static_cast<int>(value);
 }
 
+struct PgmHeader {
+  int width = 0;
+  int height = 0;
+  int white = 0;
+};
+
+/// Leaves `rest` at the one blank before the pixels.
+PgmHeader take_pgm_header(Bytes& rest) {
+  rest = rest.subspan(2);
+  const PgmHeader header{take_pgm_number(rest), take_pgm_number(rest), take_pgm_number(rest)};
+  if (header.white < 1 || header.white > 65535)
+    throw InputError("corrupt PGM (expected a largest value of 1 to 65535)");
+  return header;
+}
+
 GreyImage decode_pgm(Bytes bytes) {
-  Bytes rest = bytes.subspan(2);
-  const auto number = [&] { return take_pgm_number(rest); };
-  const int width = number();
-  GreyImage image = allocate(width, number());
-  const int white = number();
-  if (white < 1 || white > 65535) throw InputError("corrupt PGM (expected a largest value of 1 to 65535)");
+  Bytes rest = bytes;
+  const auto [width, height, white] = take_pgm_header(rest);
+  GreyImage image = allocate(width, height);
   if (bytes[1] == '5' && rest.size() <= image.pixels.size() * (white > 255 ? 2 : 1))
     throw InputError("corrupt PGM (the file ends before the last pixel)");
-  auto next = rest.begin();  // the one blank before the pixels
-  if (bytes[1] == '5' && white == 255) {
-    std::copy_n(next + 1, image.pixels.size(), image.pixels.begin());
-    return image;
-  }
+  auto next = rest.begin();
   const auto byte = [&]() -> int { return *++next; };
   for (std::uint8_t& pixel : image.pixels) {
-    int value = bytes[1] == '2' ? number() : byte();
+    int value = bytes[1] == '2' ? take_pgm_number(rest) : byte();
     if (bytes[1] == '5' && white > 255) value = value * 256 + byte();
     pixel = static_cast<std::uint8_t>(white == 255 ? std::min(value, white)
                                                    : (std::min(value, white) * 255 + white / 2) / white);
@@ -99,16 +109,40 @@ GreyImage decode_pgm(Bytes bytes) {
   return image;
 }
 
+void read_at(std::ifstream& file, std::streamoff place, std::span<unsigned char> bytes) {
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): streams read chars.
+  if (!file.seekg(place).read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes)))
+    throw InputError("the file cannot be read");
+}
+
+/// The usual PGM, of 8 bits and with a short header, is read straight into its image.
+std::optional<GreyImage> read_raw(std::ifstream& file, std::streamoff size) {
+  std::array<unsigned char, 256> start{};
+  if (size < std::ssize(start)) return std::nullopt;
+  read_at(file, 0, start);
+  if (start[0] != 'P' || start[1] != '5') return std::nullopt;
+  Bytes rest = start;
+  PgmHeader header;
+  try {
+    header = take_pgm_header(rest);
+  } catch (const InputError&) {
+    return std::nullopt;  // the whole file may have a sound one
+  }
+  const std::streamoff first = std::ssize(start) - std::ssize(rest) + 1;
+  if (header.white != 255 || rest.empty() || size - first < std::streamoff{header.width} * header.height)
+    return std::nullopt;
+  GreyImage image = allocate(header.width, header.height);
+  read_at(file, first, image.pixels);
+  return image;
+}
+
 GreyImage decode(std::ifstream& file) {
   const std::streamoff size = file.seekg(0, std::ios::end).tellg();
   if (size < 0 || size > kLargestFile) throw InputError("expected at most 512 MiB");
-  // NOLINTNEXTLINE(modernize-avoid-c-arrays): unlike a vector, it is not cleared first.
-  const auto bytes = std::make_unique_for_overwrite<unsigned char[]>(size);
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): streams read chars.
-  if (!file.seekg(0).read(reinterpret_cast<char*>(bytes.get()), size))
-    throw InputError("the file cannot be read");
-
-  return decode_image({bytes.get(), static_cast<std::size_t>(size)});
+  if (std::optional<GreyImage> raw = read_raw(file, size)) return std::move(*raw);
+  std::vector<unsigned char> bytes(size);
+  read_at(file, 0, bytes);
+  return decode_image(bytes);
 }
 
 }  // namespace
