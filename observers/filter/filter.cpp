@@ -14,6 +14,8 @@ constexpr double kGyroscopeGainNoise = 0.001;
 /// s/sqrt(s). A wrong offset looks like a poor gyroscope, so the walk grows with that one's inflation.
 constexpr double kTimeOffsetWalk = 5e-4;
 constexpr double kLargestTimeOffsetWalk = 0.005;
+/// rad/s. Slower turns, as in a calm hover, show only noise of the offset, so it is held.
+constexpr double kLeastTellingRate = 0.1;
 /// s. An autopilot rocks on an estimate whose offset is this far off, and the rocking shows the offset.
 constexpr double kUnknownOffsetSigma = 0.007;
 /// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
@@ -153,8 +155,10 @@ void Filter::add_process_noise(const Preintegration& imu) {
   // Not inflated. Vibration cancels over seconds, so it is the slow accelerations that give a true scale.
   add(slot::kAccelerometerBias, slot::kAccelerometerBias, square(noise_.imu.accelerometer_walk) * dt);
   covariance_.diagonal().segment<2>(slot::kNormal).array() += square(noise_.normal_walk) * dt;
+  const double turning =
+      earlier_rate_.squaredNorm() / (earlier_rate_.squaredNorm() + square(kLeastTellingRate));
   covariance_(slot::kTimeOffset, slot::kTimeOffset) +=
-      square(std::min(kTimeOffsetWalk * gyroscope_inflation_, kLargestTimeOffsetWalk)) * dt;
+      square(turning * std::min(kTimeOffsetWalk * gyroscope_inflation_, kLargestTimeOffsetWalk)) * dt;
 }
 
 void Filter::forget_height(double height) {

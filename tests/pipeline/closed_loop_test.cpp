@@ -139,6 +139,23 @@ TEST(Stripes, GiveNoStartThroughTheBridgeEither) {
   EXPECT_EQ(fly(scene).share(Status::kInitializing, 0), 1);
 }
 
+TEST(ClosedLoop, ACalmHoverHoldsTheTimeOffset) {
+  const Vector3 still = Vector3::Zero();
+  const bench::Sortie sortie{
+      .conditions = {.landed_height = 0.08, .wind = 0, .imu_noise = 3, .image_width = 160, .seed = 3},
+      .legs = {{"boot", 1.5, still, 0},
+               {"wait", 1, still, 0},
+               {"spool up", 1},
+               {"climb", 4, {0, 0, -0.7}},
+               {"hover", 75}},
+      .stamp_delay = 0.025};
+  std::vector<double> offsets;
+  bench::fly_closed_loop(sortie, [&](const bench::LoopMoment& now) {
+    if (now.time > 15) offsets.push_back(now.estimate.time_offset);
+  });
+  EXPECT_LT(std::ranges::max(offsets) - std::ranges::min(offsets), 0.005);
+}
+
 TEST(ClosedLoop, TakesOffFromBlurredGroundAndWithAnUnknownTimeOffset) {
   // The first two rest 4 cm over ground that is half blank. The others rock on stamps that are tens of
   // milliseconds late.
