@@ -26,3 +26,6 @@ add_executable(test_arm)
 nadir_sources(test_arm OPTIMISE -O1 ${sources} ${helpers})
 target_compile_definitions(test_arm PRIVATE FMT_HEADER_ONLY)
 target_link_libraries(test_arm PRIVATE nadir_kernels nadir_observers hwy::hwy GTest::gtest_main rapidcheck)
+
+add_executable(neon_stages "${root}/bench/neon/stages.cpp")
+target_link_libraries(neon_stages PRIVATE nadir_kernels)
