@@ -15,6 +15,7 @@ MAY_USE = {
     "observers": {"include", "parallel"},
     "pipeline": BELOW_HOST,
     "host": BELOW_HOST,
+    "python": BELOW_HOST,
     "bench": BELOW_HOST | {"host"},
     "tests": BELOW_HOST | {"host", "bench"},
     "examples": {"include"},
@@ -38,6 +39,7 @@ LIBRARIES = {
     "fstream": {"pipeline/io", "pipeline/offline", "pipeline/live", "host"},
     "boost/": {"host"},
     "spdlog/": {"host"},
+    "nanobind/": {"python"},
 }
 
 

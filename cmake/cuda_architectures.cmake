@@ -37,8 +37,8 @@ function(nadir_choose_cuda_architectures result)
     endif()
   endforeach()
   # From Turing's PTX any later card compiles its own code, when the program first runs. A library that is
-  # built into another project, and the tests, get it even on a machine without a GPU.
-  if(NADIR_ALL_GPUS OR (NOT chosen AND (found OR NADIR_TESTS OR NOT PROJECT_IS_TOP_LEVEL)))
+  # built into another project, the Python module and the tests get it even on a machine without a GPU.
+  if(NADIR_ALL_GPUS OR (NOT chosen AND (found OR NADIR_TESTS OR NADIR_MODULE OR NOT PROJECT_IS_TOP_LEVEL)))
     list(APPEND chosen 75-virtual)
   endif()
   set(${result} "${chosen}" PARENT_SCOPE)

@@ -4,8 +4,12 @@
 include("${CMAKE_CURRENT_LIST_DIR}/pinned.cmake")
 
 find_package(Threads REQUIRED)
-# It is in the public headers, so it has to be the one that other programs use.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+if(NADIR_MODULE AND NOT NADIR_PROGRAM)
+  include("${CMAKE_CURRENT_LIST_DIR}/module_dependencies.cmake")
+else()
+  # It is in the public headers, so it has to be the one that other programs use.
+  find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+endif()
 nadir_find_or_build(hwy 1.0.3 https://github.com/google/highway/archive/refs/tags/1.0.3.tar.gz
   566fc77315878473d9a6bd815f7de78c73734acdcb745c3dde8579560ac5440e
   TARGET hwy SET HWY_ENABLE_CONTRIB=OFF HWY_ENABLE_EXAMPLES=OFF HWY_ENABLE_INSTALL=OFF HWY_ENABLE_TESTS=OFF)

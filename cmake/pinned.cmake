@@ -8,6 +8,17 @@ if(POLICY CMP0135)
   cmake_policy(SET CMP0135 NEW)
 endif()
 
+# Sets `source` and `binary` to the release's two folders.
+function(nadir_unpack package version url sha256)
+  message(STATUS "Nadir: building ${package} ${version}, in place of the system's")
+  # The folder has no CMakeLists.txt, so this only unpacks, and the package's install rules can be left out.
+  FetchContent_Declare(${package} URL ${url} URL_HASH SHA256=${sha256} SOURCE_SUBDIR none)
+  FetchContent_MakeAvailable(${package})
+  FetchContent_GetProperties(${package} SOURCE_DIR source BINARY_DIR binary)
+  set(source "${source}" PARENT_SCOPE)
+  set(binary "${binary}" PARENT_SCOPE)
+endfunction()
+
 function(nadir_find_or_build package version url sha256)
   cmake_parse_arguments(PARSE_ARGV 4 arg "" "TARGET;ALWAYS" "SET")
   set(target ${package}::${arg_TARGET})
@@ -16,12 +27,7 @@ function(nadir_find_or_build package version url sha256)
   endif()
 
   if(NOT TARGET ${target} AND NOT TARGET ${arg_TARGET})
-    message(STATUS "Nadir: building ${package} ${version}, in place of the system's")
-    # The folder has no CMakeLists.txt, so this only unpacks, and the package's install rules can be left out.
-    FetchContent_Declare(${package} URL ${url} URL_HASH SHA256=${sha256} SOURCE_SUBDIR none)
-    FetchContent_MakeAvailable(${package})
-    FetchContent_GetProperties(${package} SOURCE_DIR source BINARY_DIR binary)
-
+    nadir_unpack(${package} ${version} ${url} ${sha256})
     set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)
     set(CMAKE_POLICY_DEFAULT_CMP0126 NEW)
     set(CMAKE_POLICY_VERSION_MINIMUM 3.5)

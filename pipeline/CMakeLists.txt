@@ -72,7 +72,7 @@ if(NADIR_WITH_CUDAIMGPROC)
   target_link_libraries(nadir_library PRIVATE nadir_cudaimgproc)
 endif()
 
-if(NOT NADIR_PROGRAM)
+if(NOT NADIR_PROGRAM AND NOT NADIR_MODULE)
   return()
 endif()
 
@@ -98,24 +98,6 @@ nadir_sources(nadir_pipeline OPTIMISE -O1
   io/files/output_file.cpp
   io/files/stamp_text.cpp)
 nadir_sources(nadir_pipeline OPTIMISE -O3 io/files/image_file.cpp)
-nadir_sources(nadir_pipeline
-  offline/calibrator/patch.cpp
-  offline/calibrator/patch_tracker.cpp
-  offline/calibrator/pyramid.cpp)
-nadir_sources(nadir_pipeline
-  offline/calibrator/arrow_system.cpp
-  offline/calibrator/bundle.cpp
-  offline/calibrator/inertial_links.cpp
-  offline/calibrator/normal_equations.cpp
-  offline/calibrator/reprojection.cpp
-  offline/calibrator/rig_state.cpp)
-nadir_sources(nadir_pipeline OPTIMISE -O1
-  offline/calibrator/calibrator.cpp
-  offline/calibrator/comparison.cpp
-  offline/calibrator/first_guesses.cpp
-  offline/calibrator/stages.cpp
-  offline/calibrator/sweep_fit.cpp
-  offline/calibrator/verdict.cpp)
 nadir_use_precompiled(nadir_pipeline)
 target_link_libraries(nadir_pipeline PUBLIC nadir_estimator PRIVATE fmt::fmt yaml-cpp::yaml-cpp PNG::PNG PkgConfig::TurboJpeg)
 
@@ -136,6 +118,29 @@ target_sources(nadir_pipeline PRIVATE $<TARGET_OBJECTS:nadir_simulator>)
 if(NADIR_SANITIZE STREQUAL thread)
   target_compile_options(nadir_simulator PRIVATE -O2 -fno-sanitize=thread)
 endif()
+
+if(NOT NADIR_PROGRAM)
+  return()
+endif()
+
+nadir_sources(nadir_pipeline
+  offline/calibrator/patch.cpp
+  offline/calibrator/patch_tracker.cpp
+  offline/calibrator/pyramid.cpp)
+nadir_sources(nadir_pipeline
+  offline/calibrator/arrow_system.cpp
+  offline/calibrator/bundle.cpp
+  offline/calibrator/inertial_links.cpp
+  offline/calibrator/normal_equations.cpp
+  offline/calibrator/reprojection.cpp
+  offline/calibrator/rig_state.cpp)
+nadir_sources(nadir_pipeline OPTIMISE -O1
+  offline/calibrator/calibrator.cpp
+  offline/calibrator/comparison.cpp
+  offline/calibrator/first_guesses.cpp
+  offline/calibrator/stages.cpp
+  offline/calibrator/sweep_fit.cpp
+  offline/calibrator/verdict.cpp)
 
 # The service's sources and sinks, and videos: all that needs GStreamer.
 add_library(nadir_live STATIC)

@@ -4,8 +4,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 
 @pytest.fixture(scope="session")
@@ -40,6 +38,10 @@ def recording(program, tmp_path_factory):
 
 @pytest.fixture
 def browser():
+    # Not above, since the Python module's tests run where there is no Selenium.
+    from selenium import webdriver
+    from selenium.webdriver.chrome.service import Service
+
     options = webdriver.ChromeOptions()
     # The sandbox cannot start as root in a container. No name resolves, as if offline.
     for flag in (

@@ -6,6 +6,8 @@ namespace nadir::pipeline {
 
 /// Takes an IMU's calibrated gains and axes out of its samples.
 struct ImuCorrection {
+  static constexpr double kLargest = 0.5;  ///< from the identity; more is a mistake
+
   Matrix3 rate_from_read = Matrix3::Identity();
   Matrix3 force_from_read = Matrix3::Identity();
   Matrix3 rate_per_force = Matrix3::Zero();  ///< what the gyroscope reads of the true force

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
 from . import images
+from .camera_info import Lens, info_topic, lens_of
 from .report import InputError, Say
 from .tables import IMU_HEADER, Row, finite, joined, write_table
 
@@ -71,25 +71,13 @@ def choose_imu(connections: list[Any], wanted: str) -> tuple[str, str]:
     return both, both
 
 
-def camera_yaml(info: Any, is_rectified: bool) -> str:
-    """In the form of ROS's own calibration files; empty for a camera that was never calibrated."""
-    matrix, distortion = (info.k, info.d) if hasattr(info, "k") else (info.K, info.D)
-    if is_rectified:
-        matrix, distortion = (
-            (info.p if hasattr(info, "p") else info.P).reshape(3, 4)[:, :3].ravel(),
-            np.zeros(4),
-        )
-    width, height, matrix = info.width, info.height, matrix.copy()
-    if info.roi.width > 0:  # the rest describes the whole sensor
-        width, height = info.roi.width, info.roi.height
-        matrix[[2, 5]] -= info.roi.x_offset, info.roi.y_offset
-    model = "".join(c for c in info.distortion_model if c.isalnum() or c == "_")
-    text = (
-        f"image_width: {width}\nimage_height: {height}\ncamera_matrix: {matrix.tolist()}\n"
-        f"distortion_model: {model if any(distortion) else 'none'}\n"
-        f"distortion_coefficients: {distortion.tolist()}\n"
+def camera_yaml(lens: Lens) -> str:
+    """In the form of ROS's own calibration files."""
+    width, height = lens.resolution
+    return (
+        f"image_width: {width}\nimage_height: {height}\ncamera_matrix: {lens.camera_matrix}\n"
+        f"distortion_model: {lens.distortion_model}\ndistortion_coefficients: {lens.distortion}\n"
     )
-    return text if matrix[0] > 0 else ""
 
 
 def messages(reader: Any, wanted: set[tuple[str, str]]) -> Iterator[tuple[str, int, Any]]:
@@ -111,17 +99,17 @@ def bits_in_use(reader: Any, camera: str) -> int:
 
 def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, say: Say) -> None:
     (mav0 / "cam0/data").mkdir(parents=True)
-    info = camera.removesuffix("/compressed").rpartition("/")[0] + "/camera_info"
+    info = info_topic(camera)
     bits = bits_in_use(reader, camera)
     frames: list[tuple[int, list[str]]] = []
     rates: list[Row] = []
     forces: list[Row] = []
-    lens = ""
+    lens = None
     unstamped = 0
     wanted = {(info, CAMERA_INFO), *((topic, IMU[0]) for topic in imu), *((camera, kind) for kind in IMAGES)}
     for topic, arrival, message in messages(reader, wanted):
         if topic == info:
-            lens = lens or camera_yaml(message, "rect" in camera.rpartition("image")[2])
+            lens = lens or lens_of(message, camera)
             continue
         stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
         unstamped += stamp == 0
@@ -145,7 +133,7 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
     write_table(mav0 / "cam0/data.csv", "#timestamp [ns],filename", frames)
     write_table(mav0 / "imu0/data.csv", IMU_HEADER, samples)
     if lens:
-        (mav0 / "cam0/sensor.yaml").write_text(lens)
+        (mav0 / "cam0/sensor.yaml").write_text(camera_yaml(lens))
     if unstamped:
         say(f"warning: {unstamped} messages have no stamp, and got the time of their arrival")
     topics = " and ".join(dict.fromkeys(imu))

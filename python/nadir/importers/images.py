@@ -5,6 +5,7 @@ import zlib
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .report import InputError
 
@@ -32,7 +33,7 @@ def png(grey: Any) -> bytes:
         return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
     header = struct.pack(">IIBBBBB", grey.shape[1], grey.shape[0], 8, 0, 0, 0, 0)
-    rows = zlib.compress(np.pad(grey.astype(np.uint8), ((0, 0), (1, 0))).tobytes(), 1)
+    rows = zlib.compress(np.pad(grey, ((0, 0), (1, 0))).tobytes(), 1)
     return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", rows) + chunk(b"IEND", b"")
 
 
@@ -62,8 +63,14 @@ def brightness_of(image: Any) -> Any:
         is_whole = len(image.data) >= step * height
     if step < width or not is_whole or width * height == 0:
         raise InputError(f"an image of {image.width}x{image.height} has {len(image.data)} bytes")
-    rows = image.data[: step * height].reshape(height, step)[:, :width]
-    grey = rows.reshape(height, image.width, len(weights)) @ np.array(weights, np.float32)
+    rows = np.frombuffer(image.data, np.uint8, step * height).reshape(height, step)[:, :width]
+    if (
+        1 in weights and sum(weights) == 1 and not is_bayer
+    ):  # one byte is the brightness, so nothing is copied
+        return rows[:, weights.index(1) :: len(weights)]
+    grey: Any = sum(
+        rows[:, i :: len(weights)] * np.float32(weight) for i, weight in enumerate(weights) if weight
+    )
     if is_bayer:  # the binomial filter takes the same share of each colour at every pixel
         grey = np.pad(grey, 1, mode="reflect")
         grey = (grey[:-2] + 2 * grey[1:-1] + grey[2:]) / 4
@@ -71,11 +78,17 @@ def brightness_of(image: Any) -> Any:
     return grey
 
 
+def in_bytes(brightness: NDArray[Any], bits: int) -> NDArray[Any]:
+    """For a brightness that uses so many bits."""
+    if brightness.dtype == np.uint8:
+        return brightness
+    return np.asarray(brightness // 2 ** (bits - 8) if bits > 8 else np.rint(brightness), np.uint8)
+
+
 def encoded(image: Any, bits: int) -> tuple[str, bytes]:
     """The file's extension and bytes. Of 16 bits, `bits` are in use."""
     if hasattr(image, "encoding"):
-        grey = brightness_of(image)
-        return "png", png(grey // 2 ** (bits - 8) if is_deep(image) else np.rint(grey))
+        return "png", png(in_bytes(brightness_of(image), bits if is_deep(image) else 8))
     data = image.data.tobytes()
     if not data.startswith((b"\xff\xd8", b"\x89PNG")):
         raise InputError(f"the compressed images' format is '{image.format}'; expected JPEG or PNG")

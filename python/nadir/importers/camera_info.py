@@ -1,0 +1,35 @@
+"""The lens that a CameraInfo message describes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Lens(NamedTuple):
+    """Named as in a Calibration."""
+
+    resolution: tuple[int, int]
+    camera_matrix: list[float]
+    distortion_model: str
+    distortion: list[float]
+
+
+def info_topic(image_topic: str) -> str:
+    return image_topic.removesuffix("/compressed").rpartition("/")[0] + "/camera_info"
+
+
+def lens_of(info: Any, image_topic: str) -> Lens | None:
+    """None for a camera that was never calibrated. Binning is a resize, which the frames' size tells."""
+    matrix, distortion, projection = (
+        (info.k, info.d, info.p) if hasattr(info, "k") else (info.K, info.D, info.P)
+    )
+    model = "".join(c for c in info.distortion_model if c.isalnum() or c == "_")
+    if "rect" in image_topic.rpartition("image")[2]:
+        matrix, distortion = np.reshape(projection, (3, 4))[:, :3].ravel(), []
+    if not any(distortion):
+        model, distortion = "plumb_bob", np.zeros(4)
+    resolution, matrix = (info.width, info.height), np.array(matrix)
+    if info.roi.width > 0:  # the rest describes the whole sensor
+        resolution = info.roi.width, info.roi.height
+        matrix[[2, 5]] -= info.roi.x_offset, info.roi.y_offset
+    return Lens(resolution, matrix.tolist(), model, np.array(distortion).tolist()) if matrix[0] > 0 else None
