@@ -29,6 +29,7 @@ nb::tuple row_of(const Estimate& estimate) {
 }
 
 nb::str text_of(std::string_view message) {
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): its size goes with it.
   return nb::steal<nb::str>(PyUnicode_DecodeUTF8(message.data(), std::ssize(message), "backslashreplace"));
 }
 

@@ -1,0 +1,1 @@
+"""Nadir as a ROS 2 node."""
