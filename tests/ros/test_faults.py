@@ -42,6 +42,9 @@ def test_a_dead_imu_withdraws_it_and_the_frames_do_not_pile_up(vehicle, entries)
         peer.wait_for_status("lost", f"nothing usable arrives on {IMU}")
         assert 2.9 < times_of(vehicle, peer.odometry)[-1] < 3
         assert 70 < int(peer.values()["frames_dropped"]) < 80
+        peer.play(between(vehicle, entries, 6, 10))
+    assert times_of(vehicle, peer.odometry)[-10] > 9
+    assert np.abs(vehicle.velocity_errors(peer.odometry[-10:])).max() < 0.05
 
 
 def test_a_looping_bag_restarts_it_without_a_jump(vehicle, entries):
