@@ -1,6 +1,7 @@
 """Takes the sensors' topics to the estimator. All runs on the executor's one thread."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from nadir import decode_image
@@ -89,9 +90,7 @@ class NadirNode:
         if (tick := stamp * self._parameters.rate // 10**9) != self._tick:
             self._tick = tick
             self._health.estimate = estimate = feed.estimator.estimate_at(stamp)
-            self._guarded("output", lambda imu: self._outputs.publish(estimate, feed, self._rig, imu))(
-                message
-            )
+            self._guarded("output", partial(self._outputs.publish, estimate, feed, self._rig))(message)
             self._health.report(feed)
 
     def _take_image(self, message: Any) -> None:

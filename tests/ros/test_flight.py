@@ -1,5 +1,6 @@
 """What the node publishes of a sound flight."""
 
+import nadir
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -114,6 +115,16 @@ def test_the_heading_is_the_imus_if_it_has_one(circles):
     assert largest_error(vehicle, peer.odometry) < 0.05
     assert np.diff(times).mean() == pytest.approx(0.02)
     assert not peer.got["/tf"]
+
+
+def test_a_vehicle_at_rest_has_odometry_to_arm_on_but_no_range(tmp_path):
+    nadir.simulate("rest", tmp_path, seconds=3)
+    vehicle = Vehicle(tmp_path)
+    with Peer() as peer:
+        peer.play(vehicle.flight(vehicle.samples(), vehicle.frames()))
+    assert largest_error(vehicle, peer.odometry) < 1e-6
+    assert np.linalg.eigvalsh(np.reshape(peer.odometry[-1].pose.covariance, (6, 6))).min() > 0
+    assert not peer.got["/nadir/range"]
 
 
 def test_calibration_files_need_neither_camera_info_nor_tf(vehicle, circles):
