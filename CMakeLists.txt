@@ -27,7 +27,7 @@ add_subdirectory(kernels)
 add_subdirectory(observers)
 add_subdirectory(pipeline)
 if(NADIR_MODULE)
-  add_subdirectory(python)
+  add_subdirectory(python bindings)  # build/python is the build's own environment
 endif()
 if(NADIR_PROGRAM)
   include(cmake/python.cmake)

@@ -7,7 +7,7 @@ nanobind_add_module(nadir_module NOMINSIZE NB_SUPPRESS_WARNINGS)
 nadir_sources(nadir_module OPTIMISE -O1
   bindings/conversions.cpp bindings/estimator.cpp bindings/module.cpp bindings/recordings.cpp bindings/rig.cpp)
 set_target_properties(nadir_module PROPERTIES OUTPUT_NAME _core)
-target_link_libraries(nadir_module PRIVATE nadir_pipeline fmt::fmt)
+target_link_libraries(nadir_module PRIVATE nadir_pipeline fmt::fmt yaml-cpp::yaml-cpp)
 # Other modules in the process may bring their own libpng, Highway or CUDA runtime.
 target_link_options(nadir_module PRIVATE LINKER:--exclude-libs,ALL)
 # Its warnings are not ours.
