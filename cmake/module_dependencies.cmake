@@ -17,7 +17,7 @@ function(nadir_build_codec package version url sha256)
   nadir_unpack(${package} ${version} ${url} ${sha256})
   list(TRANSFORM arg_SET PREPEND -D)
   ExternalProject_Add(nadir_${package} SOURCE_DIR "${source}" BINARY_DIR "${binary}" DEPENDS ${arg_AFTER}
-    CMAKE_ARGS "-DCMAKE_INSTALL_PREFIX=${nadir_codecs}" -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_BUILD_TYPE=Release
+    CMAKE_ARGS "-DCMAKE_INSTALL_PREFIX=${nadir_codecs}" -DCMAKE_INSTALL_LIBDIR:PATH=lib -DCMAKE_BUILD_TYPE=Release
       "-DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM}" -DCMAKE_POSITION_INDEPENDENT_CODE=ON
       -DCMAKE_POLICY_VERSION_MINIMUM=3.5 ${arg_SET}
     BUILD_BYPRODUCTS "${nadir_codecs}/lib/${arg_ARCHIVE}")

@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import nadir
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -18,8 +17,8 @@ def flight(recording):
     mav0 = recording / "mav0"
     files = sorted((mav0 / "cam0/data").iterdir())
     frames = [(int(file.stem), nadir.decode_image(file.read_bytes())) for file in files]
-    table = pd.read_csv(mav0 / "imu0/data.csv")
-    stamps, values = table.iloc[:, 0].to_numpy(), table.iloc[:, 1:].to_numpy()
+    table = np.loadtxt(mav0 / "imu0/data.csv", str, delimiter=",")
+    stamps, values = table[:, 0].astype(np.int64), table[:, 1:].astype(float)
 
     def feed(estimator, count=None, show=lambda image: image):
         estimates, fed = [], 0
