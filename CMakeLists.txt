@@ -3,6 +3,7 @@ project(nadir VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "Metric velocity and ground distance from one camera and one IMU")
 
 option(NADIR_PROGRAM "Build the program as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(NADIR_MODULE "Build the Python module, as pip does" OFF)
 option(NADIR_CUDA "Build the CUDA back end when nvcc is found" ON)
 option(NADIR_ALL_GPUS "Compile the CUDA kernels for every supported GPU, not only this machine's" OFF)
 option(NADIR_TESTS "Build the tests" OFF)
@@ -25,6 +26,9 @@ add_subdirectory(parallel)
 add_subdirectory(kernels)
 add_subdirectory(observers)
 add_subdirectory(pipeline)
+if(NADIR_MODULE)
+  add_subdirectory(python bindings)  # build/python is the build's own environment
+endif()
 if(NADIR_PROGRAM)
   include(cmake/python.cmake)
   include(cmake/mavlink.cmake)
