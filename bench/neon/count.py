@@ -1,4 +1,4 @@
-"""Counts the instructions of each stage in a log of `qemu-aarch64 -d in_asm,exec,nochain`, on standard input."""
+"""Counts each stage's instructions in a log of `qemu-aarch64 -d in_asm,exec,nochain` on standard input."""
 
 import sys
 from collections.abc import Iterable

@@ -65,9 +65,9 @@ struct Footprint {
     const float inverse_depth = 1 / warp.depth(0, (Rows - 1) / 2.0F);
     const float taper = warp.m[6] * kLast * inverse_depth;
     const float lean = warp.m[7] * Rows * inverse_depth;
-    if (!(std::abs(taper) < kLargestTaper && std::abs(lean) < kLargestTaper &&
-          std::abs(taper * lean) * kLast / 8 < kLargestError))
-      return false;
+    const bool is_gentle = std::abs(taper) < kLargestTaper && std::abs(lean) < kLargestTaper &&
+                           std::abs(taper * lean) * kLast / 8 < kLargestError;
+    if (!is_gentle) return false;
     share_out(taper);
 
     const V zero = hn::Zero(Tag());

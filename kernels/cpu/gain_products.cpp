@@ -94,9 +94,10 @@ HWY_INLINE void add_strip(const GainInputs& in, const Warp& warp, int x, int top
       hwy::Prefetch(current.row(v) + kPrefetchAhead);
       centre = hn::Sub(hn::LoadU(tag, current.row(v)), centre);
     }
-    hn::Store(gx, tag, &pixels.x[v * Strip::kWidth]);
-    hn::Store(gy, tag, &pixels.y[v * Strip::kWidth]);
-    hn::Store(centre, tag, &pixels.centre[v * Strip::kWidth]);
+    const int first = v * Strip::kWidth;
+    hn::Store(gx, tag, &pixels.x[first]);
+    hn::Store(gy, tag, &pixels.y[first]);
+    hn::Store(centre, tag, &pixels.centre[first]);
   });
   const auto add = [&](const auto& error_of) HWY_ATTR {
     for (int u = 0; u < Strip::kWidth; u += kLanes) {

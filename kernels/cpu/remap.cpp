@@ -18,7 +18,7 @@ constexpr int kQuad = RemapPlan::kQuad;
 constexpr int kLowerShift = RemapPlan::kLowerShift;
 
 // Bytes are shuffled within 128 bits, and each such part is loaded apart. More than two would gain nothing.
-using TapTag = hn::CappedTag<std::int32_t, 2 * kQuad>;
+using TapTag = hn::CappedTag<std::int32_t, std::size_t{2} * kQuad>;
 using Taps = hn::Vec<TapTag>;
 constexpr int kTaps = static_cast<int>(hn::MaxLanes(TapTag()));
 
