@@ -47,10 +47,12 @@ template <typename Error>
 HWY_INLINE void add_columns(const StripPixels& pixels, int u, const float* row_y, float* column_sums,
                             const Error& error_at) {
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): the first pass fills them.
-  std::array<std::array<Floats, 2>, kBlockSide> gradients;
+  alignas(64) std::array<std::array<std::array<float, kLanes>, 2>, kBlockSide> gradients;
   add_rows(column_sums, std::make_index_sequence<kEx>(), [&](auto& s, int v) HWY_ATTR {
-    const Floats gx = gradients[v][0] = floats_at(&pixels.x[v * Strip::kWidth + u]);
-    Floats gy = gradients[v][1] = floats_at(&pixels.y[v * Strip::kWidth + u]);
+    const Floats gx = floats_at(&pixels.x[v * Strip::kWidth + u]);
+    Floats gy = floats_at(&pixels.y[v * Strip::kWidth + u]);
+    hn::Store(gx, FloatTag(), gradients[v][0].data());
+    hn::Store(gy, FloatTag(), gradients[v][1].data());
     const Floats y = splat(row_y[v]);
     s[0] = hn::MulAdd(gx, gx, s[0]);
     s[3] = hn::MulAdd(gx, gy, s[3]);
@@ -72,8 +74,8 @@ HWY_INLINE void add_columns(const StripPixels& pixels, int u, const float* row_y
            [&](auto& s, int v) HWY_ATTR {
              const Floats e = error_at(v);
              const Floats y = splat(row_y[v]);
-             const Floats ex = hn::Mul(e, gradients[v][0]);
-             const Floats ey = hn::Mul(e, gradients[v][1]);
+             const Floats ex = hn::Mul(e, hn::Load(FloatTag(), gradients[v][0].data()));
+             const Floats ey = hn::Mul(e, hn::Load(FloatTag(), gradients[v][1].data()));
              s = {hn::Add(ex, s[0]),
                   hn::MulAdd(ex, y, s[1]),
                   hn::Add(ey, s[2]),
