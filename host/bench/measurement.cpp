@@ -31,7 +31,7 @@ double bytes_per_frame(const kernels::Layout& layout, BackendChoice backend) {
   const double input = static_cast<double>(layout.input.width) * layout.input.height;
   const double working = static_cast<double>(layout.size().width) * layout.size().height;
   return (backend == BackendChoice::kCuda ? 5 : 1) * input +
-         (backend == BackendChoice::kCpu ? 17.1 : 20.1) * working;
+         (backend == BackendChoice::kCpu ? 19.1 : 22.1) * working;
 }
 
 void fill_times(std::vector<double> times, const kernels::StageTimes& stages, Measurement& result) {
