@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 
 namespace nadir::observers {
@@ -56,7 +57,7 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
 
   distance_ = steady_scale() * start_up.distance();
   const double normal_variance = tracker.covariance().diagonal().segment<2>(slot::kNormal).sum();
-  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * unevenness) +
+  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * std::hypot(unevenness, scatter())) +
                      square(kOffsetError / distance_) + square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
@@ -67,13 +68,25 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
 
 double Rangefinder::steady_scale() const {
   std::array<double, 7> values{};
-  if (scales_.size() < values.size() || now_ - scales_[0].stamp > kLongestRun) return kUnknown;
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = scales_[i].metres_per_unit;
+  if (scales_.size() < values.size()) return kUnknown;
+  const std::size_t first = scales_.size() - values.size();
+  if (now_ - scales_[first].stamp > kLongestRun) return kUnknown;
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = scales_[first + i].metres_per_unit;
   const double newest = values.back();
   std::ranges::sort(values);
   const double median = values[3];
   return std::max(values[5] - values[1], std::abs(newest - median)) < kLargestSpread * median ? median
                                                                                               : kUnknown;
+}
+
+double Rangefinder::scatter() const {
+  if (scales_.empty()) return 0;
+  std::array<double, kKeptScales> kept{};
+  const std::span values = std::span(kept).first(scales_.size());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = scales_[i].metres_per_unit;
+  std::ranges::sort(values);
+  const std::size_t tail = values.size() / 6;  // beyond one sigma
+  return std::log(values[values.size() - 1 - tail] / values[tail]) / 2;
 }
 
 void Rangefinder::correct(Filter& filter) {

@@ -35,10 +35,15 @@ class Rangefinder {
     double metres_per_unit = 0;
   };
 
+  static constexpr std::size_t kKeptScales = 64;
+
+  /// The median of the last few, if they agree.
   [[nodiscard]] double steady_scale() const;
+  /// Of all that are kept, as a relative sigma.
+  [[nodiscard]] double scatter() const;
 
   Ring<RangeSample> samples_{1024};
-  Ring<Scale> scales_{7};
+  Ring<Scale> scales_{kKeptScales};
   Time now_{};
   Time corrected_{};
   double distance_ = kUnknown;  // m

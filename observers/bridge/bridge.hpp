@@ -34,6 +34,10 @@ class Bridge {
   void renew_keyframe(double ratio, double sigma);
   /// For a keyframe that has nothing in common with the last.
   void renew_keyframe_unseen();
+  /// The plane may be another than it was. `variance` is relative.
+  void doubt_distance(double variance) {
+    covariance_(kDistance, kDistance) += variance * square(key_distance_);
+  }
   /// The keyframe's by another source, with its relative sigma. A bridge that has a scale of its own ignores
   /// it.
   void take_distance(double distance, double doubt);

@@ -89,6 +89,8 @@ class Filter {
 
   [[nodiscard]] double variance_of(const Matrix<1, kStateSize>& d_state) const;
   [[nodiscard]] Vector3 variances_of(const Matrix<3, kStateSize>& d_state) const;
+  /// What to add to those for a calibration that is rough, and has not shown it yet.
+  [[nodiscard]] Vector3 variances_if_rough(const Matrix<3, kStateSize>& d_state) const;
   /// Relative.
   [[nodiscard]] double scale_sigma() const {
     return std::sqrt(covariance_(slot::kInverseDistance, slot::kInverseDistance)) / state_.inverse_distance;

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "observers/filter/filter.hpp"
+#include "observers/linear_algebra.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -21,6 +22,7 @@ constexpr double kRadialSigma = 0.001;
 constexpr double kLargestGoodTurn = 0.02;  // rad
 constexpr double kLargestGoodLensError = 0.01;
 constexpr double kRoughFactor = 8;
+constexpr double kRoughShare = 0.5;  // the chance of that, before the flight has shown it
 /// With a lens still further off, the filter was linearised too wrongly to be mended, and goes on forgetting.
 constexpr double kLargestRoughLensError = 0.05;
 constexpr double kForgettingSeconds = 10;
@@ -37,6 +39,15 @@ void for_each_prior(const Visit& visit) {
 
 void Filter::set_calibration_priors() {
   for_each_prior([&](int index, double variance) { covariance_(index, index) = variance; });
+}
+
+Vector3 Filter::variances_if_rough(const Matrix<3, kStateSize>& d_state) const {
+  Vector3 sum = Vector3::Zero();
+  if (is_calibration_rough_) return sum;
+  // An error of a prior moves each state by its covariance with that one, over the prior's variance.
+  const Matrix<3, kStateSize> cross = times(d_state, covariance_);
+  for_each_prior([&](int index, double variance) { sum += cross.col(index).cwiseAbs2() / variance; });
+  return kRoughShare * square(kRoughFactor) * sum;
 }
 
 void Filter::reconsider_calibration(double seconds) {

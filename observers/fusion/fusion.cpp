@@ -115,7 +115,8 @@ double Fusion::correct(const ViewMeasurement& measurement) {
   }
   learn_imu_noise(correction);
   is_matched_ = true;
-  bridge_.value().correct(start_up.tracker());
+  bridge_.value().doubt_distance(unseen_variance);
+  bridge_->correct(start_up.tracker());
   life_.on_image_fused();
   return filter_ ? correction.innovation : kUnknown;
 }

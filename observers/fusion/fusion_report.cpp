@@ -130,7 +130,11 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const auto distance = plane_distance(state, camera);
 
   const double factor = detector_.sigma_factor() * std::pow(accelerometer_.value(), kInflationPower);
-  const Vector3 velocity_sigma = factor * filter.variances_of(velocity.d_state).cwiseSqrt();
+  // The velocity may be another moment's, by as much as the two filters differ about the time offset.
+  const Vector3 lag_error = velocity.d_state.col(slot::kStampError) *
+                            (state.time_offset - start_up().tracker().state().time_offset);
+  const Vector3 velocity_variances = square(factor) * filter.variances_of(velocity.d_state) +
+                                     filter.variances_if_rough(velocity.d_state) + lag_error.cwiseAbs2();
   const double distance_sigma = factor * std::sqrt(filter.variance_of(distance.d_state));
 
   const double doubt = std::max(detector_.suspected_error(),
@@ -156,9 +160,8 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;
-  estimate.velocity_sigma =
-      (velocity_sigma.cwiseAbs2() + (unmodelled * velocity.value).cwiseAbs2()).array().sqrt() +
-      doubt * velocity.value.norm();
+  estimate.velocity_sigma = (velocity_variances + (unmodelled * velocity.value).cwiseAbs2()).array().sqrt() +
+                            doubt * velocity.value.norm();
   estimate.distance = distance.value;
   const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
   estimate.distance_sigma =

@@ -166,5 +166,27 @@ TEST(RandomFlights, NoRowIsMisleading) {
   EXPECT_GT(rows, 2000);
 }
 
+struct Trap {
+  const char* name;
+  std::uint32_t seed;  // of a rough flight
+  double seconds;
+};
+
+class RandomFlightsWithATrap : public testing::TestWithParam<Trap> {};
+
+TEST_P(RandomFlightsWithATrap, HaveSigmasThatCoverIt) {
+  pipeline::Scene scene = bench::rough_flight(GetParam().seed);
+  scene.seconds = GetParam().seconds;
+  const pipeline::Errors errors = fly(scene).errors(0);
+  EXPECT_GT(errors.rows(), 30);
+  EXPECT_EQ(errors.misleading_rows(), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlightsWithATrap,
+                         testing::Values(Trap{"LegsAfterDarkness", 600'250, 20},
+                                         Trap{"AWrongFocalLengthAtTheStart", 600'069, 6},
+                                         Trap{"ARangefinderOverSteps", 600'399, 20}),
+                         [](const auto& test) { return test.param.name; });
+
 }  // namespace
 }  // namespace nadir::test

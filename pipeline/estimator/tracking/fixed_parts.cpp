@@ -68,15 +68,16 @@ FixedParts::Comparison FixedParts::compare(int cell) const {
   const auto power = [](int sum) { return std::max(static_cast<float>(sum), kBlankPower); };
   return {
       static_cast<float>(products) / std::sqrt(power(first_power) * power(second_power)),
-      static_cast<float>(first_power) + static_cast<float>(second_power) - 2 * static_cast<float>(products)};
+      static_cast<float>(first_power) + static_cast<float>(second_power) - 2 * static_cast<float>(products),
+      static_cast<float>(std::min(first_power, second_power)) < kBlankPower};
 }
 
 bool FixedParts::has_ground_moved(double turned_pixels) const {
   // A blank cell is like nothing even at rest. The cells that stayed tell how much of its change is noise.
   float noise = 0;
   float same = 0;
-  for (const auto& [likeness, change] : comparisons_) {
-    if (likeness > kSame) noise += (change - noise) / ++same;
+  for (const Comparison& cell : comparisons_) {
+    if (cell.likeness > kSame) noise += (cell.change - noise) / ++same;
   }
   // Faint ground shows no change above the noise, but cannot have stayed while the camera turned.
   const float least_change = turned_pixels > kLeastTurn ? 0 : 2 * std::min(noise, kBlankPower);
@@ -96,9 +97,11 @@ void FixedParts::watch(kernels::Backend& backend, Time stamp, const Vector3& tur
     // The older image is kept until the ground has moved on.
     const double focal = backend.layout().pinhole.focal / static_cast<float>(1 << level_index_);
     if (!has_ground_moved(focal * turned_.head<2>().norm())) return;
-    for (std::size_t cell = 0; cell < evidence_.size(); ++cell)
+    for (std::size_t cell = 0; cell < evidence_.size(); ++cell) {
+      if (comparisons_[cell].is_blank) continue;  // legs are still there in the dark
       evidence_[cell] += static_cast<float>(kLearningShare) *
                          ((comparisons_[cell].likeness > kSame ? 1.0F : 0.0F) - evidence_[cell]);
+    }
     has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
   }
   std::swap(before_, now_);

@@ -22,8 +22,9 @@ class FixedParts {
  private:
   /// Of the gradients in one cell, between two images.
   struct Comparison {
-    float likeness = 0;  ///< their correlation; a cell with hardly any is like nothing
-    float change = 0;    ///< the sum of their squared differences
+    float likeness = 0;     ///< their correlation; a cell with hardly any is like nothing
+    float change = 0;       ///< the sum of their squared differences
+    bool is_blank = false;  ///< in either image
   };
 
   [[nodiscard]] Comparison compare(int cell) const;
