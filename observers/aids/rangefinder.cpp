@@ -15,6 +15,7 @@ constexpr double kLeastCosine = 0.5;  // between the beam and the normal
 constexpr Time kLongestAge = 100ms;   // of a sample at its frame
 constexpr Time kLongestRun = 1500ms;  // of the samples that must agree
 constexpr double kLargestSpread = 0.1;
+constexpr double kQuartileRange = 1.349;  // of a normal distribution, in sigmas
 
 constexpr double kRangeScaleError = 0.015;  // relative
 constexpr double kOffsetError = 0.03;       // m; where it sits is not known
@@ -57,7 +58,7 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
 
   distance_ = steady_scale() * start_up.distance();
   const double normal_variance = tracker.covariance().diagonal().segment<2>(slot::kNormal).sum();
-  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * std::hypot(unevenness, scatter())) +
+  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * std::max(unevenness, scatter())) +
                      square(kOffsetError / distance_) + square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
@@ -85,8 +86,12 @@ double Rangefinder::scatter() const {
   const std::span values = std::span(kept).first(scales_.size());
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = scales_[i].metres_per_unit;
   std::ranges::sort(values);
-  const std::size_t tail = values.size() / 6;  // beyond one sigma
-  return std::log(values[values.size() - 1 - tail] / values[tail]) / 2;
+  // By the half that lie closest together, so that boxes on a plane do not count while they are the fewer.
+  const std::size_t half = values.size() / 2;
+  double narrowest = HUGE_VAL;
+  for (std::size_t i = 0; i + half < values.size(); ++i)
+    narrowest = std::min(narrowest, values[i + half] / values[i]);
+  return std::log(narrowest) / kQuartileRange;
 }
 
 void Rangefinder::correct(Filter& filter) {

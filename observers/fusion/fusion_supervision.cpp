@@ -9,6 +9,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
+constexpr Time kShortCoast = 1s;
 constexpr Time kLongestCoast = 10s;
 /// Later, new ground may rightly have moved the scale as far as a false start does.
 constexpr Time kProbation = 10s;
@@ -70,12 +71,13 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
       std::abs(std::log(filter_->scale_correction())) > 2 * kLargestScaleCorrection + start_doubt_;
   const bool has_fault = detector_.has_fault() || has_run_away;
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
-  if (has_fault) {
-    life_.on_fault();
-    bridge_.value().distrust(kLostScaleSigma);
-  }
+  // One that became so unsure without a long coast was linearised too far off to be carried on.
+  const bool is_false = has_fault || life_.since_image() < kShortCoast;
+  is_start_false_ = is_false && life_.is_filter_in_use() && !has_tracked_;
+  if (has_fault) life_.on_fault();
+  if (is_false) bridge_.value().distrust(kLostScaleSigma);
   drop_filter();
-  return try_to_start(starts, has_fault, imu);
+  return is_start_false_ ? Outcome::kUnchanged : try_to_start(starts, has_fault, imu);
 }
 
 Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {

@@ -19,6 +19,7 @@ constexpr double kLargestRoughness = 0.05;  // beyond it the plane says less tha
 constexpr double kNoiseGate = 9;  // variances
 /// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
 constexpr double kKeptShare = 0.5;
+constexpr double kKeptBend = 0.8;
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
 /// A tile further from the plane is known to be off it, and biases the scale no more.
@@ -66,11 +67,15 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
 
   const double usual = quantile_of(residuals_, kGroundShare);
   roughness_ = std::min(std::clamp(kKeptShare * roughness_, usual, 4 * usual), Relief::kUnknownSigma);
-  // What the fit's last three terms explain, as an RMS over the tiles.
-  const double explained = Cholesky(information).whiten_rows(transposed(pull)).tail<3>().squaredNorm();
-  const double bend =
-      members < kFewestTiles ? usual : beyond_noise(explained, 3) / std::sqrt(information(0, 0));
-  curvature_ = std::max(bend, kKeptShare * curvature_);
+  if (members < kFewestTiles) {
+    curvature_ = std::max(usual, kKeptShare * curvature_);
+    return;
+  }
+  // What the fit's last three terms explain, in sigmas. A hill bends the same way for many keyframes, and so
+  // shows in their sum though it may not in any one.
+  const Vector3 explained = transposed(Cholesky(information).whiten_rows(transposed(pull))).tail<3>();
+  bend_ = kKeptBend * bend_ + std::sqrt(1 - square(kKeptBend)) * explained;
+  curvature_ = beyond_noise(bend_.squaredNorm(), 1) / std::sqrt(information(0, 0));
 }
 
 Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neighbour) const {

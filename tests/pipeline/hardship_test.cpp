@@ -185,7 +185,9 @@ TEST_P(RandomFlightsWithATrap, HaveSigmasThatCoverIt) {
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlightsWithATrap,
                          testing::Values(Trap{"LegsAfterDarkness", 600'250, 20},
                                          Trap{"AWrongFocalLengthAtTheStart", 600'069, 6},
-                                         Trap{"ARangefinderOverSteps", 600'399, 20}),
+                                         Trap{"ARangefinderOverCrowns", 600'399, 20},
+                                         Trap{"ASlowStartWithLegsInView", 700'301, 7},
+                                         Trap{"ACruiseOverAGentleHill", 700'490, 20}),
                          [](const auto& test) { return test.param.name; });
 
 }  // namespace

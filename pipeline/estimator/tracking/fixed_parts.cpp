@@ -102,11 +102,14 @@ void FixedParts::watch(kernels::Backend& backend, Time stamp, const Vector3& tur
       evidence_[cell] += static_cast<float>(kLearningShare) *
                          ((comparisons_[cell].likeness > kSame ? 1.0F : 0.0F) - evidence_[cell]);
     }
+    most_evidence_ += kLearningShare * (1 - most_evidence_);
     has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
   }
   std::swap(before_, now_);
   turned_.setZero();
 }
+
+bool FixedParts::is_learned() const { return most_evidence_ > kFixedEvidence; }
 
 bool FixedParts::covers(kernels::Point centre) const {
   if (!has_any_) return false;

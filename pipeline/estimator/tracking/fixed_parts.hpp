@@ -18,6 +18,8 @@ class FixedParts {
   void watch(kernels::Backend& backend, Time stamp, const Vector3& turn);
   /// Whether much of a tile with that centre, in working pixels, is fixed.
   [[nodiscard]] bool covers(kernels::Point centre) const;
+  /// Whether the ground has moved often enough for all that is fixed to have shown.
+  [[nodiscard]] bool is_learned() const;
 
  private:
   /// Of the gradients in one cell, between two images.
@@ -43,6 +45,7 @@ class FixedParts {
   bool has_any_ = false;
   std::vector<Comparison> comparisons_;
   std::vector<float> evidence_;  // from 0 to 1
+  double most_evidence_ = 0;     // that a cell could have by now
 };
 
 }  // namespace nadir::pipeline

@@ -16,6 +16,7 @@ class TileMask {
   void learn(kernels::Backend& backend, Time stamp, const Vector3& turn) {
     learned_.watch(backend, stamp, turn);
   }
+  [[nodiscard]] bool is_learned() const { return learned_.is_learned(); }
   /// For a tile with that centre, in working pixels.
   [[nodiscard]] bool covers(kernels::Point centre) const;
 

@@ -32,7 +32,8 @@ class TileMatcher {
   /// The view that the last match's sightings are relative to.
   [[nodiscard]] const observers::View& predicted() const { return predicted_; }
   // See ViewFit.
-  void watch_for_intruders(bool watches) { fit_.watch_for_intruders(watches); }
+  /// Until the legs are masked, it may be they that keep still and the ground that moves.
+  void watch_for_intruders(bool watches) { fit_.watch_for_intruders(watches && mask_->is_learned()); }
   [[nodiscard]] bool has_intruder() const { return fit_.has_intruder(); }
 
  private:
