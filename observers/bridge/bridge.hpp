@@ -23,6 +23,8 @@ class Bridge {
   void begin_at(const Filter& filter, const Estimate& pose);
   /// The filter that it began at may have been this wrong, relatively.
   void distrust(double error);
+  /// That filter may have been false altogether, so nothing is given out until it begins again.
+  void disown() { has_outset_ = false; }
 
   /// It learns nothing from its corrections, as the filter does, and so allows for more noise than is stated.
   static ImuNoise cautious(const ImuNoise& stated);

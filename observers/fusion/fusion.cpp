@@ -81,12 +81,11 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
       imu.reaches_back_to(start_up_->tracker().time())) {
     start_up_->predict(imu, stamp, jitter);
     if (start_up_->tracker().is_sound() && !gives_up_start()) return Prediction::kContinued;
-    // The bridge is a copy of a filter that had the same false measurements.
-    if (life_.is_filter_in_use() || is_start_false_) bridge_.reset();
+    // The filter has had the same false measurements.
+    if (!has_tracked_ && life_.is_filter_in_use()) bridge_.value().disown();
   }
 
   start_up_.reset();
-  is_start_false_ = false;
   drop_filter();
   has_imu_ = covers(imu, exposure_of(stamp));
   if (!has_imu_) return Prediction::kNoImu;
@@ -101,7 +100,6 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
 }
 
 bool Fusion::gives_up_start() {
-  if (is_start_false_) return true;
   if (has_tracked_ || stamp_ - begun_ <= patience_ || !start_up().is_astray()) return false;
   patience_ *= 2;  // so that a camera which really is that poor gets its turn
   return true;

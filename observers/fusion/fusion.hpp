@@ -100,7 +100,6 @@ class Fusion {
   Time begun_{};                             // the start-up
   Time patience_ = std::chrono::seconds(1);  // with one that is astray
   bool has_tracked_ = false;
-  bool is_start_false_ = false;  // its filter failed before any was sure
   std::optional<Filter> filter_;
   WorldFrame world_;
   std::optional<Bridge> bridge_;  // it follows a healthy filter

@@ -71,13 +71,15 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
       std::abs(std::log(filter_->scale_correction())) > 2 * kLargestScaleCorrection + start_doubt_;
   const bool has_fault = detector_.has_fault() || has_run_away;
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
-  // One that became so unsure without a long coast was linearised too far off to be carried on.
-  const bool is_false = has_fault || life_.since_image() < kShortCoast;
-  is_start_false_ = is_false && life_.is_filter_in_use() && !has_tracked_;
-  if (has_fault) life_.on_fault();
-  if (is_false) bridge_.value().distrust(kLostScaleSigma);
+  // One that was never sure, and ends without a long coast, may have been false from its start.
+  if (!has_tracked_ && life_.is_filter_in_use() && life_.since_image() < kShortCoast)
+    bridge_.value().disown();
+  if (has_fault) {
+    life_.on_fault();
+    bridge_.value().distrust(kLostScaleSigma);
+  }
   drop_filter();
-  return is_start_false_ ? Outcome::kUnchanged : try_to_start(starts, has_fault, imu);
+  return try_to_start(starts, has_fault, imu);
 }
 
 Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
