@@ -21,6 +21,7 @@ constexpr double kLargestSurprise = 16;
 constexpr double kLargestTimeOffset = 0.3;  // s; how far ahead the IMU is fed
 constexpr double kScaledDoubt = 0.25;       // relative
 constexpr double kLargestPull = 0.6;        // m/s
+constexpr double kLeastClimb = 2;           // m
 /// How far unseen ground rises or falls, over the root of the distance times the travel.
 constexpr double kUnseenSlope = 0.15;
 
@@ -122,11 +123,13 @@ void Bridge::correct_height(double height, double variance, double walk_variance
     correct<1>(Row::Unit(kHeight), Vector<1>(height - height_), Matrix<1>(variance));
     return;
   }
-  height_ = height;
+  height_ = first_height_ = height;
   covariance_.row(kHeight).setZero();
   covariance_.col(kHeight).setZero();
   covariance_(kHeight, kHeight) = variance;
 }
+
+bool Bridge::has_climbed() const { return has_height_ && std::abs(height_ - first_height_) > kLeastClimb; }
 
 template <int Rows>
 void Bridge::correct(const Matrix<Rows, kSize>& d_state, const Vector<Rows>& residual,

@@ -23,7 +23,7 @@ class Bridge {
   void begin_at(const Filter& filter, const Estimate& pose);
   /// The filter that it began at may have been this wrong, relatively.
   void distrust(double error);
-  /// That filter may have been false altogether, so nothing is given out until it begins again.
+  /// What it knows may be false altogether, so nothing is given out until it begins again.
   void disown() { has_outset_ = false; }
 
   /// It learns nothing from its corrections, as the filter does, and so allows for more noise than is stated.
@@ -55,7 +55,8 @@ class Bridge {
   [[nodiscard]] double clearance() const;
   /// Whether it comes from a rest or a filter, and not from the images and a barometer alone.
   [[nodiscard]] bool has_outset() const { return has_outset_; }
-  [[nodiscard]] bool has_height() const { return has_height_; }
+  /// Whether the barometer has moved by more than weather and airspeed explain, and so can give a scale.
+  [[nodiscard]] bool has_climbed() const;
   /// Whether the images have corrected it for a second without a break, with a distance that would do for a
   /// filter.
   [[nodiscard]] bool is_ripe() const { return scaled_seconds_ > 1; }
@@ -109,6 +110,7 @@ class Bridge {
   double key_distance_ = 0;
   double lag_ = 0;
   double height_ = 0;
+  double first_height_ = 0;
   Matrix<kSize> covariance_ = Matrix<kSize>::Zero();
   double rest_height_ = kUnknown;
   double frame_seconds_ = 0;

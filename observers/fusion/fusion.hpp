@@ -103,6 +103,7 @@ class Fusion {
   std::optional<Filter> filter_;
   WorldFrame world_;
   std::optional<Bridge> bridge_;  // it follows a healthy filter
+  Time bridge_doubted_{};         // since when it has been too unsure in spite of the images
   bool is_matched_ = false;       // this frame
   StampJitter jitter_;
   NoiseMeter meter_;

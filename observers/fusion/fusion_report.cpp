@@ -29,6 +29,8 @@ constexpr Time kConfirmationLasts = std::chrono::seconds(2);
 /// m/s. Below it the speed need be no surer than at it.
 constexpr double kSlowSpeed = 0.5;
 
+constexpr Time kLongestDoubt = std::chrono::milliseconds(500);  // of a bridge that has images
+
 /// m/s^2; what scale errors and vibration leave, however well the bias is known.
 constexpr double kLeastAccelerationSigma = 0.05;
 constexpr double kRestTiltSigma = 0.02;  // rad; an accelerometer's bias over gravity
@@ -40,6 +42,9 @@ constexpr double kLeastPlaneShare = 0.2;
 
 Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
   const std::optional<Estimate> carried = life_.is_filter_in_use() ? std::nullopt : bridged();
+  // Images that do not make it sure at once have no scale to do so with, and only pull its speed to zero.
+  if (carried || rest || life_.is_filter_in_use() || !is_matched_) bridge_doubted_ = stamp_;
+  if (bridge_ && stamp_ - bridge_doubted_ > kLongestDoubt) bridge_->disown();
   // With a distance, the bridge knows better than a rest how fast the vehicle may be.
   const bool has_distance = carried && carried->distance > 0;
   life_.on_fallbacks(rest && !has_distance, carried.has_value());

@@ -20,6 +20,7 @@ constexpr double kNoiseGate = 9;  // variances
 /// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
 constexpr double kKeptShare = 0.5;
 constexpr double kKeptBend = 0.8;
+constexpr double kNewGround = 0.2;  // plane distances of travel
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
 /// A tile further from the plane is known to be off it, and biases the scale no more.
@@ -40,7 +41,7 @@ double beyond_noise(double squared, double variance) {
 
 }  // namespace
 
-void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, int lost) {
+void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, int lost, double travel) {
   constexpr double kLeastSigma = 0.001;  // so that no few tiles decide alone
   has_step_ = lost > kLargestLostShare * static_cast<double>(std::ssize(depths) + lost);
   residuals_.clear();
@@ -72,10 +73,12 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
     return;
   }
   // What the fit's last three terms explain, in sigmas. A hill bends the same way for many keyframes, and so
-  // shows in their sum though it may not in any one.
+  // shows in their sum though it may not in any one. Only new ground counts, as the old repeats its errors.
   const Vector3 explained = transposed(Cholesky(information).whiten_rows(transposed(pull))).tail<3>();
-  bend_ = kKeptBend * bend_ + std::sqrt(1 - square(kKeptBend)) * explained;
-  curvature_ = beyond_noise(bend_.squaredNorm(), 1) / std::sqrt(information(0, 0));
+  bend_ =
+      kKeptBend * bend_ + std::sqrt(1 - square(kKeptBend)) * std::min(travel / kNewGround, 1.0) * explained;
+  curvature_ = std::max(beyond_noise(explained.squaredNorm(), 3), beyond_noise(bend_.squaredNorm(), 1)) /
+               std::sqrt(information(0, 0));
 }
 
 Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neighbour) const {

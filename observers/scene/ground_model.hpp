@@ -14,7 +14,8 @@ class GroundModel {
   explicit GroundModel(int most_tiles) { residuals_.reserve(most_tiles); }
 
   /// From depths that are relative to their own plane. `lost` new tiles were in view, and were not found.
-  void learn(std::span<const Depth> depths, const Vector3& normal, int lost);
+  /// `travel` is along the plane since the last keyframe, in plane distances.
+  void learn(std::span<const Depth> depths, const Vector3& normal, int lost, double travel);
   /// For a new tile, beside a known one if there is any. `plane` is the plane's inverse depth there.
   [[nodiscard]] Depth expect(const Vector2& point, double plane, const Depth* neighbour) const;
   /// For a tile on the plane: what the ground says of it, if that is much more than its sightings do.

@@ -112,7 +112,7 @@ UnscaledPose StartUp::pose() const {
 void StartUp::refit() { guess_ = cross_share_ > kStartCrossShare ? path_.fit(tracker_) : std::nullopt; }
 
 std::optional<MetricGuess> StartUp::guess_at(double metres) {
-  return cross_share_ > kStartCrossShare ? path_.fit(tracker_, distance() / metres) : std::nullopt;
+  return follows_images() ? path_.fit(tracker_, distance() / metres) : std::nullopt;
 }
 
 std::optional<MetricGuess> StartUp::guess() const {

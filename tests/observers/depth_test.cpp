@@ -108,7 +108,7 @@ TEST(GroundModel, ExpectsNewGroundToBeAsFlatAsTheOldWasSeenToBe) {
     const std::vector<Depth> depths = depths_of(
         [&](int, const Vector2& point) { return bend * (square(point.x()) - 0.17) + random.normal(0.001); });
     GroundModel ground(kTiles);
-    for (int keyframe = 0; keyframe < 3; ++keyframe) ground.learn(depths, Vector3::UnitZ(), 0);
+    for (int keyframe = 0; keyframe < 3; ++keyframe) ground.learn(depths, Vector3::UnitZ(), 0, 0.3);
     return ground.expect({0.6, 0}, 1, depths.data());
   };
   EXPECT_LT(expected_over(0).variance, square(0.003));

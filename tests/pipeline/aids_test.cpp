@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "bench/trials/random_flight.hpp"
 #include "pipeline/offline/recording/aid_files.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/flight.hpp"
@@ -69,6 +70,14 @@ TEST(Barometer, MendsAScaleThatAPoorImuGotWrongThroughAGust) {
   EXPECT_LT(aided.errors(25).distance(), unaided.errors(25).distance() / 2);
   EXPECT_LT(aided.errors(20).distance(), 0.08);
   EXPECT_EQ(aided.errors(0).misleading_rows(), 0);
+}
+
+// The flight comes out of darkness at a steady 10 m/s, and nothing in it gives a scale.
+TEST(Barometer, StartsNoFilterInLevelFlight) {
+  pipeline::Scene scene = bench::rough_flight(800'291);
+  ASSERT_TRUE(scene.barometer);
+  scene.seconds = 10;
+  EXPECT_EQ(fly(scene).errors(0).rows(), 0);
 }
 
 TEST(AidFiles, ReadBackAndNameAWrongUnit) {

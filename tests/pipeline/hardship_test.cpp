@@ -118,8 +118,11 @@ TEST(Mask, TakesTheLegsOutFromTheFirstFrame) {
   const pipeline::Scene scene = quick_scene("legs", 8);
   const GreyImage mask = pipeline::Simulator(scene).legs_mask();
   const Flight masked = fly(scene, {}, {.calibration = [&](Calibration& c) { c.mask = mask; }});
-  EXPECT_GT(tiles_found_on(mask, scene, {}), 3);
-  EXPECT_EQ(tiles_found_on(mask, scene, mask), 0);
+  pipeline::Scene resting = scene;
+  resting.rest = 1;
+  EXPECT_GT(tiles_found_on(mask, resting, {}), 3);
+  EXPECT_EQ(tiles_found_on(mask, resting, mask), 0);
+  EXPECT_EQ(tiles_found_on(mask, scene, {}), 0) << "over moving ground they show at once";
 
   EXPECT_EQ(masked.share(Status::kTracking, 5), 1);
   EXPECT_LT(masked.errors(5).velocity(), 0.03);
@@ -187,7 +190,8 @@ INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlightsWithATrap,
                                          Trap{"AWrongFocalLengthAtTheStart", 600'069, 6},
                                          Trap{"ARangefinderOverCrowns", 600'399, 20},
                                          Trap{"ASlowStartWithLegsInView", 700'301, 7},
-                                         Trap{"ACruiseOverAGentleHill", 700'490, 20}),
+                                         Trap{"ACruiseOverAGentleHill", 700'490, 20},
+                                         Trap{"AClimbOverCrownsWithARangefinder", 800'088, 6}),
                          [](const auto& test) { return test.param.name; });
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/median.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -16,6 +17,8 @@ constexpr double kReachOfLevel = 1.5;  // its own pixels
 // See WorkingCamera::block_pixel.
 constexpr double kRealignBeyond = 2;  // a tile warped this wrongly is also sheared
 constexpr double kShiftFloor = 0.1;   // what interpolation and aliasing leave
+constexpr double kLeastSlide = 0.3;   // of the median tile, for others to lag behind it
+constexpr double kLaggingShare = 0.25;
 constexpr double kUnboundedReach = 1e3;
 /// Smoothing makes this many pixels share one sample of noise.
 constexpr double kPixelsPerSample = 8;
@@ -36,7 +39,9 @@ TileMatcher::TileMatcher(const TrackingParts& parts)
       fit_(camera_->layout().grid.count()),
       searches_(camera_->layout().grid.count()),
       outcomes_(searches_.size()),
-      sightings_(searches_.size()) {}
+      sightings_(searches_.size()) {
+  travels_.reserve(searches_.size());
+}
 
 std::optional<Match> TileMatcher::match(std::span<const Tile> tiles, const observers::ViewBelief& expected,
                                         const ViewMatrix& covariance, bool everywhere) {
@@ -56,14 +61,18 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   for (int i = 0; i < count; ++i) plan_search(tiles[i], i, belief, plan);
   alignments_ = backend_->align_tiles(searches_);
 
-  Match match;
-  sighted_ = 0;
   for (int i = 0; i < count; ++i) {
     const kernels::Point centre = camera_->to_pixel(tiles[i].point);
     const kernels::Point shift = alignments_[i].shift;
     const kernels::Point place = searches_[i].frame_from_key(centre.x + shift.x, centre.y + shift.y);
     outcomes_[i].place = camera_->normalised(place);
     outcomes_[i].is_masked = mask_->covers(centre) || mask_->covers(place);
+  }
+  if (!mask_->is_learned()) mask_laggards(tiles);
+
+  Match match;
+  sighted_ = 0;
+  for (int i = 0; i < count; ++i) {
     match.visible += alignments_[i].fit == kernels::TileFit::kOutside ? 0 : 1;
     match.masked += outcomes_[i].is_masked ? 1 : 0;
     const bool is_sighted = !outcomes_[i].is_masked && alignments_[i].fit == kernels::TileFit::kGood;
@@ -84,6 +93,24 @@ std::optional<Match> TileMatcher::match_once(std::span<const Tile> tiles, const 
   }
   match.brightness_ratio = ratios / match.inliers;
   return match;
+}
+
+void TileMatcher::mask_laggards(std::span<const Tile> tiles) {
+  const auto travel = [&](std::size_t i) -> Vector2 { return outcomes_[i].place - tiles[i].point; };
+  // Only a sideways slide counts, since some ground keeps still in a climb or a yaw.
+  Vector2 slide;
+  for (const int axis : {0, 1}) {
+    travels_.clear();
+    for (std::size_t i = 0; i < tiles.size(); ++i) {
+      if (alignments_[i].fit == kernels::TileFit::kGood) travels_.push_back(travel(i)[axis]);
+    }
+    if (travels_.empty()) return;
+    slide[axis] = median_of(travels_);
+  }
+  if (slide.norm() < kLeastSlide * camera_->block_pixel()) return;
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    if (travel(i).norm() < kLaggingShare * slide.norm()) outcomes_[i].is_masked = true;
+  }
 }
 
 TileMatcher::Plan TileMatcher::plan_for(double reach) const {

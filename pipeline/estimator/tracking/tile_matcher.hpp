@@ -61,6 +61,8 @@ class TileMatcher {
 
   std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
                                   const observers::ViewMatrix& covariance, double reach);
+  /// Masks the tiles that have stayed while most have moved, as legs do.
+  void mask_laggards(std::span<const Tile> tiles);
   [[nodiscard]] Plan plan_for(double reach) const;
   [[nodiscard]] int level_for(double reach) const;
   void plan_search(const Tile& tile, int index, const observers::ViewBelief& belief, const Plan& plan);
@@ -74,6 +76,7 @@ class TileMatcher {
   observers::ViewFit fit_;
   std::vector<kernels::TileSearch> searches_;
   std::vector<Outcome> outcomes_;
+  std::vector<double> travels_;
   // Of the last alignment.
   observers::View predicted_;
   observers::ViewVector error_ = observers::ViewVector::Zero();

@@ -68,7 +68,8 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
   flow.normal = (flow.normal + plane.step).normalized();
   const auto lost = std::ranges::count_if(
       tiles_, [](const Tile& tile) { return tile.is_new && tile.is_in_view && !tile.found; });
-  ground_.learn(survivors_, flow.normal, static_cast<int>(lost));
+  ground_.learn(survivors_, flow.normal, static_cast<int>(lost),
+                belief.view.epipole.cross(belief.key_normal).norm());
   for (observers::Depth& depth : survivors_)
     depth = ground_.surer_of(depth, flow.normal.dot(depth.point.homogeneous()));
   lay_out(belief.view, flow.normal);
