@@ -62,34 +62,27 @@ double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& 
   constexpr double kFalloff = 6;
   const double near = camera_->grid().side * camera_->pixel();
   double weights = 0;
+  double sum = 0;
   double found = 0;
   double off_plane = 0;
-  // Sums of squared reliefs.
-  double near_sum = 0;
   double whole_sum = 0;
-  double unknown_sum = 0;
-  double rough_sum = 0;  // of the plane's own tiles, less their noise
   for (const Tile& tile : tiles()) {
     if (!tile.found) continue;
     const Vector3 ray = tile.bearing.homogeneous();
     const double weight = std::pow(square(near) + (ray.normalized() - bearing).squaredNorm(), -kFalloff);
     weights += weight;
     ++found;
-    if (tile.relief.on_plane()) {
-      unknown_sum += weight * tile.relief.variance();
-      rough_sum += square(tile.relief.estimate()) - tile.relief.variance();
-      continue;
-    }
+    if (tile.relief.on_plane()) continue;
     const double squared = std::min(square(tile.relief.estimate() / normal.dot(ray)), 1.0);
-    near_sum += weight * squared;
+    sum += weight * squared;
     whole_sum += squared;
     ++off_plane;
   }
-  // Tiles near the beam may only seem on the plane: the more of the scene is off it, and the less their own
-  // depths are known, as straight below a climb.
+  // Tiles near the beam may only seem on the plane: the more of the scene is off it, and the more the camera
+  // moves along the beam, where there is no parallax.
   const double hidden =
-      std::clamp(unknown_sum / weights, square(off_plane / found / 2) * whole_sum / found, whole_sum / found);
-  return std::sqrt(near_sum / weights + std::max(hidden, rough_sum / found));
+      std::max(off_plane / found / 2, square(matcher_.predicted().epipole.normalized().dot(bearing)));
+  return std::sqrt(sum / weights + square(hidden) * whole_sum / found);
 }
 
 FrameReport KeyframeTracker::report(const Match& match) {
