@@ -83,7 +83,9 @@ Engine::Assessment Engine::check(const Correction& correction) {
   Assessment assessment{fusion_.check_against_start_up()};
   auto& [checks, starts] = assessment;
   starts.fit = fusion_.fitted_start();
-  starts.distance = rangefinder_.trusted_distance();
+  // A minority of the tiles may be following the legs. The fit would notice that, and a range does not.
+  if (correction.frame && correction.frame->inlier_share > 0.5)
+    starts.distance = rangefinder_.trusted_distance();
   if (const std::optional<observers::Filter>& filter = fusion_.filter()) {
     checks.innovation = correction.innovation;
     checks.icl = points_.check();
