@@ -56,7 +56,11 @@ def test_the_example_draws_its_bands(tmp_path):
 
 
 def test_an_interrupt_ends_a_long_call_and_leaves_nothing(tmp_path):
-    code = "import nadir; nadir.simulate('hover', '.', seconds=600)"
+    # A shell's background job inherits SIGINT as ignored.
+    code = (
+        "import nadir, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "nadir.simulate('hover', '.', seconds=600)"
+    )
     with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.PIPE) as child:
         while child.poll() is None and not list(tmp_path.glob("mav0/cam0/data/*.png")):
             time.sleep(0.01)
