@@ -6,7 +6,8 @@ nadir_sources(nadir_observers
   filter/filter_model.cpp
   filter/filter_scale.cpp
   filter/filter_state.cpp
-  filter/image_noise.cpp)
+  filter/image_noise.cpp
+  filter/offset_derivative.cpp)
 nadir_sources(nadir_observers
   fusion/lifecycle.cpp
   fusion/imu_inflation.cpp
@@ -43,6 +44,7 @@ nadir_sources(nadir_observers
   median.cpp
   inertial/imu_glitches.cpp
   inertial/imu_history.cpp
+  inertial/motion_share.cpp
   inertial/noise_meter.cpp
   inertial/preintegration.cpp
   inertial/quiet_signal.cpp

@@ -16,12 +16,8 @@ constexpr double kTimeOffsetWalk = 5e-4;
 constexpr double kLargestTimeOffsetWalk = 0.005;
 /// rad/s. Slower turns, as in a calm hover, show only noise of the offset, so it is held.
 constexpr double kLeastTellingRate = 0.1;
-/// s. An autopilot rocks on an estimate whose offset is this far off, and the rocking shows the offset.
-constexpr double kUnknownOffsetSigma = 0.007;
 /// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
 constexpr Time kLatestSpan = std::chrono::milliseconds(5);
-/// The rate in a Jacobian is the mean over this. A tone that is left in it drags the time offset.
-constexpr Time kQuietSpan = std::chrono::milliseconds(25);
 constexpr double kEarlierRateSeconds = 0.05;
 /// m/s^2 from one frame to the next. More is a touchdown or a knock, which the time offset's derivative is
 /// too smooth to place, so the velocity is doubted by what the excess does in kJoltSeconds.
@@ -46,7 +42,7 @@ void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
   state_ = state;
   covariance_ = covariance;
   acceleration_.restart();
-  motion_.reset();
+  offset_.on_reset();
 }
 
 template <int Moved>
@@ -70,8 +66,13 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const ImuSample latest = imu.mean(until - kLatestSpan, until);
   const Vector3 rate = latest.rate - state_.gyroscope_error(latest.rate);
   if (step.seconds > 0) {
-    apply<slot::kUp>(
-        quiet_transition(step, imu.mean(until - kQuietSpan, until).rate - state_.gyroscope_bias));
+    Transition transition = quiet_transition(step);
+    const auto [column, pull, information] =
+        offset_.next(imu, until, exposure, step, state_, transition.value);
+    transition.d_state.col(slot::kTimeOffset).head<9>() = column;
+    apply<slot::kUp>(transition);
+    const StateVector with_offset = covariance_.col(slot::kTimeOffset);
+    move_by(with_offset * (pull / (1 + with_offset[slot::kTimeOffset] * information)));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
     reconsider_calibration(step.seconds);
@@ -89,39 +90,20 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   return step;
 }
 
-Transition Filter::quiet_transition(const Preintegration& imu, const Vector3& rate) {
+Transition Filter::quiet_transition(const Preintegration& imu) {
   Transition transition = propagate(state_, imu);
   const Quaternion& key_from_end = transition.value.key_from_body;
   auto d_scale = transition.d_state.col(slot::kInverseDistance);
   const Vector3 measured = key_from_end.conjugate() * d_scale.segment<3>(slot::kVelocity) / imu.seconds;
   jolt_ = acceleration_.jump(measured);
-  // A large time offset must be found quickly: a lagging derivative would drive it away once the vehicle
-  // rocks on it. A small one must be kept from the rotors' tones.
-  const bool is_offset_unknown =
-      covariance_(slot::kTimeOffset, slot::kTimeOffset) > square(kUnknownOffsetSigma);
-  if (is_offset_unknown && state_.inverse_distance > 0) {
-    // What the offset's derivative misses of a rocking still turns the view, by as much as the offset is
-    // unknown.
-    covariance_.diagonal().segment<3>(slot::kAttitude).array() +=
-        covariance_(slot::kTimeOffset, slot::kTimeOffset) * rate_.missed_change(rate);
-  }
-  const BodyMotion motion{
-      rate_.next(rate, imu.seconds, {state_.inverse_distance == 0 || is_offset_unknown, is_offset_unknown}),
-      acceleration_.next(measured, imu.seconds, {.takes_steps = true})};
-
-  d_scale.segment<3>(slot::kVelocity) = key_from_end * motion.acceleration * imu.seconds;
+  d_scale.segment<3>(slot::kVelocity) = key_from_end * acceleration_.next(measured, imu.seconds) * imu.seconds;
   d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
-  transition.d_state.col(slot::kTimeOffset).head<9>() =
-      time_offset_column(state_, imu, motion_.value_or(motion), motion);
-  transition.d_state.block<3, 1>(slot::kAttitude, slot::kTimeOffset) *= rate_.fidelity();
-  transition.d_state.block<6, 1>(slot::kPosition, slot::kTimeOffset) *= acceleration_.fidelity();
   for (int axis = 0; axis < 3; ++axis) {
     transition.d_state.block<9, 3>(0, slot::kGyroscopeGain + 3 * axis) =
         transition.d_state.block<9, 3>(0, slot::kGyroscopeBias) * earlier_rate_[axis];
   }
   earlier_rate_ += (vector_from_rotation(imu.start_from_end) - imu.seconds * earlier_rate_) /
                    (imu.seconds + kEarlierRateSeconds);
-  motion_ = motion;
   return transition;
 }
 
@@ -177,6 +159,7 @@ void Filter::renew_keyframe(const Handover& handover) {
                          (transition.value.inverse_distance / state_.inverse_distance);
   }
   apply<kStateSize>(transition);
+  offset_.on_keyframe(transition);
   covariance_.bottomRightCorner<kShapeSize, kShapeSize>() += handover.shape_noise;
   add_keyframe_noise();
 }

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <optional>
-
 #include "observers/filter/filter_model.hpp"
+#include "observers/filter/offset_derivative.hpp"
 #include "observers/inertial/quiet_signal.hpp"
 #include "observers/inertial/white_noise.hpp"
 #include "observers/linear_algebra.hpp"
@@ -128,8 +127,8 @@ class Filter {
   /// Whether the innovation is better explained by this frame's stamp being late. `shift` is the view's
   /// derivative by that.
   bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation);
-  /// With the derivatives by scale, time offset and gain taken from quiet signals.
-  Transition quiet_transition(const Preintegration& imu, const Vector3& rate);
+  /// With the derivatives by scale and gain taken from quiet signals.
+  Transition quiet_transition(const Preintegration& imu);
 
   Vector3 camera_in_body_;
   Noise noise_;
@@ -140,10 +139,8 @@ class Filter {
   Quaternion stated_body_from_camera_;
   bool is_calibration_rough_ = false;
 
-  // The time offset shows in the rate's changes, the scale in the acceleration's whole swing.
-  QuietSignal rate_{0.04};
-  QuietSignal acceleration_{0.3};
-  std::optional<BodyMotion> motion_;        // their last values
+  OffsetDerivative offset_;
+  QuietSignal acceleration_;
   Vector3 earlier_rate_ = Vector3::Zero();  // a mean that leaves out this frame's
   WhiteNoise mean_rate_;
   double scale_correction_ = 1;

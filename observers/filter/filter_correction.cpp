@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "observers/filter/filter.hpp"
 #include "observers/linear_algebra.hpp"
@@ -56,6 +57,7 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   std::optional<Cholesky<kViewSize>> spread;
   ViewVector weighted;
   View predicted_view;
+  Matrix<4, kViewSize> for_offset;  // the derivative by the attitude, and the innovation
   double length = 0;
   for (int i = 0; i < kMostIterations; ++i) {
     const FilterState guess = state_.plus(step);
@@ -67,6 +69,8 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     for (const int shift : {2, 5, kEpipole, kEpipole + 1})
       view.d_state(shift, slot::kOptics + optics::kFocal) += moved[shift];
     const ViewVector innovation = measurement.view.minus(view.value) + offset + times(view.d_state, step);
+    for_offset.topRows<3>() = view.d_state.middleCols<3>(slot::kAttitude).transpose();
+    for_offset.row(3) = innovation;
     cross = times_transposed(covariance_, view.d_state);
     ViewMatrix predicted =
         times_transposed(transposed(cross), view.d_state) + outer(times(view.d_state, unmodelled));
@@ -89,6 +93,8 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     if (i > 0 && change.head<6>().norm() * turn < kNegligibleCurvature) break;
   }
   cross = spread.value().whiten_rows(cross);
+  for_offset = spread->whiten_rows(for_offset);
+  offset_.on_correction(for_offset.topRows<3>(), for_offset.row(3), cross.topRows<9>());
   covariance_ -= outer(cross);
   move_by(step + attenuation(step));
 

@@ -3,6 +3,7 @@
 #include "observers/bridge/stillness.hpp"
 #include "observers/filter/filter_model.hpp"
 #include "observers/fusion/stamp_jitter.hpp"
+#include "observers/inertial/motion_share.hpp"
 #include "observers/inertial/noise_meter.hpp"
 #include "observers/inertial/quiet_signal.hpp"
 #include "pipeline/offline/simulator/multirotor.hpp"
@@ -76,22 +77,21 @@ TEST(Propagation, FollowsAMultirotor) {
   EXPECT_LT(end.key_from_body.angularDistance(vehicle.world_from_body(2)), 1e-4);
 }
 
-TEST(QuietSignal, IsFaithfulToASlowSwingButNotToNoiseOrAQuickRocking) {
-  const auto fidelity = [](double amplitude, double hertz) {
+TEST(MotionShare, IsWholeForASwingOrAQuickRockingAndNoneForNoise) {
+  const auto mean_share = [](double amplitude, double hertz) {
     pipeline::Random random(1, 0);
-    QuietSignal signal(0.04);
+    MotionShare share;
     double sum = 0;
     for (int i = 0; i < 300; ++i) {
-      signal.next(Vector3::Constant(amplitude * std::sin(2 * std::numbers::pi * hertz * i / 30)) +
-                      random.normal_vector(0.002),
-                  1.0 / 30, {});
-      sum += i < 100 ? 0 : signal.fidelity() / 200;
+      const Vector3 swing = Vector3(1, 1, 0) * amplitude * std::sin(2 * std::numbers::pi * hertz * i / 30);
+      const double value = share.next(swing + random.normal_vector(0.002), 1.0 / 30);
+      sum += i < 100 ? 0 : value / 200;
     }
     return sum;
   };
-  EXPECT_GT(fidelity(0.3, 0.5), 0.9);
-  EXPECT_LT(fidelity(0, 0), 0.1);
-  EXPECT_LT(fidelity(0.02, 5), 0.1);
+  EXPECT_GT(mean_share(0.3, 0.5), 0.95);
+  EXPECT_GT(mean_share(0.03, 5), 0.9);
+  EXPECT_LT(mean_share(0, 0), 0.02);
 }
 
 RC_GTEST_PROP(NoiseMeter, FindsTheDensityUnderARotorsTone, ()) {
@@ -114,13 +114,13 @@ RC_GTEST_PROP(NoiseMeter, FindsTheDensityUnderARotorsTone, ()) {
 TEST(QuietSignal, LeavesOutTheLatestNoiseButFollowsAStrongSignal) {
   const auto share_of_latest = [](double amplitude) {
     pipeline::Random random(1, 0);
-    QuietSignal signal(0.3);
+    QuietSignal signal;
     double product = 0;
     double power = 0;
     for (int i = 0; i < 20'000; ++i) {
       const Vector3 noise = random.normal_vector(0.02);
       const Vector3 truth = Vector3::Constant(amplitude * std::sin(i / 15.0));
-      product += (signal.next(truth + noise, 1 / 30.0, {}) - truth).dot(noise);
+      product += (signal.next(truth + noise, 1 / 30.0) - truth).dot(noise);
       power += noise.squaredNorm();
     }
     return product / power;

@@ -61,6 +61,16 @@ TEST(Timing, AnOffsetIsFoundEitherWay) {
   }
 }
 
+TEST(Timing, AnOffsetStaysPutOnASteadyCircle) {
+  // There it looks like a turn of the mount and a bias of the accelerometer.
+  pipeline::Scene scene = quick_scene("circle", 60);
+  scene.gusts = 0;
+  scene.pattern = pipeline::Pattern::kMeadow;
+  const Flight flight = fly(scene);
+  EXPECT_NEAR(flight.rows.back().estimate.time_offset, 0, 0.005);
+  EXPECT_LT(flight.errors(50).velocity(), 0.01);
+}
+
 TEST(Timing, ARangefinderDoesNotStartOnAWrongOffset) {
   for (const std::uint32_t seed : {14, 49}) {
     pipeline::Scene scene = bench::random_flight(seed);
