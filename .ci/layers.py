@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path, PurePath
 
-BELOW_HOST = {"include", "parallel", "kernels", "observers", "pipeline"}
+BELOW_HOST = {"include", "algebra", "parallel", "kernels", "observers", "pipeline"}
 MAY_USE = {
     "include": set(),
     "parallel": set(),
-    "kernels": {"parallel"},
-    "observers": {"include", "parallel"},
+    "algebra": set(),
+    "kernels": {"algebra", "parallel"},
+    "observers": {"include", "algebra", "parallel"},
     "pipeline": BELOW_HOST,
     "host": BELOW_HOST,
     "python": BELOW_HOST,

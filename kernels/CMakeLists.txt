@@ -1,10 +1,12 @@
 add_library(nadir_kernels STATIC)
-set(portable backend.cpp fail_safe_backend.cpp layout.cpp parity.cpp power_sums.cpp cpu/cpu_backend.cpp reference/reference_backend.cpp)
+set(portable backend.cpp fail_safe_backend.cpp layout.cpp parity.cpp parity_tiles.cpp power_sums.cpp cpu/cpu_backend.cpp reference/reference_backend.cpp)
 if(NOT NADIR_WITH_CUDA)
   list(APPEND portable cuda/without_cuda.cpp)
 endif()
 nadir_sources(nadir_kernels ${portable})
 nadir_sources(nadir_kernels HIGHWAY OPTIMISE -O3 cpu/align.cpp cpu/gain_products.cpp cpu/prepare.cpp cpu/remap.cpp)
+# Without traps, the compiler may work out both sides of a choice, and so vectorise across the tiles.
+nadir_sources(nadir_kernels HIGHWAY OPTIMISE "-O3$<SEMICOLON>-fno-trapping-math" cpu/tile_stages.cpp)
 target_link_libraries(nadir_kernels PUBLIC nadir_parallel PRIVATE hwy::hwy)
 # The kernels keep vectors in arrays, which SVE's sizeless types forbid; such processors run NEON.
 target_compile_definitions(nadir_kernels PUBLIC

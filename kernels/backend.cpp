@@ -21,7 +21,10 @@ void timed(std::chrono::nanoseconds& total, const Work& work) {
 }  // namespace
 
 Backend::Backend(const Layout& layout)
-    : layout_(layout), corners_(layout.grid.count(), layout.grid.corner(0)), tiles_(layout.grid.count()) {}
+    : layout_(layout),
+      corners_(layout.grid.count(), layout.grid.corner(0)),
+      tiles_(layout.grid.count()),
+      equations_(algebra::batches_for(layout.grid.count())) {}
 
 void Backend::prepare(GreyView frame) {
   begin_frame(frame);
@@ -55,6 +58,28 @@ void Backend::keep_as_keyframe(std::span<const Corner> tiles) {
   std::ranges::copy(tiles, corners_.begin());
   slots_.key = slots_.current;
   on_new_keyframe();
+}
+
+void Backend::find_tiles(const Forecast& forecast) {
+  *tile_memory().forecast = forecast;
+  timed(times_.align, [&] { run_finding(); });
+}
+
+const algebra::NormalEquations& Backend::weigh_tiles(const algebra::Weighing& how) {
+  timed(times_.align, [&] { run_weighing(how, sums_); });
+  return sums_;
+}
+
+std::span<const Batch<algebra::Equations>> Backend::fetch_equations() {
+  copy_equations(equations_);
+  for (int tile = 0; tile < layout_.grid.count(); ++tile) {
+    if (tile_memory().is_free[tile] == 0) set_item(equations_.data(), tile, {});
+  }
+  return equations_;
+}
+
+void Backend::conclude_tiles(const algebra::Conclusion& conclusion) {
+  timed(times_.align, [&] { run_conclusion(conclusion); });
 }
 
 std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> searches) {

@@ -14,6 +14,7 @@ class FailSafeBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return inner_->name(); }
   [[nodiscard]] bool is_on_device() const override { return inner_->is_on_device(); }
+  [[nodiscard]] const TileMemory& tile_memory() const override { return inner_->tile_memory(); }
   void download(GreyView on_device, std::span<std::uint8_t> to) override {
     attempt([&] { inner_->download(on_device, to); });
   }
@@ -46,6 +47,20 @@ class FailSafeBackend final : public Backend {
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
     if (!attempt([&] { std::ranges::copy(inner_->align_tiles(searches), tiles.begin()); }))
       std::ranges::fill(tiles, TileAlignment());
+  }
+  // The second back end starts with no tile found.
+  void run_finding() override {
+    attempt([&] { inner_->find_tiles(*tile_memory().forecast); });
+  }
+  void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
+    if (!attempt([&] { sums = inner_->weigh_tiles(how); })) sums = {};
+  }
+  void run_conclusion(const algebra::Conclusion& conclusion) override {
+    attempt([&] { inner_->conclude_tiles(conclusion); });
+  }
+  void copy_equations(std::span<Batch<algebra::Equations>> to) override {
+    if (!attempt([&] { std::ranges::copy(inner_->fetch_equations(), to.begin()); }))
+      std::ranges::fill(to, Batch<algebra::Equations>());
   }
   GainProducts run_gain_products(const GainRequest& request) override {
     GainProducts products;

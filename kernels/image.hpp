@@ -4,11 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#ifdef __CUDACC__
-#define NADIR_HOST_DEVICE __host__ __device__
-#else
-#define NADIR_HOST_DEVICE
-#endif
+#include "algebra/pairs.hpp"
 
 namespace nadir::kernels {
 

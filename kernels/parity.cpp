@@ -139,12 +139,16 @@ std::string difference_from_reference(const BackendFactory& make, const ParityCa
     const Frame frame(layout, frames[i], sizes.padding);
     for (Backend* backend : {tested.get(), oracle.get()}) {
       backend->prepare(frame.view());
-      if (i == 0) backend->keep_as_keyframe(corners);
+      if (i > 0) continue;
+      backend->keep_as_keyframe(corners);
+      describe_tiles(*backend, corners);
     }
     if (i == 0) continue;  // so that two frames are also queued back to back
     if (std::string difference = compare_pyramids(*tested, *oracle); !difference.empty()) return difference;
   }
-  return compare_alignments(*tested, *oracle) + compare_gain_products(*tested, *oracle, Prediction::kLinear) +
+  if (std::string difference = compare_alignments(*tested, *oracle); !difference.empty()) return difference;
+  return compare_tile_stages(*tested, *oracle) +
+         compare_gain_products(*tested, *oracle, Prediction::kLinear) +
          compare_gain_products(*tested, *oracle, Prediction::kWarped);
 }
 

@@ -34,6 +34,10 @@ class Frame {
 
 Layout layout_for(Size input, int bin);
 std::vector<Corner> grid_corners(const Layout& layout);
+/// Gives the keyframe's tiles all kinds of depths, and masks a few.
+void describe_tiles(Backend& backend, std::span<const Corner> corners);
+/// Both hold such tiles and the same frames. Describes the first difference.
+std::string compare_tile_stages(Backend& tested, Backend& oracle);
 
 struct ParityCase {
   Size input;

@@ -34,11 +34,10 @@ nadir_sources(nadir_observers
   scene/depth.cpp
   scene/ground_model.cpp
   scene/reference_plane.cpp
-  scene/relief.cpp
   scene/shape_factors.cpp
-  scene/sighting.cpp
   scene/view.cpp
-  scene/view_fit.cpp)
+  scene/view_fit.cpp
+  scene/view_search.cpp)
 nadir_sources(nadir_observers
   geometry.cpp
   median.cpp

@@ -42,7 +42,9 @@ class CpuBackend final : public HostBackend {
         workers_(&workers),
         plan_(simd::plan_remap(this->remap(), layout.levels[0])),
         key_sums_(static_cast<std::size_t>(layout.grid.count()) * layout.level_count),
-        partials_(parallel::count_chunks(layout.grid.rows, tile_rows_per_chunk(layout.grid))) {
+        partials_(parallel::count_chunks(layout.grid.rows, tile_rows_per_chunk(layout.grid))),
+        columns_(hwy::AllocateAligned<double>((algebra::kViewSize + 1) *
+                                              simd::column_stride(tile_memory().batches))) {
     for (int worker = 0; worker < workers.count(); ++worker) scratch_.emplace_back(layout);
   }
 
@@ -115,6 +117,20 @@ class CpuBackend final : public HostBackend {
     });
   }
 
+  void run_finding() override {
+    simd::plan_tiles(tile_memory());
+    align_as_planned();
+    simd::sight_tiles(tile_memory());
+  }
+
+  void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
+    simd::weigh_tiles(tile_memory(), how, columns_.get(), sums);
+  }
+
+  void run_conclusion(const algebra::Conclusion& conclusion) override {
+    simd::conclude_tiles(tile_memory(), conclusion);
+  }
+
   GainProducts run_gain_products(const GainRequest& request) override {
     workers_->for_chunks(layout().grid.rows, tile_rows_per_chunk(layout().grid), [&](Chunk chunk) {
       const Scratch& scratch = scratch_[chunk.worker];
@@ -133,6 +149,7 @@ class CpuBackend final : public HostBackend {
   std::vector<Scratch> scratch_;
   std::vector<std::optional<KeySums>> key_sums_;
   std::vector<PowerSums> partials_;
+  decltype(hwy::AllocateAligned<double>(0)) columns_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "kernels/layout.hpp"
 #include "kernels/power_sums.hpp"
 #include "kernels/tile_solver.hpp"
+#include "kernels/tile_stages.hpp"
 
 namespace nadir::kernels::simd {
 
@@ -42,6 +43,17 @@ void remap_row(ImageView binned, const Remap& remap, const RemapPlan& plan, int 
 
 KeySums key_sums(ImageView key, Window window);
 MatchSums match_sums(ImageView key, Window window, ImageView frame, const Warp& frame_from_window);
+
+void plan_tiles(const TileMemory& memory);
+void sight_tiles(const TileMemory& memory);
+/// The padding keeps the columns from sharing the cache's sets.
+inline std::ptrdiff_t column_stride(int batches) {
+  return std::ptrdiff_t{4 * batches + 1} * algebra::kBatchSize / 2;
+}
+/// `scratch` is aligned, and holds a column for each element of an Equation.
+void weigh_tiles(const TileMemory& memory, const algebra::Weighing& how, double* scratch,
+                 algebra::NormalEquations& sums);
+void conclude_tiles(const TileMemory& memory, const algebra::Conclusion& conclusion);
 
 struct GainInputs {
   const Layout* layout = nullptr;

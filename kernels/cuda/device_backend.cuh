@@ -9,11 +9,13 @@
 #include "kernels/cuda/align.cuh"
 #include "kernels/cuda/gain_products.cuh"
 #include "kernels/cuda/prepare.cuh"
+#include "kernels/cuda/tiles.cuh"
+#include "kernels/tile_store.hpp"
 
 namespace nadir::kernels::cuda {
 
-/// The buffers and launches of the CUDA back end. A frame costs an upload, three replayed graphs and two
-/// waits: the gain products need the brightness ratio that the alignment finds. Requests and results are
+/// The buffers and launches of the CUDA back end. A frame costs an upload and five waits: for the tiles'
+/// places, for two weighings, for the tiles' outcomes and for the gain products. Requests and results are
 /// small, and the kernels touch each once, so they stay in page-locked memory.
 ///
 /// `Device` wraps the CUDA runtime:
@@ -29,11 +31,14 @@ class DeviceBackend final : public Backend {
   DeviceBackend(const Layout& layout, const Remap& remap)
       : Backend(layout),
         staged_(static_cast<std::size_t>(layout.input.width) * layout.input.height),
-        jobs_(layout.grid.count()),
-        alignments_(layout.grid.count()),
+        key_corners_(corners().begin(), corners().end()),
+        sums_(kSumRows * kViewSize),
         gain_job_(1),
         tile_flags_(layout.grid.count()),
         totals_(kPowerSums),
+        store_(layout),
+        jobs_(layout.grid.count()),
+        alignments_(layout.grid.count()),
         input_(staged_.size()),
         remap_offsets_(remap.offsets.size()),
         remap_weights_(remap.weights.size()),
@@ -52,7 +57,7 @@ class DeviceBackend final : public Backend {
         launch_pyramid({input, layout.input, layout.input.width}, current);
       });
       for (int other = 0; other < kSlots; ++other) {
-        align_[current][other] = device_.record([&] { launch_alignment(current, other); });
+        find_[current][other] = device_.record([&] { launch_finding(current, other); });
         gain_[current][other] = device_.record([&] { launch_gain_products(current, other); });
       }
     }
@@ -61,6 +66,8 @@ class DeviceBackend final : public Backend {
   [[nodiscard]] std::string name() const override { return "cuda (" + device_.name() + ")"; }
 
   [[nodiscard]] bool is_on_device() const override { return true; }
+
+  [[nodiscard]] const TileMemory& tile_memory() const override { return store_.memory(); }
 
   void download(GreyView on_device, std::span<std::uint8_t> to) override {
     const auto width = static_cast<std::size_t>(on_device.size.width);
@@ -115,12 +122,41 @@ class DeviceBackend final : public Backend {
     wait();  // the caller may reuse its pixels
   }
 
+  void on_new_keyframe() override { std::ranges::copy(corners(), key_corners_.begin()); }
+
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    const Range range("nadir align");
-    for (std::size_t i = 0; i < tiles.size(); ++i) jobs_[i] = {corners()[i], searches[i]};
-    device_.replay(align_[slots().current][slots().key]);
+    std::vector<AlignJob> jobs;
+    for (const TileSearch& search : searches) jobs.push_back({corners()[jobs.size()], search});
+    device_.copy(jobs.data(), jobs.size(), jobs_.data());
+    launch_alignment(slots().current, slots().key);
+    device_.copy(alignments_.data(), tiles.size(), tiles.data());
     wait();
-    std::ranges::copy(alignments_, tiles.begin());
+  }
+
+  void run_finding() override {
+    const Range range("nadir find tiles");
+    device_.replay(find_[slots().current][slots().key]);
+    wait();
+  }
+
+  void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
+    const Range range("nadir weigh tiles");
+    launch_per_tile(weigh_kernel, tile_memory(), how);
+    device_.launch(sum_kernel, Size{kViewSize / kWarpsPerBlock, kSumRows}, kThreads, tile_memory(),
+                   sums_.data());
+    wait();
+    sums = normal_equations_of(sums_);
+  }
+
+  void run_conclusion(const algebra::Conclusion& conclusion) override {
+    const Range range("nadir conclude tiles");
+    launch_per_tile(conclude_kernel, tile_memory(), conclusion);
+    wait();
+  }
+
+  void copy_equations(std::span<Batch<algebra::Equations>> to) override {
+    device_.copy(tile_memory().equations, to.size(), to.data());
+    wait();
   }
 
   GainProducts run_gain_products(const GainRequest& request) override {
@@ -147,6 +183,18 @@ class DeviceBackend final : public Backend {
     }
   }
 
+  template <typename... Arguments>
+  void launch_per_tile(void (*kernel)(Arguments...), std::type_identity_t<Arguments>... arguments) {
+    device_.launch(kernel, Size{blocks_for(tile_memory().batches * kBatchSize, kWarpSize), 1}, kWarpSize,
+                   arguments...);
+  }
+
+  void launch_finding(int current, int key) {
+    launch_per_tile(plan_kernel, layout(), tile_memory(), key_corners_.data(), jobs_.data());
+    launch_alignment(current, key);
+    launch_per_tile(sight_kernel, tile_memory(), alignments_.data(), layout().grid.count());
+  }
+
   void launch_alignment(int current, int key) {
     device_.launch(
         align_kernel, Size{blocks_for(layout().grid.count(), kWarpsPerBlock), 1}, kThreads,
@@ -164,11 +212,14 @@ class DeviceBackend final : public Backend {
 
   Pinned<std::uint8_t> staged_;
   Pinned<std::uint8_t> downloaded_;
-  Pinned<AlignJob> jobs_;
-  Pinned<TileAlignment> alignments_;
+  Pinned<Corner> key_corners_;
+  Pinned<Compensated> sums_;
   Pinned<GainJob> gain_job_;
   Pinned<std::uint8_t> tile_flags_;
   Pinned<double> totals_;
+  TileStore<Pinned, Buffer> store_;
+  Buffer<AlignJob> jobs_;
+  Buffer<TileAlignment> alignments_;
   Buffer<std::uint8_t> input_;
   Buffer<std::int32_t> remap_offsets_;
   Buffer<std::int32_t> remap_weights_;
@@ -176,7 +227,7 @@ class DeviceBackend final : public Backend {
   Buffer<Pixel> pyramids_;
   Buffer<float> partials_;
   Graphs prepare_;
-  std::array<Graphs, kSlots> align_;
+  std::array<Graphs, kSlots> find_;
   std::array<Graphs, kSlots> gain_;
   bool is_uploading_ = false;
   Device device_;  // last, so that it drains before the buffers are freed

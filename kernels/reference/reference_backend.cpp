@@ -103,6 +103,31 @@ class ReferenceBackend final : public HostBackend {
     }
   }
 
+  template <typename Stage>
+  void for_each_tile(const Stage& stage) const {
+    for (int batch = 0; batch < tile_memory().batches; ++batch) {
+      for (int lane = 0; lane < algebra::kBatchSize; ++lane) stage(batch, lane);
+    }
+  }
+
+  void run_finding() override {
+    const TileMemory& m = tile_memory();
+    for_each_tile([&](int batch, int lane) { plan_stage(m, *m.forecast, batch, lane); });
+    align_as_planned();
+    for_each_tile([&](int batch, int lane) { sight_stage(m, *m.forecast, batch, lane); });
+  }
+
+  void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
+    const TileMemory& m = tile_memory();
+    const auto batches = static_cast<std::size_t>(m.batches);
+    sums = algebra::sum_equations({m.equations, batches}, {m.is_free, batches * algebra::kBatchSize}, how);
+  }
+
+  void run_conclusion(const algebra::Conclusion& conclusion) override {
+    const TileMemory& m = tile_memory();
+    for_each_tile([&](int batch, int lane) { conclude_stage(m, *m.forecast, conclusion, batch, lane); });
+  }
+
   GainProducts run_gain_products(const GainRequest& request) override {
     const TileGrid& grid = layout().grid;
     const Warp warp = pixel_warp(request.current_from_previous, layout().pinhole);

@@ -126,41 +126,6 @@ void dot_each_column(Columns a, const double* x, double* products) {
   }
 }
 
-void sum_normal_equations(Columns a, const double* weights, const double* residuals, double* information,
-                          double* pull) {
-  constexpr Index kBatch = 64;  // columns, which stay in the first cache
-  const Index rows = a.rows;
-  std::fill_n(information, rows * rows, 0);
-  std::fill_n(pull, rows, 0);
-  // NOLINTBEGIN(cppcoreguidelines-pro-type-member-init): they are filled as far as they are read.
-  alignas(64) std::array<double, kBatch * kRunRows> weighted;
-  std::array<const double*, kBatch> columns;
-  // NOLINTEND(cppcoreguidelines-pro-type-member-init)
-  for (Index first = 0; first < a.count; first += kBatch) {
-    for (Index i = 0; i < rows; i += kRunRows) {
-      Run pulled = Run::at(pull + i);
-      Index count = 0;
-      for (Index k = first; k < std::min<Index>(first + kBatch, a.count); ++k) {
-        if (weights[k] == 0) continue;
-        columns[count] = a.data + k * rows;
-        const Run run = Run::at(columns[count] + i).times(weights[k]);
-        run.store(&weighted[count++ * kRunRows]);
-        pulled.add(run, residuals[k]);
-      }
-      pulled.store(pull + i);
-      for (Index j = 0; j < i + kRunRows; j += kPanel) {
-        double* to = information + j * rows + i;
-        Panel sums{Run::at(to), Run::at(to + rows), Run::at(to + 2 * rows), Run::at(to + 3 * rows)};
-        for (Index n = 0; n < count; ++n) sums.add(Run::at(&weighted[n * kRunRows]), columns[n] + j, 1);
-        sums.store(to, rows);
-      }
-    }
-  }
-  for (Index j = 0; j < rows; ++j) {
-    for (Index i = 0; i < j; ++i) information[j * rows + i] = information[i * rows + j];
-  }
-}
-
 /// It spoils a part of the upper triangle.
 void factorise_lower(double* lower, int size) {
   for (Index j = 0; j < size; ++j) {
@@ -208,7 +173,6 @@ namespace nadir::dense {
 
 HWY_EXPORT(multiply_any);
 HWY_EXPORT(dot_each_column);
-HWY_EXPORT(sum_normal_equations);
 HWY_EXPORT(factorise_lower);
 HWY_EXPORT(substitute_rows);
 
@@ -218,11 +182,6 @@ void multiply(Columns left, Factors right, double* product) {
 
 void dot_columns(Columns a, const double* x, double* products) {
   HWY_DYNAMIC_DISPATCH(dot_each_column)(a, x, products);
-}
-
-void normal_equations(Columns a, const double* weights, const double* residuals, double* information,
-                      double* pull) {
-  HWY_DYNAMIC_DISPATCH(sum_normal_equations)(a, weights, residuals, information, pull);
 }
 
 void factorise(double* symmetric, int size) { HWY_DYNAMIC_DISPATCH(factorise_lower)(symmetric, size); }

@@ -30,9 +30,6 @@ void multiply(Columns left, Factors right, double* product);
 
 /// A' x
 void dot_columns(Columns a, const double* x, double* products);
-/// The sums of w a a' and of w r a over the columns a.
-void normal_equations(Columns a, const double* weights, const double* residuals, double* information,
-                      double* pull);
 /// Turns a lower triangle into its Cholesky factor L, with the diagonal inverted, or zero where it is not
 /// positive.
 void factorise(double* symmetric, int size);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "observers/gates.hpp"
+#include "algebra/gates.hpp"
 #include "observers/inertial/white_noise.hpp"
 
 namespace nadir::observers {

@@ -13,7 +13,6 @@ constexpr double kVaguenessInflation = 8;
 /// A tile's content shifts with each keyframe. Relative sigmas.
 constexpr double kPlaneWalk = 0.0001;
 constexpr double kStructureWalk = 0.004;
-constexpr double kLeastInverseDepth = 0.3;
 
 /// The derivative of left' (I + D) right by a view's error.
 ViewVector d_product(const Vector3& left, const Vector3& right) {
@@ -33,39 +32,40 @@ ViewVector d_log_scale_of(const ViewBelief& belief) {
 }  // namespace
 
 DepthTransfer::DepthTransfer(const View& predicted, const ViewBelief& belief, const ViewMatrix& covariance)
-    : predicted_(predicted),
+    : predicted_epipole_(triple_of(predicted.epipole)),
       view_(belief.view),
       normal_(belief.flow.normal),
-      error_(view_.minus(predicted)),
+      error_(array_of<double, kShape>(view_.minus(predicted))),
       d_log_scale_(d_log_scale_of(belief)),
       epipole_covariance_(covariance.block<3, 3>(kEpipole, kEpipole)) {}
 
-double DepthTransfer::noise_of(const Sighting& sighting, const Relief::Parallax& parallax,
+algebra::Parallax<double> DepthTransfer::parallax_of(const Sighting& sighting) const {
+  return SightingModel(sighting, predicted_epipole_).parallax(error_, triple_of(view_.epipole));
+}
+
+double DepthTransfer::noise_of(const Sighting& sighting, const algebra::Parallax<double>& parallax,
                                double prior_variance) const {
   // Parallax is the product of the relief and the epipolar line, so the product of their errors is noise too.
-  const Matrix<2, 3> d_line{{-1, 0, sighting.seen.x()}, {0, -1, sighting.seen.y()}};
+  const Matrix<2, 3> d_line{{-1, 0, sighting.seen.x}, {0, -1, sighting.seen.y}};
   const double vagueness =
       propagated(d_line, epipole_covariance_).trace() / (times(d_line, view_.epipole).squaredNorm() + 1e-18);
   return kSightingInflation / parallax.information + kVaguenessInflation * vagueness * prior_variance;
 }
 
-double DepthTransfer::gain_of(const Sighting& sighting) const {
-  const double variance = sighting.prior.variance;
-  return 1 + variance / noise_of(sighting, Relief::parallax_of(sighting, predicted_, error_, view_.epipole),
-                                 variance);
+double DepthTransfer::gain_of(const Sighting& sighting, double variance) const {
+  return 1 + variance / noise_of(sighting, parallax_of(sighting), variance);
 }
 
-std::optional<Depth> DepthTransfer::transfer(const Relief& relief, const Sighting& sighting,
-                                             const Vector2& place) const {
-  const ReliefPrior prior = relief.prior();
-  const Relief::Parallax parallax = Relief::parallax_of(sighting, predicted_, error_, view_.epipole);
+std::optional<Depth> DepthTransfer::transfer(const ReliefPrior& prior, bool on_plane,
+                                             const Sighting& sighting, const Vector2& place) const {
+  const algebra::Parallax parallax = parallax_of(sighting);
   const double gain = prior.variance / (prior.variance + noise_of(sighting, parallax, prior.variance));
-  const double value = std::lerp(prior.at(view_.shape), parallax.relief, gain);
-  ViewVector d_value = SightingModel(sighting, predicted_.epipole).d_view(-gain * parallax.d_seen);
+  const double value = std::lerp(prior.mean + prior.loadings.dot(view_.shape), parallax.relief, gain);
+  ViewVector d_value = d_view_of({sighting, predicted_epipole_}, parallax.d_seen * -gain);
   d_value.tail<kShapeSize>() = (1 - gain) * prior.loadings;
 
   // The relief is divided by the point's depth in the frame over that in the keyframe.
-  const Vector3 point = sighting.point.homogeneous();
+  const Vector3 point = vector_of(sighting.point).homogeneous();
   const Vector3 last_row = view_.homography.row(2);
   const double approach = last_row.dot(view_.epipole);
   const double ratio = last_row.dot(point) - value * approach;
@@ -77,9 +77,10 @@ std::optional<Depth> DepthTransfer::transfer(const Relief& relief, const Sightin
   Depth depth{place, value / ratio};
   depth.d_causes.head<kViewSize>() = slope * d_value - value / square(ratio) * d_ratio;
   depth.variance = square(slope) * (1 - gain) * prior.variance;
-  const double inverse_depth = std::max(normal_.dot(place.homogeneous()) + depth.relief, kLeastInverseDepth);
-  depth.variance += square((relief.on_plane() ? kPlaneWalk : kStructureWalk) * inverse_depth);
-  depth.on_plane = relief.on_plane();
+  const double inverse_depth =
+      std::max(normal_.dot(place.homogeneous()) + depth.relief, double{algebra::kLeastInverseDepth});
+  depth.variance += square((on_plane ? kPlaneWalk : kStructureWalk) * inverse_depth);
+  depth.on_plane = on_plane;
   depth.seen_relief = parallax.relief / ratio;
   depth.seen_variance = square(slope) / parallax.information;
   return depth;

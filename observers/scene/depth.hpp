@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "observers/scene/relief.hpp"
+#include "observers/scene/sighting.hpp"
 
 namespace nadir::observers {
 
@@ -33,19 +33,20 @@ class DepthTransfer {
   DepthTransfer(const View& predicted, const ViewBelief& belief, const ViewMatrix& covariance);
 
   /// The factor by which the sighting would shrink the relief's variance.
-  [[nodiscard]] double gain_of(const Sighting& sighting) const;
+  [[nodiscard]] double gain_of(const Sighting& sighting, double variance) const;
   /// Nothing for a point behind the camera. `place` is the tile's true point in the frame.
-  [[nodiscard]] std::optional<Depth> transfer(const Relief& relief, const Sighting& sighting,
-                                              const Vector2& place) const;
+  [[nodiscard]] std::optional<Depth> transfer(const ReliefPrior& prior, bool on_plane,
+                                              const Sighting& sighting, const Vector2& place) const;
 
  private:
-  [[nodiscard]] double noise_of(const Sighting& sighting, const Relief::Parallax& parallax,
+  [[nodiscard]] algebra::Parallax<double> parallax_of(const Sighting& sighting) const;
+  [[nodiscard]] double noise_of(const Sighting& sighting, const algebra::Parallax<double>& parallax,
                                 double prior_variance) const;
 
-  View predicted_;
+  algebra::Triple<double> predicted_epipole_;
   View view_;
   Vector3 normal_;  // in the frame
-  ViewVector error_;
+  SightingModel::Error error_;
   ViewVector d_log_scale_;  // of the homography, which its error coordinates leave out
   Matrix3 epipole_covariance_;
 };

@@ -52,7 +52,7 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   for (const Depth& depth : depths) {
     const double plane = normal.dot(depth.point.homogeneous());
     scatter += std::min(std::abs(depth.seen_relief) / std::max(plane, kLeastSigma), kLargestScatter);
-    if (!is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
+    if (!algebra::is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
     residuals_.push_back(beyond_noise(square(depth.seen_relief), depth.seen_variance) /
                          std::max(plane, kLeastSigma));
     if (!depth.on_plane) continue;
@@ -67,7 +67,8 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   if (std::ssize(residuals_) < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
 
   const double usual = quantile_of(residuals_, kGroundShare);
-  roughness_ = std::min(std::clamp(kKeptShare * roughness_, usual, 4 * usual), Relief::kUnknownSigma);
+  roughness_ =
+      std::min(std::clamp(kKeptShare * roughness_, usual, 4 * usual), double{algebra::kUnknownRelief});
   if (members < kFewestTiles) {
     curvature_ = std::max(usual, kKeptShare * curvature_);
     return;
@@ -84,13 +85,13 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
 Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neighbour) const {
   Depth depth{point};
   if (neighbour == nullptr) {
-    depth.variance = Relief::unknown_variance(plane);
+    depth.variance = algebra::unknown_variance(plane);
   } else if (neighbour->on_plane && plane > 0 && !has_step_ && roughness_ < kLargestRoughness) {
     depth.variance = square(roughness_ * plane);
     depth.d_causes.tail<3>() = kExtrapolation * curvature_ * Vector3(2 * point.x(), 2 * point.y(), 1);
   } else {
     depth = {point, std::max(neighbour->relief, -plane), neighbour->d_causes, 0, neighbour->on_plane};
-    depth.variance = Relief::unknown_variance(std::max(plane, plane + depth.relief));
+    depth.variance = algebra::unknown_variance(std::max(plane, plane + depth.relief));
     depth.d_causes.tail<3>() = std::sqrt(depth.variance) / 2 * point.homogeneous();
   }
   return depth;

@@ -27,11 +27,11 @@ class GroundModel {
  private:
   std::vector<double> residuals_;
   // Relative to the inverse depth.
-  double roughness_ = Relief::kUnknownSigma;  // how far single tiles stray from the plane
-  double curvature_ = 0;                      // how far the ground bends away from it across the image
-  double scatter_ = 0;                        // of the tiles about the plane, with their noise
-  Vector3 bend_ = Vector3::Zero();            // in sigmas, as a fading sum over the keyframes
-  bool has_step_ = false;                     // the last new ground was not where it was expected
+  double roughness_ = algebra::kUnknownRelief;  // how far single tiles stray from the plane
+  double curvature_ = 0;                        // how far the ground bends away from it across the image
+  double scatter_ = 0;                          // of the tiles about the plane, with their noise
+  Vector3 bend_ = Vector3::Zero();              // in sigmas, as a fading sum over the keyframes
+  bool has_step_ = false;                       // the last new ground was not where it was expected
 };
 
 }  // namespace nadir::observers

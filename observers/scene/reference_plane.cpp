@@ -10,7 +10,6 @@
 namespace nadir::observers {
 namespace {
 
-constexpr int kPlaneHypotheses = 40;
 constexpr double kClearlyMore = 1.5;
 constexpr int kFewestOnPlane = 6;
 /// Among scattered depths, some plane always fits this share of the tiles.
@@ -23,8 +22,10 @@ double support(std::span<const Depth> depths, const Vector3& normal, const Vecto
   for (const Depth& depth : depths) {
     const Vector3 ray = depth.point.homogeneous();
     const double inverse_depth = normal.dot(ray) + depth.relief;
-    if (!is_measured(depth.variance, inverse_depth)) continue;
-    sum += std::max(1 - plane_misfit(depth.relief - step.dot(ray), depth.variance, inverse_depth), 0.0);
+    if (!algebra::is_measured(depth.variance, inverse_depth)) continue;
+    sum += std::max(1 - algebra::plane_misfit(depth.relief - step.dot(ray), depth.variance, inverse_depth) /
+                            algebra::kJoinGate,
+                    0.0);
   }
   return sum;
 }
@@ -36,7 +37,7 @@ Vector3 better_plane(std::span<const Depth> depths, const Vector3& normal) {
       {kClearlyMore * support(depths, normal, Vector3::Zero()), 1.0 * kFewestOnPlane, kChanceShare * count});
   Vector3 best = Vector3::Zero();
   std::uint32_t draws = 1;
-  for (int i = 0; i < kPlaneHypotheses && most < count; ++i) {
+  for (int i = 0; i < kHypotheses && most < count; ++i) {
     Matrix3 rays;
     Vector3 reliefs;
     for (int k = 0; k < 3; ++k) {
@@ -57,8 +58,8 @@ Vector3 better_plane(std::span<const Depth> depths, const Vector3& normal) {
 void classify(std::span<Depth> depths, const Vector3& normal, const Vector3& step, bool keeps_members) {
   for (Depth& depth : depths) {
     const Vector3 ray = depth.point.homogeneous();
-    depth.on_plane = is_on_plane(keeps_members && depth.on_plane, depth.relief - step.dot(ray),
-                                 depth.variance, (normal + step).dot(ray));
+    depth.on_plane = algebra::is_on_plane(keeps_members && depth.on_plane, depth.relief - step.dot(ray),
+                                          depth.variance, (normal + step).dot(ray));
   }
 }
 
@@ -77,7 +78,7 @@ PlaneStep fit_members(std::span<const Depth> depths, const Vector3& rough) {
     const Vector3 ray = depth.point.homogeneous();
     const Vector3 weighted =
         ray / (depth.variance + (has_plane ? square(kLeastSigma) + square(depth.relief - rough.dot(ray))
-                                           : square(Relief::kUnknownSigma)));
+                                           : square(algebra::kUnknownRelief)));
     information += times_transposed(weighted, ray);
     pull += weighted * depth.relief;
     d_pull += times_transposed(weighted, ViewVector(depth.d_causes.head<kViewSize>()));

@@ -1,54 +1,63 @@
 #pragma once
 
+// The per-tile algebra in the observers' terms: Eigen's types and double precision.
+
+#include "algebra/relief.hpp"
 #include "observers/scene/view.hpp"
 
 namespace nadir::observers {
 
-/// What is known of a tile's relief, given the shape: it is mean + loadings' shape, give or take `variance`.
+using Sighting = algebra::Sighting<double>;
+using SightingModel = algebra::SightingModel<double>;
+
+template <typename Real>
+Vector2 vector_of(algebra::Pair<Real> pair) {
+  return {double{pair.x}, double{pair.y}};
+}
+template <typename Real = double>
+algebra::Pair<Real> pair_of(const Vector2& vector) {
+  return {static_cast<Real>(vector.x()), static_cast<Real>(vector.y())};
+}
+template <typename Real = double>
+algebra::Triple<Real> triple_of(const Vector3& vector) {
+  return {static_cast<Real>(vector.x()), static_cast<Real>(vector.y()), static_cast<Real>(vector.z())};
+}
+/// Its first so many elements.
+template <typename Real, std::size_t Count, int Size>
+std::array<Real, Count> array_of(const Vector<Size>& vector) {
+  static_assert(Count <= Size);
+  std::array<Real, Count> elements{};
+  for (std::size_t i = 0; i < Count; ++i) elements[i] = static_cast<Real>(vector.data()[i]);
+  return elements;
+}
+
+inline Sighting in_doubles(const algebra::Sighting<float>& sighting) {
+  const auto wide = [](algebra::Pair<float> pair) { return algebra::Pair<double>{pair.x, pair.y}; };
+  const auto [xx, xy, yy] = sighting.information;
+  const auto [readout, focal, radial] = sighting.d_seen_d_optics;
+  return {wide(sighting.point),
+          wide(sighting.seen),
+          {xx, xy, yy},
+          {wide(readout), wide(focal), wide(radial)},
+          sighting.relief};
+}
+
+/// The derivative of a tile's point along `direction` by the view's error, with the relief held.
+inline ViewVector d_view_of(const SightingModel& model, algebra::Pair<double> direction) {
+  ViewVector d_view = ViewVector::Zero();
+  d_view.head<kShape>() = Vector<kShape>(model.d_view(direction).data());
+  return d_view;
+}
+
+/// See algebra::ReliefPrior.
 struct ReliefPrior {
   double mean = 0;
   Shape loadings = Shape::Zero();
   double variance = 0;
 
-  [[nodiscard]] double at(const Shape& shape) const { return mean + loadings.dot(shape); }
-};
-
-/// Where one tile was found. Points are normalised and on the keyframe's side of the predicted homography,
-/// and corrected for the predicted optics.
-struct Sighting {
-  Vector2 point = Vector2::Zero();
-  Vector2 seen = Vector2::Zero();
-  Matrix2 information = Matrix2::Zero();  ///< of `seen`; singular for an edge
-  Skew d_seen_d_optics = Skew::Zero();
-  double relief = 0;  ///< the best guess, about which the model is linearised
-  ReliefPrior prior;
-};
-
-/// A sighting's residual against a view, as a linear function of the errors of the view and the relief.
-class SightingModel {
- public:
-  /// The sighting must outlive it.
-  SightingModel(const Sighting& sighting, const Vector3& epipole)
-      : sighting_(&sighting), w_(1 / (1 - sighting.relief * epipole.z())), epipole_(epipole) {}
-
-  [[nodiscard]] Vector2 residual() const {
-    return sighting_->seen - w_ * (sighting_->point - sighting_->relief * epipole_.head<2>());
+  [[nodiscard]] algebra::ReliefPrior in_floats() const {
+    return {static_cast<float>(mean), array_of<float, kShapeSize>(loadings), static_cast<float>(variance)};
   }
-  [[nodiscard]] Vector2 d_relief() const {
-    return w_ * (sighting_->seen * epipole_.z() - epipole_.head<2>());
-  }
-  /// The derivative of the point along `direction`, with the relief held, so that nothing depends on the
-  /// shape.
-  [[nodiscard]] ViewVector d_view(const Vector2& direction) const;
-  /// Along x and y.
-  [[nodiscard]] Matrix<kViewSize, 2> d_view() const;
-  /// How far the view's `error` moves the point: d_view()' error, at a fraction of the cost.
-  [[nodiscard]] Vector2 moved_by(const ViewVector& error) const;
-
- private:
-  const Sighting* sighting_;
-  double w_;
-  Vector3 epipole_;
 };
 
 }  // namespace nadir::observers

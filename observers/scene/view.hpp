@@ -2,6 +2,7 @@
 
 // How the frame sees what the keyframe saw: the measurement that passes from the images to the filters.
 
+#include "algebra/sighting.hpp"
 #include "observers/geometry.hpp"
 
 namespace nadir::observers {
@@ -12,19 +13,17 @@ inline constexpr int kReadout = 0;  ///< s from a rolling shutter's first row to
 inline constexpr int kFocal = 1;    ///< the share of the true focal length that the stated one lacks
 inline constexpr int kRadial = 2;   ///< what the stated distortion's k1 lacks
 }  // namespace optics
-using Skew = Matrix<2, 3>;
 
-/// The errors that the tiles' depths have in common are a few *shape* factors; see Relief.
-inline constexpr int kShapeSize = 10;
+using algebra::kEpipole;
+using algebra::kOptics;
+using algebra::kShape;
+using algebra::kShapeSize;
+using algebra::kViewSize;
+
 using Shape = Vector<kShapeSize>;
 /// Factors are scaled to this sigma, which is like that of a view's other coordinates.
 inline constexpr double kShapeSigma = 0.003;
 
-/// A view's error coordinates: 8 of the homography, 3 of the epipole, the optics and the shape.
-inline constexpr int kEpipole = 8;
-inline constexpr int kOptics = 11;
-inline constexpr int kShape = 14;
-inline constexpr int kViewSize = kShape + kShapeSize;
 using ViewVector = Vector<kViewSize>;
 using ViewMatrix = Matrix<kViewSize>;
 

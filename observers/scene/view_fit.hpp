@@ -1,11 +1,8 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
-#include <span>
-#include <vector>
 
-#include "observers/scene/sighting.hpp"
+#include "observers/scene/view_search.hpp"
 
 namespace nadir::observers {
 
@@ -19,17 +16,15 @@ class ViewFit {
     ViewMatrix information;
     ViewVector pull = ViewVector::Zero();  ///< see ViewMeasurement
     int inliers = 0;
+    double brightness_ratio = 1;  ///< the inliers' mean
     Grain grain;
   };
 
-  explicit ViewFit(int most_tiles);
+  explicit ViewFit(int tile_count) : search_(tile_count), tile_count_(tile_count) {}
 
   /// `pixel` is a pixel's size in normalised units. Nothing when too few tiles agree.
-  std::optional<Result> fit(std::span<const Sighting> sightings, const View& predicted,
-                            const ViewMatrix& covariance, double pixel);
+  std::optional<Result> fit(algebra::TileEquations& tiles, const ViewMatrix& covariance, double pixel);
 
-  /// Of the last fit.
-  [[nodiscard]] bool is_inlier(std::size_t sighting) const { return weights_[2 * sighting] > 0; }
   /// Whether something moves through the view: tiles that agreed with the prediction were outvoted by others
   /// that were far from it. Until most agree with it again, no view far from the prediction is taken.
   [[nodiscard]] bool has_intruder() const { return has_intruder_; }
@@ -42,33 +37,20 @@ class ViewFit {
   [[nodiscard]] double scatter() const { return scatter_; }
 
  private:
-  /// Each sighting has two equations, scaled to unit variance.
-  void add_equations(const Sighting& sighting, const View& predicted);
-  /// Takes an error in hand, for the two below.
-  void move_by(const ViewVector& error);
-  [[nodiscard]] double misfit(std::size_t sighting) const;
-  /// Sets the weights, the information and the inliers, and returns the pull.
-  ViewVector weigh(double gate, Result& result);
-  /// Shares and medians are taken over every so many tiles.
-  [[nodiscard]] std::size_t sample_stride() const;
-  double cost(const ViewVector& error, const ViewMatrix& prior);
-  /// `spread` is the prior's inverse.
-  ViewVector search(const ViewVector& start, const ViewMatrix& prior, const ViewMatrix& spread);
-  Result refine(const ViewVector& start, const ViewMatrix& prior);
-  [[nodiscard]] Grain grain_of(std::span<const Sighting> sightings) const;
-  void learn_scatter(const ViewVector& error);
+  struct Refined {
+    ViewVector error;
+    ViewMatrix information;
+    algebra::Tally tally;
+  };
 
-  std::size_t count_ = 0;  // of the sightings
-  // For each equation.
-  std::vector<ViewVector> d_view_;
-  std::vector<double> weights_;
-  std::vector<double> residuals_;
-  std::vector<double> moved_;  // by the error in hand
-  std::vector<double> misfits_;
+  static Refined refine(algebra::TileEquations& tiles, const ViewVector& start, const ViewMatrix& prior);
+  void learn_scatter(const algebra::Tally& tally);
+
+  ViewSearch search_;
+  int tile_count_;
   double scatter_ = 1;
   bool watches_ = false;
   bool has_intruder_ = false;
-  std::uint32_t draws_ = 1;
 };
 
 }  // namespace nadir::observers

@@ -36,6 +36,15 @@ std::unique_ptr<kernels::Backend> plain_backend(const kernels::Layout& layout) {
   return kernels::make_cuda_backend(layout, kernels::make_remap(layout, std::identity()));
 }
 
+/// What follows the preparation in a frame that goes well, with the gain products of all the tiles.
+void follow_tiles(kernels::Backend& backend) {
+  backend.find_tiles({});
+  for (int pass = 0; pass < 2; ++pass) backend.weigh_tiles({});
+  backend.conclude_tiles({});
+  const std::vector<std::uint8_t> tiles(backend.layout().grid.count(), 1);
+  backend.gain_products({.tiles = tiles});
+}
+
 TEST(Emulated, MatchesTheReference) {
   for (const ParityCase& sizes : kCases)
     EXPECT_EQ(outcome_on({}, sizes), "") << "width " << sizes.input.width;
@@ -93,20 +102,18 @@ TEST(Emulated, TakesAFrameThatIsOnTheDeviceAlready) {
   emulated_memory().free(pixels);
 }
 
-TEST(Emulated, AFrameCostsTwoWaitsAndAnUploadUnlessTheGpuIsIntegrated) {
+TEST(Emulated, AFrameCostsFiveWaitsAndAnUploadUnlessTheGpuIsIntegrated) {
   const kernels::Layout layout = layout_for(kSmall.input, 1);
-  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
   for (const bool is_integrated : {false, true}) {
     reset_emulator({.is_integrated = is_integrated});
     const auto device = plain_backend(layout);
     emulator().copies = emulator().waits = 0;
     for (int frame = 1; frame <= 4; ++frame) {
       device->prepare(Frame(layout, waves).view());
-      device->align_tiles(std::vector<kernels::TileSearch>(tiles.size()));
-      device->gain_products({.tiles = tiles});
+      follow_tiles(*device);
       device->keep_as_keyframe(grid_corners(layout));
       EXPECT_EQ(emulator().copies, is_integrated ? 0 : frame);
-      EXPECT_EQ(emulator().waits, 2 * frame);
+      EXPECT_EQ(emulator().waits, 5 * frame);
     }
   }
 }
@@ -165,24 +172,23 @@ TEST(Emulated, AutoTakesTheGpuOnlyIfItComputesRightlyAndHasTheMemory) {
   }
 }
 
-/// Of a frame whose tiles are a third of a pixel from their prediction, with the gain products of all of
-/// them.
+/// Of a frame whose tiles are a third of a pixel from their prediction.
 double count_instructions(kernels::Size size) {
   reset_emulator();
   const kernels::Layout layout = layout_for(size, 1);
-  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
   const auto device = plain_backend(layout);
   device->prepare(Frame(layout, waves).view());
   device->keep_as_keyframe(grid_corners(layout));
+  describe_tiles(*device, grid_corners(layout));
   level_of(*device, 0);  // waits
   emulator().instructions.clear();
   device->prepare(Frame(layout, [](double x, double y) { return waves(x + 0.3, y - 0.2); }).view());
-  device->align_tiles(std::vector(tiles.size(), kernels::TileSearch{{}, layout.block_level}));
-  device->gain_products({.tiles = tiles});
+  follow_tiles(*device);
   double total = 0;
   fmt::print("PTX instructions a pixel at {}x{}:", size.width, size.height);
   for (const char* kernel :
-       {"bin_kernel", "Remapped", "Halved", "align_kernel", "gain_kernel", "SumPartials"}) {
+       {"bin_kernel", "Remapped", "Halved", "plan_kernel", "align_kernel", "sight_kernel", "weigh_kernel",
+        "sum_kernel", "conclude_kernel", "gain_kernel", "SumPartials"}) {
     double sum = 0;
     for (const auto& [symbol, count] : emulator().instructions)
       sum += symbol.find(kernel) != std::string::npos ? static_cast<double>(count) : 0;

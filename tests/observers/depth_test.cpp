@@ -15,26 +15,26 @@ using test::grid_point;
 using test::kPixel;
 using test::kTiles;
 
-bool observe(Relief& relief, const Sighting& sighting, const View& view) {
-  const Relief::Parallax parallax = Relief::parallax_of(sighting, view, ViewVector::Zero(), view.epipole);
-  return relief.observe(parallax, view.shape, parallax, view.shape, 1);
-}
-
 TEST(Relief, IsLearnedFromParallaxAlongTheEpipolarLineOnly) {
   const View view{.epipole = {0.15, 0, 0}};
-  Relief relief({.variance = square(0.003)}, true);
-  ASSERT_TRUE(observe(relief, test::sight(5, view, 0.004), view));
-  EXPECT_TRUE(relief.on_plane());
-  EXPECT_EQ(relief.prior().variance, square(0.003));
+  const auto observe = [&](const algebra::Sighting<float>& sighting) {
+    const algebra::Triple epipole = triple_of<float>(view.epipole);
+    return algebra::observe({.variance = 1e-5F}, {}, sighting, epipole, {.epipole = epipole});
+  };
+  const algebra::Observation flat = observe(test::sight(5, view, 0.004));
+  EXPECT_LT(flat.misfit, kFourSigmas);
+  EXPECT_EQ(flat.relief.on_plane, 1);
+  EXPECT_EQ(flat.relief.released_variance, 0);
 
-  ASSERT_TRUE(observe(relief, test::sight(5, view, 0.3), view));
-  EXPECT_FALSE(relief.on_plane());
-  EXPECT_NEAR(relief.estimate(), 0.3, 1e-3);
-  EXPECT_GT(relief.prior().variance, 0.01) << "a prior that is contradicted must not bend the view";
+  const algebra::Observation raised = observe(test::sight(5, view, 0.3));
+  EXPECT_LT(raised.misfit, kFourSigmas);
+  EXPECT_EQ(raised.relief.on_plane, 0);
+  EXPECT_NEAR(raised.relief.value, 0.3, 1e-3);
+  EXPECT_GT(raised.relief.released_variance, 0.01) << "a prior that is contradicted must not bend the view";
 
-  Sighting across = test::sight(5, view, 0);
-  across.seen.y() += 2 * kPixel;
-  EXPECT_FALSE(observe(relief, across, view));
+  algebra::Sighting across = test::sight(5, view, 0);
+  across.seen.y += static_cast<float>(2 * kPixel);
+  EXPECT_GT(observe(across).misfit, kFourSigmas);
 }
 
 ViewBelief belief_of(const FilterState& state) {
@@ -49,16 +49,17 @@ RC_GTEST_PROP(DepthTransfer, GivesTheTrueDepthInTheNewFrameAndItsDerivative, ())
                           .normal = Direction(Vector3::UnitZ() + random.normal_vector(0.1))};
   const View view = belief_of(state).view;
   const double truth = random.uniform(-0.3, 0.5);
-  Sighting sighting = test::sight(static_cast<int>(random.bits() % kTiles), {.epipole = view.epipole}, truth);
+  Sighting sighting =
+      test::sight<double>(static_cast<int>(random.bits() % kTiles), {.epipole = view.epipole}, truth);
   sighting.relief = truth;
-  const Relief relief({truth, Shape::NullaryExpr([&] { return random.normal(1); }), square(0.01)}, false);
+  const ReliefPrior prior{truth, Shape::NullaryExpr([&] { return random.normal(1); }), square(0.01)};
   const auto transferred = [&](const FilterState& believed) {
     return DepthTransfer(view, belief_of(believed), ViewMatrix::Zero())
-        .transfer(relief, sighting, {})
+        .transfer(prior, false, sighting, {})
         .value();
   };
 
-  const Vector3 ray = sighting.point.homogeneous();
+  const Vector3 ray = vector_of(sighting.point).homogeneous();
   const Vector3 point =
       state.key_from_body.conjugate() * (ray / (state.normal.vector().dot(ray) + truth) - state.position);
   const Vector3 normal = state.key_from_body.conjugate() * state.normal.vector();

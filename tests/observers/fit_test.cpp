@@ -14,32 +14,49 @@ using test::kPixel;
 using test::kTiles;
 using test::sight;
 
+/// On a plane that is known, each tile with an error of its own.
+class FlatTiles final : public algebra::TileEquations {
+ public:
+  FlatTiles(const View& view, const std::function<Vector2(int tile)>& error_of) {
+    for (int tile = 0; tile < kTiles; ++tile) {
+      algebra::Sighting sighting = sight(tile, view, 0);
+      sighting.seen = sighting.seen + pair_of<float>(error_of(tile));
+      algebra::Equations equations = algebra::equations_of(sighting, {.variance = 0}, {}, {});
+      equations.is_sighted = 1;
+      set_item(batches_.data(), tile, equations);
+    }
+  }
+  const algebra::NormalEquations& weigh_tiles(const algebra::Weighing& how) override {
+    return sums_ = algebra::sum_equations(batches_, std::vector(batches_.size() * algebra::kBatchSize, 1.0F),
+                                          how);
+  }
+  std::span<const algebra::Batch<algebra::Equations>> fetch_equations() override { return batches_; }
+
+ private:
+  std::array<algebra::Batch<algebra::Equations>, kTiles / algebra::kBatchSize + 1> batches_;
+  algebra::NormalEquations sums_;
+};
+
 RC_GTEST_PROP(ViewFit, FindsTheViewAmongOutliersAndFarFromThePrediction, ()) {
   pipeline::Random random = test::any_random();
   ViewVector error = ViewVector::Zero();
   error.head<8>() = Vector<8>::NullaryExpr([&] { return random.normal(0.002); });
   error[2] = 5 * kPixel;
-  std::vector<Sighting> sightings;
-  for (int tile = 0; tile < kTiles; ++tile) {
-    sightings.push_back(sight(tile, View().plus(error), 0));
-    sightings.back().seen += random.normal_vector((tile % 4 == 0 ? 8 : 0.05) * kPixel).head<2>();
-  }
+  FlatTiles tiles(View().plus(error), [&](int tile) -> Vector2 {
+    return random.normal_vector((tile % 4 == 0 ? 8 : 0.05) * kPixel).head<2>();
+  });
   ViewVector sigma = ViewVector::Constant(0.002);
   sigma[2] = sigma[5] = 5 * kPixel;
   ViewFit fit(kTiles);
-  const ViewFit::Result result = fit.fit(sightings, {}, sigma.cwiseAbs2().asDiagonal(), kPixel).value();
+  const ViewFit::Result result = fit.fit(tiles, sigma.cwiseAbs2().asDiagonal(), kPixel).value();
   RC_ASSERT((result.error - error).norm() < 0.3 * kPixel);
   RC_ASSERT(std::abs(result.inliers - 47) <= 1);
 }
 
 TEST(ViewFit, GivesNothingWhenTheTilesDisagree) {
   pipeline::Random random(1, 0);
-  std::vector<Sighting> sightings;
-  for (int tile = 0; tile < kTiles; ++tile) {
-    sightings.push_back(sight(tile, {}, 0));
-    sightings.back().seen += random.normal_vector(10 * kPixel).head<2>();
-  }
-  EXPECT_FALSE(ViewFit(kTiles).fit(sightings, {}, 1e-6 * ViewMatrix::Identity(), kPixel));
+  FlatTiles tiles({}, [&](int) -> Vector2 { return random.normal_vector(10 * kPixel).head<2>(); });
+  EXPECT_FALSE(ViewFit(kTiles).fit(tiles, 1e-6 * ViewMatrix::Identity(), kPixel));
 }
 
 std::vector<PathPoint> path_with(double scale, const Vector3& gravity_rate, double swing) {

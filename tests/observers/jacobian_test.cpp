@@ -144,21 +144,26 @@ RC_GTEST_PROP(Jacobian, OfTheKeyframesOwnError, ()) {
 RC_GTEST_PROP(Jacobian, OfASighting, ()) {
   pipeline::Random random = test::any_random();
   const View view{.epipole = random.normal_vector(0.1)};
-  Sighting sighting{.point = random.normal_vector(0.3).head<2>(),
-                    .d_seen_d_optics = Skew::NullaryExpr([&] { return random.normal(1); }),
+  const auto any_pair = [&](double sigma) { return pair_of(random.normal_vector(sigma).head<2>()); };
+  Sighting sighting{.point = any_pair(0.3),
+                    .d_seen_d_optics = {any_pair(1), any_pair(1), any_pair(1)},
                     .relief = random.normal(0.3)};
   const auto seen = [&](const VectorXd& d) -> VectorXd {
     const View moved = view.plus(d.head<kViewSize>());
-    const Vector3 ray = sighting.point.homogeneous() - (sighting.relief + d[kViewSize]) * moved.epipole;
-    return (moved.homography * ray).hnormalized() - sighting.d_seen_d_optics * moved.optics;
+    const Vector3 ray =
+        vector_of(sighting.point).homogeneous() - (sighting.relief + d[kViewSize]) * moved.epipole;
+    return (moved.homography * ray).hnormalized() -
+           vector_of(sighting.d_seen_d_optics * triple_of(moved.optics));
   };
-  sighting.seen = seen(VectorXd::Zero(kViewSize + 1));
-  const SightingModel model(sighting, view.epipole);
+  sighting.seen = pair_of(seen(VectorXd::Zero(kViewSize + 1)));
+  const SightingModel model(sighting, triple_of(view.epipole));
   Eigen::MatrixXd claimed(2, kViewSize + 1);
-  claimed << model.d_view().transpose(), model.d_relief();
+  claimed.row(0) << d_view_of(model, {1, 0}).transpose(), model.d_relief().x;
+  claimed.row(1) << d_view_of(model, {0, 1}).transpose(), model.d_relief().y;
   RC_ASSERT(jacobian_error(claimed, seen) < kTolerance);
   const ViewVector error = ViewVector::NullaryExpr([&] { return random.normal(1); });
-  RC_ASSERT((model.moved_by(error) - claimed.leftCols(kViewSize) * VectorXd(error)).norm() < 1e-9);
+  const Vector2 moved = vector_of(model.moved_by(array_of<double, kShape>(error)));
+  RC_ASSERT((moved - claimed.leftCols(kViewSize) * VectorXd(error)).norm() < 1e-9);
 }
 
 RC_GTEST_PROP(Jacobian, OfThePlanarStatesDynamicsAndImageMotion, ()) {

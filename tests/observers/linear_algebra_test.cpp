@@ -48,21 +48,12 @@ RC_GTEST_PROP(LinearAlgebra, AgreesWithEigen, (std::uint32_t seed)) {
   compare_with_eigen<48, 24>(random);
 }
 
-RC_GTEST_PROP(LinearAlgebra, SumsTheNormalEquationsOfAnyNumberOfColumns, (std::uint32_t seed)) {
+RC_GTEST_PROP(LinearAlgebra, DotsAnyNumberOfColumns, (std::uint32_t seed)) {
   constexpr int kMost = 150;
   std::mt19937 random(seed);
   const int count = static_cast<int>(random() % kMost);
   const auto a = drawn<24, kMost>(random);
-  const auto residuals = drawn<kMost, 1>(random);
-  const Vector<kMost> weights = drawn<kMost, 1>(random).cwiseMax(0);
   const Dynamic used = a.leftCols(count);
-  const Dynamic weighted = used * weights.head(count).asDiagonal();
-  Matrix<24> information;
-  Vector<24> pull;
-  dense::normal_equations({a.data(), 24, count}, weights.data(), residuals.data(), information.data(),
-                          pull.data());
-  RC_ASSERT(is_near(information, product(weighted, turned(used))));
-  RC_ASSERT(is_near(pull, product(weighted, residuals.head(count))));
   const auto x = drawn<24, 1>(random);
   Vector<kMost> products;
   dense::dot_columns({a.data(), 24, count}, x.data(), products.data());

@@ -15,10 +15,14 @@ inline Vector2 grid_point(int tile) {
 }
 
 /// Relative to a predicted view whose homography is the identity.
-inline observers::Sighting sight(int tile, const observers::View& view, double relief) {
+template <typename Real = float>
+algebra::Sighting<Real> sight(int tile, const observers::View& view, double relief) {
   const Vector2 point = grid_point(tile);
   const Vector3 ray = point.homogeneous() - relief * view.epipole;
-  return {point, (view.homography * ray).hnormalized(), Matrix2::Identity() / square(0.1 * kPixel)};
+  const auto information = static_cast<Real>(1 / square(0.1 * kPixel));
+  return {observers::pair_of<Real>(point),
+          observers::pair_of<Real>((view.homography * ray).hnormalized()),
+          {information, 0, information}};
 }
 
 }  // namespace nadir::test

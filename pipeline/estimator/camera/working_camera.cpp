@@ -5,6 +5,8 @@
 
 #include "kernels/power_sums.hpp"
 #include "nadir/types.hpp"
+#include "observers/linear_algebra.hpp"
+#include "observers/scene/sighting.hpp"
 #include "pipeline/estimator/camera/validation.hpp"
 
 namespace nadir::pipeline {
@@ -35,6 +37,7 @@ WorkingCamera::WorkingCamera(const Camera& camera, int working_width) : camera_(
       throw InputError("the distortion coefficients fold the image over itself; check them and their model");
     }
   }
+  shutter_ = fit_shutter();
 }
 
 bool WorkingCamera::sees_whole_border() const {
@@ -74,16 +77,19 @@ kernels::Warp WorkingCamera::to_pixel_warp(const Matrix3& homography) const {
   return kernels::pixel_warp(row_by_row(homography), layout_.pinhole);
 }
 
-double WorkingCamera::moment_of(const Vector2& point) const {
-  return std::clamp(camera_.project(point).y() / (camera_.height - 1) - 0.5, -0.5, 0.5);
-}
-
-observers::Skew WorkingCamera::skew_of(const Vector2& point, const Vector2& drift) {
-  observers::Skew skew;
-  skew.col(observers::optics::kReadout) = drift;
-  skew.col(observers::optics::kFocal) = point;
-  skew.col(observers::optics::kRadial) = point * point.squaredNorm();
-  return skew;
+kernels::Shutter WorkingCamera::fit_shutter() const {
+  constexpr int kTerms = kernels::Shutter::kTerms;
+  // Through a narrow lens the terms are alike, and this keeps their coefficients small.
+  Matrix<kTerms> information = 1e-6 * Matrix<kTerms>::Identity();
+  Vector<kTerms> pull = Vector<kTerms>::Zero();
+  for (int tile = 0; tile < grid().count(); ++tile) {
+    const Vector2 point = normalised(grid().centre_of(grid().corner(tile)));
+    Vector<kTerms> terms;
+    std::ranges::copy(kernels::Shutter::terms_at(observers::pair_of<float>(point)), terms.data());
+    information += outer(terms);
+    pull += terms * (camera_.project(point).y() / (camera_.height - 1) - 0.5);
+  }
+  return {observers::array_of<float, kTerms>(Cholesky(information).solve(pull))};
 }
 
 kernels::Remap WorkingCamera::make_remap() const {

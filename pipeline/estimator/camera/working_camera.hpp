@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/layout.hpp"
-#include "kernels/results.hpp"
+#include "kernels/tile_plan.hpp"
 #include "nadir/calibration.hpp"
 #include "observers/scene/view.hpp"
 
@@ -39,15 +38,7 @@ class WorkingCamera {
     return {offset.x() + layout_.pinhole.centre.x, offset.y() + layout_.pinhole.centre.y};
   }
   [[nodiscard]] kernels::Warp to_pixel_warp(const Matrix3& homography) const;
-  /// When a rolling shutter reads a point of the picture: at -0.5 in the sensor's first row, and 0.5 in its
-  /// last.
-  [[nodiscard]] double moment_of(const Vector2& point) const;
-  /// How the optics move a point of the picture, which flows at `velocity`.
-  [[nodiscard]] observers::Skew skew_at(const Vector2& point, const Vector2& velocity) const {
-    return skew_of(point, moment_of(point) * velocity);
-  }
-  /// `drift` is the velocity times the moment.
-  static observers::Skew skew_of(const Vector2& point, const Vector2& drift);
+  [[nodiscard]] const kernels::Shutter& shutter() const { return shutter_; }
 
   /// Where each working pixel lies in the binned frame.
   [[nodiscard]] kernels::Remap make_remap() const;
@@ -55,10 +46,12 @@ class WorkingCamera {
  private:
   [[nodiscard]] kernels::Point binned_from_working(kernels::Point pixel) const;
   [[nodiscard]] bool sees_whole_border() const;
+  [[nodiscard]] kernels::Shutter fit_shutter() const;
 
   Camera camera_;
   kernels::Layout layout_;
   double pixel_ = 0;
+  kernels::Shutter shutter_;
 };
 
 std::array<double, 9> row_by_row(const Matrix3& matrix);

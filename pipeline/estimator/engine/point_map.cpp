@@ -63,7 +63,7 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
   const Vector3 ray = tile.bearing.homogeneous();
   const double length = ray.norm();
   const Vector3 bearing = ray * (1 / length);
-  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief.estimate(), kLeastInverseDepth);
+  const double inverse_depth = std::max(state.normal.dot(ray) + tile.relief, kLeastInverseDepth);
   const double implied = length / (state.inverse_distance * inverse_depth);
   if (!track) {
     track = {{kLaw, bearing, implied, implied}, pose, pose.path_from_camera, travelled_, time_};

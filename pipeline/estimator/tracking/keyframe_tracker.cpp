@@ -20,7 +20,7 @@ constexpr int kMostMisses = 2;
 }  // namespace
 
 KeyframeTracker::KeyframeTracker(const TrackingParts& parts)
-    : camera_(parts.camera), backend_(parts.backend), tiles_(*parts.camera), matcher_(parts) {}
+    : camera_(parts.camera), tiles_(*parts.camera, *parts.backend), matcher_(parts) {}
 
 std::optional<Match> KeyframeTracker::match(const observers::Filter& leader,
                                             const observers::Filter& fallback) {
@@ -45,7 +45,8 @@ FrameReport KeyframeTracker::conclude(const std::optional<Match>& match, const o
   }
 
   const observers::ViewBelief belief = filter.belief();
-  matcher_.update(tiles_.tiles(), belief);
+  matcher_.conclude(belief);
+  tiles_.read_outcomes();
   // The first keyframe of a run was taken before any motion was known.
   if (!std::exchange(knows_flow_, true)) tiles_.set_skews(belief.flow);
   FrameReport frame = report(*match);
@@ -72,8 +73,8 @@ double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& 
     const double weight = std::pow(square(near) + (ray.normalized() - bearing).squaredNorm(), -kFalloff);
     weights += weight;
     ++found;
-    if (tile.relief.on_plane()) continue;
-    const double squared = std::min(square(tile.relief.estimate() / normal.dot(ray)), 1.0);
+    if (tile.on_plane) continue;
+    const double squared = std::min(square(tile.relief / normal.dot(ray)), 1.0);
     sum += weight * squared;
     whole_sum += squared;
     ++off_plane;
@@ -87,8 +88,8 @@ double KeyframeTracker::unevenness_along(const Vector3& bearing, const Vector3& 
 
 FrameReport KeyframeTracker::report(const Match& match) {
   const auto tiles = static_cast<double>(tiles_.tiles().size());
-  const auto on_plane = std::ranges::count_if(
-      tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.relief.on_plane(); });
+  const auto on_plane =
+      std::ranges::count_if(tiles_.tiles(), [](const Tile& tile) { return tile.found && tile.on_plane; });
   FrameReport frame{true, match.inliers / tiles, static_cast<double>(on_plane) / match.inliers,
                     last_brightness_ratio_ / match.brightness_ratio};
 
@@ -115,7 +116,6 @@ bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& 
 observers::Handover KeyframeTracker::renew_keyframe(const observers::Filter& tracker, Time stamp) {
   observers::Handover handover =
       tiles_.hand_over(matcher_.predicted(), tracker.belief(), tracker.view_covariance());
-  backend_->keep_as_keyframe(tiles_.corners());
   has_keyframe_ = true;
   key_stamp_ = stamp;
   most_inliers_ = 0;

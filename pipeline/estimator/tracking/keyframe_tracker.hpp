@@ -43,7 +43,6 @@ class KeyframeTracker {
   [[nodiscard]] bool is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const;
 
   const WorkingCamera* camera_;
-  kernels::Backend* backend_;
   TileSet tiles_;
   TileMatcher matcher_;
   bool has_keyframe_ = false;

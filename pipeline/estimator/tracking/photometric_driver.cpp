@@ -51,7 +51,7 @@ void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernel
 double PhotometricDriver::usual_texture(std::span<const Tile> tiles) {
   textures_.clear();
   for (const Tile& tile : tiles) {
-    if (tile.found && tile.relief.on_plane()) textures_.push_back(tile.texture);
+    if (tile.found && tile.on_plane) textures_.push_back(tile.texture);
   }
   return textures_.empty() ? 0 : median_of(textures_);
 }
@@ -63,14 +63,14 @@ void PhotometricDriver::remember_plane(std::span<const Tile> tiles) {
   };
   std::ranges::fill(on_plane_, 0);
   for (const Tile& tile : tiles) {
-    if (tile.found && tile.relief.on_plane()) mark(tile, Vector2::Zero(), 1);
+    if (tile.found && tile.on_plane) mark(tile, Vector2::Zero(), 1);
   }
   // Tiles straddle cells. The rim of what stands on the plane may pass for the plane, and over smooth ground
   // its gradients would outweigh all others.
   const double sharpest = kSharpest * usual_texture(tiles);
   const double reach = camera_->grid().side / 2.0;
   for (const Tile& tile : tiles) {
-    if (tile.texture <= sharpest && (!tile.found || tile.relief.on_plane())) continue;
+    if (tile.texture <= sharpest && (!tile.found || tile.on_plane)) continue;
     for (const double x : {-reach, reach}) {
       for (const double y : {-reach, reach}) mark(tile, {x, y}, 0);
     }

@@ -17,16 +17,16 @@ std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingC
   for (const Tile& tile : tiles) {
     if (tile.id == 0 || !(tile.seen.array().abs() < bounds.array()).all()) continue;
     TileOutline& outline = outlines.emplace_back();
-    if (tile.found)
-      outline.kind = tile.relief.on_plane() ? TileOutline::Kind::kPlane : TileOutline::Kind::kStructure;
+    if (tile.found) outline.kind = tile.on_plane ? TileOutline::Kind::kPlane : TileOutline::Kind::kStructure;
     for (std::size_t i = 0; i < corners.size(); ++i)
       outline.corners[i] = camera.real().project(tile.seen + corners[i]);
   }
   return outlines;
 }
 
-TileSet::TileSet(const WorkingCamera& camera)
+TileSet::TileSet(const WorkingCamera& camera, kernels::Backend& backend)
     : camera_(&camera),
+      backend_(&backend),
       tiles_(camera.layout().grid.count()),
       corners_(tiles_.size()),
       depths_(tiles_.size()),
@@ -37,12 +37,39 @@ TileSet::TileSet(const WorkingCamera& camera)
   origins_.reserve(tiles_.size());
 }
 
+void TileSet::read_outcomes() {
+  const kernels::TileMemory& memory = backend_->tile_memory();
+  for (int i = 0; i < std::ssize(tiles_); ++i) {
+    const kernels::Place place = item_at(memory.places, i);
+    const kernels::Outcome outcome = item_at(memory.outcomes, i);
+    Tile& tile = tiles_[i];
+    tile.relief = outcome.relief.value;
+    tile.on_plane = outcome.relief.on_plane > 0;
+    tile.found = outcome.is_found > 0;
+    tile.seen = observers::vector_of(place.seen);
+    tile.bearing = observers::vector_of(place.bearing);
+    tile.is_in_view = place.is_inside * memory.is_free[i] > 0;
+    tile.texture = place.texture;
+  }
+}
+
+observers::ReliefPrior TileSet::prior_of(int tile, const algebra::Relief& relief) const {
+  observers::ReliefPrior prior = priors_[tile];
+  prior.variance += relief.released_variance;
+  return prior;
+}
+
 bool TileSet::has_much_to_learn(const observers::DepthTransfer& transfer) const {
   constexpr double kLargeGain = 16;
-  constexpr std::size_t kEnoughTiles = 32;
+  constexpr int kEnoughTiles = 32;
+  const auto count = static_cast<int>(tiles_.size());
   int votes = 0;
-  for (std::size_t i = 0; i < tiles_.size(); i += 1 + tiles_.size() / kEnoughTiles) {
-    if (tiles_[i].found) votes += transfer.gain_of(tiles_[i].sighting) > kLargeGain ? 1 : -1;
+  for (int i = 0; i < count; i += 1 + count / kEnoughTiles) {
+    if (!tiles_[i].found) continue;
+    const kernels::Outcome outcome = item_at(backend_->tile_memory().outcomes, i);
+    const double gain =
+        transfer.gain_of(observers::in_doubles(outcome.sighting), prior_of(i, outcome.relief).variance);
+    votes += gain > kLargeGain ? 1 : -1;
   }
   return votes > 0;
 }
@@ -54,9 +81,11 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
   origins_.clear();
   for (int i = 0; i < std::ssize(tiles_); ++i) {
     const Tile& tile = tiles_[i];
-    if (!tile.found || tile.sighting.information.isZero()) continue;
+    const kernels::Outcome outcome = item_at(backend_->tile_memory().outcomes, i);
+    if (!tile.found || outcome.sighting.information.trace() == 0) continue;
     if (const std::optional<observers::Depth> depth =
-            transfer.transfer(tile.relief, tile.sighting, tile.bearing)) {
+            transfer.transfer(prior_of(i, outcome.relief), tile.on_plane,
+                              observers::in_doubles(outcome.sighting), tile.bearing)) {
       survivors_.push_back(*depth);
       origins_.push_back({tile.id, i, tile.seen});
     }
@@ -75,10 +104,16 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
   lay_out(belief.view, flow.normal);
 
   observers::Handover handover{belief.view, plane.step, plane.d_view};
-  const std::span<const observers::ReliefPrior> priors = factors_.reduce(depths_, covariance, handover);
-  for (std::size_t i = 0; i < tiles_.size(); ++i)
-    tiles_[i].relief = {priors[i], depths_[i].on_plane, !tiles_[i].is_new};
+  priors_ = factors_.reduce(depths_, covariance, handover);
+  for (int i = 0; i < std::ssize(tiles_); ++i) {
+    Tile& tile = tiles_[i];
+    tile.relief = priors_[i].mean;
+    tile.on_plane = depths_[i].on_plane;
+    set_item(backend_->tile_memory().outcomes, i,
+             {.relief = algebra::relief_from(priors_[i].in_floats(), tile.on_plane, !tile.is_new)});
+  }
   set_skews(flow);
+  backend_->keep_as_keyframe(corners_);
   handover.scale_drift = ground_.scale_drift(belief.view.epipole.norm());
   if (survivors_.empty()) handover.unseen_ground = std::min(belief.view.epipole.norm(), 1.0);
   return handover;
@@ -113,7 +148,8 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
               .point = point,
               .found = true,
               .is_new = true};
-      const Vector2 bearing = point - WorkingCamera::skew_of(point, Vector2::Zero()) * view.optics;
+      const Vector2 bearing = point - observers::vector_of(algebra::skew_of(observers::pair_of(point), {}) *
+                                                           observers::triple_of(view.optics));
       const int nearest = nearest_.of(cell);
       depths_[cell] = ground_.expect(bearing, normal.dot(bearing.homogeneous()),
                                      nearest < 0 ? nullptr : &survivors_[nearest]);
@@ -125,8 +161,12 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
 }
 
 void TileSet::set_skews(const observers::CameraFlow& flow) {
-  for (Tile& tile : tiles_)
-    tile.skew = camera_->skew_at(tile.point, flow.at(tile.point, tile.relief.estimate()));
+  for (int i = 0; i < std::ssize(tiles_); ++i) {
+    const kernels::Pair point = observers::pair_of<float>(tiles_[i].point);
+    const kernels::Pair velocity = observers::pair_of<float>(flow.at(tiles_[i].point, tiles_[i].relief));
+    set_item(backend_->tile_memory().keys, i,
+             {point, velocity * camera_->shutter().moment_of(point), priors_[i].in_floats()});
+  }
 }
 
 }  // namespace nadir::pipeline

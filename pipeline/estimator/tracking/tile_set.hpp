@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/backend.hpp"
 #include "nadir/diagnostics.hpp"
 #include "observers/scene/ground_model.hpp"
 #include "observers/scene/shape_factors.hpp"
@@ -16,12 +17,11 @@ struct Tile {
   int earlier_index = 0;  ///< among the last keyframe's tiles, if it was one of them
   kernels::Corner corner;
   Vector2 point = Vector2::Zero();  ///< in the keyframe, within half a pixel of its centre, normalised
-  observers::Skew skew = observers::Skew::Zero();  ///< how the optics have moved that point
-  observers::Relief relief;
+  double relief = 0;                ///< see algebra::Relief
+  bool on_plane = true;
   bool found = false;                 ///< in the last frame
   Vector2 seen = Vector2::Zero();     ///< where, or where it was sought; normalised
   Vector2 bearing = Vector2::Zero();  ///< the same, corrected for the optics
-  observers::Sighting sighting;       ///< if it was found
   bool is_in_view = false;            ///< and not masked
   bool is_new = false;                ///< in this keyframe
   double texture = 0;                 ///< the sum of its squared gradients, grey^2/pixel^2
@@ -34,11 +34,15 @@ std::vector<TileOutline> outlines_of(std::span<const Tile> tiles, const WorkingC
 /// relief it has learned. Each cell of the grid holds one; an empty cell gets a new one.
 class TileSet {
  public:
-  explicit TileSet(const WorkingCamera& camera);
+  /// The back end keeps what changes with each frame.
+  TileSet(const WorkingCamera& camera, kernels::Backend& backend);
 
+  /// Takes what the back end has concluded from the frame.
+  void read_outcomes();
   /// Whether this frame's parallax would make most tiles' depths much surer.
   [[nodiscard]] bool has_much_to_learn(const observers::DepthTransfer& transfer) const;
-  /// Moves the tiles that were found to the frame which `belief` describes, and adds new ones.
+  /// Moves the tiles that were found to the frame which `belief` describes, adds new ones, and makes it
+  /// the back end's keyframe.
   observers::Handover hand_over(const observers::View& predicted, const observers::ViewBelief& belief,
                                 const observers::ViewMatrix& covariance);
 
@@ -47,7 +51,6 @@ class TileSet {
 
   [[nodiscard]] std::span<Tile> tiles() { return tiles_; }
   [[nodiscard]] std::span<const Tile> tiles() const { return tiles_; }
-  [[nodiscard]] std::span<const kernels::Corner> corners() const { return corners_; }
 
  private:
   struct Origin {
@@ -56,10 +59,14 @@ class TileSet {
     Vector2 seen = Vector2::Zero();
   };
 
+  /// The tile's prior, with what its sightings have released.
+  [[nodiscard]] observers::ReliefPrior prior_of(int tile, const algebra::Relief& relief) const;
   void lay_out(const observers::View& view, const Vector3& normal);
 
   const WorkingCamera* camera_;
+  kernels::Backend* backend_;
   std::vector<Tile> tiles_;
+  std::span<const observers::ReliefPrior> priors_;  // in factors_
   std::vector<kernels::Corner> corners_;
   std::vector<observers::Depth> survivors_;
   std::vector<observers::Depth> depths_;  // of the new keyframe's tiles

@@ -1,11 +1,11 @@
 #pragma once
 
-namespace nadir::observers {
+namespace nadir {
 
 // Squared Mahalanobis lengths, for a measurement of up to three numbers.
 /// Beyond it a measurement is doubted.
-inline constexpr double kThreeSigmas = 9;
+inline constexpr float kThreeSigmas = 9;
 /// Beyond it the model is.
-inline constexpr double kFourSigmas = 16;
+inline constexpr float kFourSigmas = 16;
 
-}  // namespace nadir::observers
+}  // namespace nadir
