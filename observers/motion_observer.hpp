@@ -77,8 +77,10 @@ class MeanAcceleration {
   double seconds_ = 0;
 };
 
-// The bounds within which the observers keep a distance, m.
-inline constexpr double kNearestPlane = 0.03;
-inline constexpr double kFarthestPlane = 1000;
+/// (m/s^2)^2. It keeps a gain that is divided by the acceleration finite.
+inline constexpr double kExcitationFloor = 0.1;
+// The bounds within which the observers keep a distance in m, and a speed in m/s.
+inline constexpr double kLeastLength = 0.02;
+inline constexpr double kMostLength = 1000;
 
 }  // namespace nadir::observers

@@ -3,14 +3,13 @@
 #include <cmath>
 #include <utility>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
-constexpr Time kHeightEvery = std::chrono::milliseconds(250);
-constexpr double kSigma = 0.3;       // m, of the mean over that time
-constexpr double kWalk = 0.06;       // m/sqrt(s); weather, and the sensor warming up
-constexpr double kHeightLag = 0.2;   // s, the mean's own included
-constexpr double kHeightGate = 3.5;  // sigmas
+constexpr double kSigma = 0.3;  // m, of the mean between two readings
+constexpr double kWalk = 0.06;  // m/sqrt(s); weather, and the sensor warming up
 /// m. Below it the downwash raises the pressure, by as much as a metre's descent.
 constexpr double kGroundEffectHeight = 1.2;
 /// The share of the airspeed's pressure that reaches the sensor.
@@ -33,11 +32,11 @@ bool Barometer::add(const PressureSample& sample) {
 }
 
 std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& velocity, const Vector3& up) {
-  if (samples_.empty() || horizon - corrected_ < kHeightEvery) return std::nullopt;
+  if (samples_.empty() || horizon - corrected_ < kAidEvery) return std::nullopt;
   const auto count_until = [&](Time time) {
     return samples_.count_while([&](const PressureSample& s) { return s.stamp <= time; });
   };
-  const std::size_t first = count_until(horizon - kHeightEvery);
+  const std::size_t first = count_until(horizon - kAidEvery);
   const std::size_t end = count_until(horizon);
   if (first == end) return std::nullopt;
   double height = 0;
@@ -46,7 +45,7 @@ std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& v
   const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
   const double dynamic =
       dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
-  return Reading{height, square(kSigma) + square(kHeightLag * velocity.dot(up)),
+  return Reading{height, square(kSigma) + square(to_seconds(kAidEvery) * velocity.dot(up)),
                  square(kWalk) * seconds + square(dynamic)};
 }
 
@@ -82,15 +81,13 @@ void Barometer::correct(Filter& filter, Time horizon) {
 
   const auto predicted = imu_height(filter.state());
   const double residual = height - predicted.value;
-  const bool fits =
-      square(residual) < square(kHeightGate) * (filter.variance_of(predicted.d_state) + variance);
+  const bool fits = square(residual) < kThreeSigmas * (filter.variance_of(predicted.d_state) + variance);
   misses_ = fits ? 0 : misses_ + 1;
   if (fits) filter.correct(predicted.d_state, residual, variance);
 }
 
 void Barometer::check_scale(Filter& filter, const Heights& now) {
   constexpr Time kLongestClimb = std::chrono::seconds(60);
-  constexpr double kLargestScaleError = 0.5;  // more is a door or a downdraught
   if (!anchor_ || now.stamp - anchor_->stamp > kLongestClimb) anchor_ = now;
   const double climb = std::abs(now.estimated - anchor_->estimated);
   const double error = std::abs(now.measured - anchor_->measured - (now.estimated - anchor_->estimated));
@@ -98,7 +95,8 @@ void Barometer::check_scale(Filter& filter, const Heights& now) {
                                  square(dynamic_height(now.speed) - dynamic_height(anchor_->speed)));
   disputes_ = error > 2 * std::hypot(sigma, kHeightScaleError * climb) ? disputes_ + 1 : 0;
   if (disputes_ < kMostMisses) return;
-  if (error < kLargestScaleError * climb) filter.doubt_scale(error / climb);
+  // More is a door or a downdraught.
+  if (error < kLostScale * climb) filter.doubt_scale(error / climb);
   anchor_.reset();
 }
 

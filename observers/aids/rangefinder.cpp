@@ -6,15 +6,15 @@
 #include <span>
 #include <utility>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kLeastCosine = 0.5;  // between the beam and the normal
-constexpr Time kLongestAge = 100ms;   // of a sample at its frame
-constexpr Time kLongestRun = 1500ms;  // of the samples that must agree
-constexpr double kLargestSpread = 0.1;
+constexpr double kLeastCosine = 0.5;      // between the beam and the normal
+constexpr Time kLongestRun = 1500ms;      // of the samples that must agree
 constexpr double kQuartileRange = 1.349;  // of a normal distribution, in sigmas
 
 constexpr double kRangeScaleError = 0.015;  // relative
@@ -23,11 +23,7 @@ constexpr double kRangeLag = 0.06;          // s
 
 /// A tile averages over steps that a beam falls into, and the error lasts from reading to reading.
 constexpr double kUnevenFactor = 2;
-constexpr Time kRangeEvery = 300ms;
-constexpr double kRangeGate = 3;  // sigmas
-/// Of the ratio's logarithm. A reading nearer than this may be right though the filter is sure it is not.
-constexpr double kLargestDisagreement = 0.35;
-constexpr double kYield = 0.02;  // what each such reading adds to the filter's relative sigma
+constexpr double kYield = 0.02;  // to the filter's relative sigma, for each reading that it wrongly refuses
 
 }  // namespace
 
@@ -53,7 +49,7 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
   const double cosine = flow.normal.dot(beam(tracker.mount()));
   const RangeSample& latest = samples_[count - 1];
   if (std::isnan(unevenness) || cosine <= kLeastCosine) return;
-  if (latest.stamp > std::max(before, horizon - kLongestAge))
+  if (latest.stamp > std::max(before, horizon - kLongestSilence))
     scales_.push({latest.stamp, latest.range * cosine / start_up.distance()});
 
   distance_ = steady_scale() * start_up.distance();
@@ -63,7 +59,7 @@ void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness)
                      normal_variance * (1 / square(cosine) - 1));
   if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
     const double fitted = tracker.camera().distance_ratio / guess->inverse_distance;
-    is_contradicted_ = std::abs(std::log(distance_ / fitted)) > kLargestDisagreement;
+    is_contradicted_ = std::abs(std::log(distance_ / fitted)) > kRoughScale;
   }
 }
 
@@ -76,8 +72,7 @@ double Rangefinder::steady_scale() const {
   const double newest = values.back();
   std::ranges::sort(values);
   const double median = values[3];
-  return std::max(values[5] - values[1], std::abs(newest - median)) < kLargestSpread * median ? median
-                                                                                              : kUnknown;
+  return std::max(values[5] - values[1], std::abs(newest - median)) < kSureScale * median ? median : kUnknown;
 }
 
 double Rangefinder::scatter() const {
@@ -95,15 +90,16 @@ double Rangefinder::scatter() const {
 }
 
 void Rangefinder::correct(Filter& filter) {
-  if (std::isnan(distance_) || is_contradicted_ || now_ - corrected_ < kRangeEvery) return;
+  if (std::isnan(distance_) || is_contradicted_ || now_ - corrected_ < kAidEvery) return;
   corrected_ = now_;
   const auto predicted = plane_distance(filter.state(), filter.pose());
   const Matrix<1, kStateSize> d_state = predicted.d_state / predicted.value;
   const double variance = filter.variance_of(d_state);
   // As a ratio of inverse distances, in which the state is linear.
   const double residual = 1 - predicted.value / distance_;
-  if (square(residual) > square(kRangeGate) * (variance + square(sigma_))) {
-    if (std::abs(std::log(distance_ / predicted.value)) < kLargestDisagreement) filter.doubt_scale(kYield);
+  if (square(residual) > kThreeSigmas * (variance + square(sigma_))) {
+    // A reading that is near may be right though the filter is sure that it is not.
+    if (std::abs(std::log(distance_ / predicted.value)) < kRoughScale) filter.doubt_scale(kYield);
   } else if (variance > square(sigma_ / 2)) {  // its errors last, so more readings make it no surer than this
     filter.correct(d_state, residual, square(sigma_));
   }
@@ -115,9 +111,8 @@ ScaleCheck Rangefinder::check(const Filter& filter) const {
 }
 
 std::optional<double> Rangefinder::trusted_distance() const {
-  constexpr double kLargestSigma = 0.2;
-  return !std::isnan(distance_) && sigma_ < kLargestSigma && !is_contradicted_ ? std::optional(distance_)
-                                                                               : std::nullopt;
+  return !std::isnan(distance_) && sigma_ < kFairScale && !is_contradicted_ ? std::optional(distance_)
+                                                                            : std::nullopt;
 }
 
 }  // namespace nadir::observers

@@ -4,26 +4,20 @@
 #include <cmath>
 #include <utility>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
 constexpr double kNoiseFactor = 3;
-/// sqrt(s). The accelerometer's gain is off, and its bias turns with the body.
-constexpr double kGainNoise = 0.02;
-constexpr double kTurnedBias = 0.1;  // m/s^2
 // The error of the travel that the images show, in distances. It lasts for several frames, which these allow
 // for.
 constexpr double kSeenSigma = 0.004;
 constexpr double kSeenShare = 0.05;
-constexpr double kSeenInflation = 4;  // of the tracker's own variance
-/// A longer innovation, squared, means that the bridge knows less than it thinks.
-constexpr double kLargestSurprise = 16;
+constexpr double kSeenInflation = 4;        // of the tracker's own variance
 constexpr double kLargestTimeOffset = 0.3;  // s; how far ahead the IMU is fed
-constexpr double kScaledDoubt = 0.25;       // relative
 constexpr double kLargestPull = 0.6;        // m/s
 constexpr double kLeastClimb = 2;           // m
-/// How far unseen ground rises or falls, over the root of the distance times the travel.
-constexpr double kUnseenSlope = 0.15;
 
 }  // namespace
 
@@ -70,14 +64,16 @@ void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, b
 void Bridge::add_process_noise(const Preintegration& step, const Vector3& gained, const ImuNoise& noise) {
   const double dt = step.seconds;
   const double unseen = unseen_motion(step);
+  // The accelerometer's gain is off for a second or so, and its bias turns with the body.
   const double velocity_variance = square(noise.accelerometer) * dt +
-                                   square(kGainNoise) * gained.squaredNorm() / dt +
+                                   square(2 * kGainDoubt) * gained.squaredNorm() / dt +
                                    square(kUnseenJerk * unseen);
   const double turn = vector_from_rotation(step.start_from_end).norm();
   auto variances = covariance_.diagonal().array();
   variances.segment<3>(kTravel) += velocity_variance * square(dt) / 3;
   variances.segment<3>(kVelocity) += velocity_variance;
-  variances.segment<3>(kAcceleration) += square(noise.accelerometer_walk) * dt + square(kTurnedBias) * turn;
+  variances.segment<3>(kAcceleration) +=
+      square(noise.accelerometer_walk) * dt + square(kAccelerometerBiasSigma) * turn;
   variances.segment<2>(kAcceleration) +=
       square(kGravity) * (square(noise.gyroscope) * dt + square(kUnseenTurnAcceleration * unseen));
   variances.segment<2>(kJerk) += square(kGravity * noise.gyroscope_walk) * dt;
@@ -108,7 +104,7 @@ void Bridge::correct(const Filter& tracker) {
   d_state.col(kDistance) = -seen * std::max(1 - 1 / seen.dot(Cholesky(noise).solve(seen)), 0.0);
   const double farthest = std::abs(key_distance_) + 2 * std::sqrt(covariance_(kDistance, kDistance));
   correct<3>(d_state, key_distance_ * seen - travel_ - lag_ * velocity_, square(farthest) * noise);
-  scaled_seconds_ = doubt() < kScaledDoubt ? scaled_seconds_ + frame_seconds_ : 0;
+  scaled_seconds_ = doubt() < kRoughScale ? scaled_seconds_ + frame_seconds_ : 0;
 }
 
 void Bridge::take_distance(double distance, double doubt) {
@@ -135,7 +131,8 @@ template <int Rows>
 void Bridge::correct(const Matrix<Rows, kSize>& d_state, const Vector<Rows>& residual,
                      const Matrix<Rows>& noise) {
   const auto spread = [&] { return Cholesky<Rows>(propagated(d_state, covariance_) + noise); };
-  covariance_ *= std::clamp(residual.dot(spread().solve(residual)) / kLargestSurprise, 1.0, 2.0);
+  // A long innovation means that it knows less than it thinks.
+  covariance_ *= std::clamp(residual.dot(spread().solve(residual)) / kFourSigmas, 1.0, 2.0);
   const Cholesky<Rows> widened = spread();
   const Matrix<kSize, Rows> cross = times_transposed(covariance_, d_state);
   covariance_ -= outer(widened.whiten_rows(cross));
@@ -183,7 +180,8 @@ void Bridge::renew_keyframe_unseen() {
   d_state.row(kDistance) = d_distance();
   transform(d_state);
   key_distance_ = distance();
-  covariance_(kDistance, kDistance) += square(kUnseenSlope) * std::abs(key_distance_) * travel;
+  // Unseen ground rises or falls with the root of the travel.
+  covariance_(kDistance, kDistance) += square(kFairScale) * std::abs(key_distance_) * travel;
   renew_keyframe(1, 0);
   const double sigma = std::sqrt(covariance_.diagonal().segment<3>(kVelocity).mean());
   coasted_drift_ = doubt() < 1 ? std::min(sigma, kLargestPull) : 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "observers/bridge/bridge.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -11,10 +12,7 @@ namespace {
 // Standard deviations of what nothing is known of.
 constexpr double kUnknownSpeed = 10;        // m/s
 constexpr double kUnknownAcceleration = 3;  // m/s^2
-constexpr double kUnknownRate = 0.02;       // rad/s
 constexpr double kUnknownDistance = 50;     // m
-/// Relative. A distance that is less sure is not given out.
-constexpr double kLargestDoubt = 0.5;
 /// Relative; the time offset's and the calibration's share of the velocity's error, and the tracker's of the
 /// distance's.
 constexpr double kUnmodelledError = 0.05;
@@ -30,7 +28,7 @@ Bridge::Bridge(const Filter& tracker, const ImuHistory& imu, const Estimate& pos
       gyroscope_bias_(tracker.state().gyroscope_bias) {
   forget_motion(imu.mean(time_ - std::chrono::milliseconds(100), time_));
   forget_distance(tracker);
-  covariance_.diagonal().segment<2>(kJerk).setConstant(square(kGravity * kUnknownRate));
+  covariance_.diagonal().segment<2>(kJerk).setConstant(square(kGravity * kGyroscopeBiasSigma / 2));
 }
 
 void Bridge::forget_motion(const ImuSample& recent) {
@@ -118,7 +116,7 @@ void Bridge::distrust(double error) {
   covariance_ += square(error) * outer(lengths);
   covariance_.diagonal().segment<3>(kVelocity).array() += square(error * (1 + velocity_.norm()));
   covariance_.diagonal().segment<3>(kAcceleration).array() += square(error * kUnknownAcceleration);
-  covariance_.diagonal().segment<2>(kJerk).array() += square(error * kGravity * kUnknownRate);
+  covariance_.diagonal().segment<2>(kJerk).array() += square(error * kGravity * kGyroscopeBiasSigma / 2);
 }
 
 Bridge::Row Bridge::d_distance() const {
@@ -132,7 +130,7 @@ double Bridge::doubt() const {
 }
 
 double Bridge::clearance() const {
-  if (doubt() < kLargestDoubt) return distance();
+  if (doubt() < kLostScale) return distance();
   return std::isnan(rest_height_) ? HUGE_VAL : position_.z() - rest_height_;
 }
 
@@ -148,7 +146,7 @@ void Bridge::fill(Estimate& estimate) const {
   estimate.velocity = body_from_world * velocity_;
   estimate.velocity_sigma =
       (variances + square(kUnmodelledError) * estimate.velocity.cwiseAbs2()).cwiseSqrt();
-  if (doubt() > kLargestDoubt) return;
+  if (doubt() > kLostScale) return;
   estimate.distance = distance();
   estimate.distance_sigma = distance() * std::hypot(doubt(), kUnmodelledError);
   estimate.normal = (world_from_body_ * mount_.body_from_camera).conjugate() * normal_;

@@ -4,16 +4,14 @@
 #include <array>
 #include <cmath>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
 constexpr Time kWindow = std::chrono::milliseconds(500);
 constexpr double kLargestShift = 0.25;        // pixels
 constexpr double kShiftResolution = 0.05;     // pixels
-constexpr double kLargestRate = 0.2;          // rad/s; an uncalibrated bias can be half of this
-constexpr double kLargestForceError = 0.6;    // m/s^2
-constexpr double kLeastForceSigma = 0.05;     // m/s^2
-constexpr double kLeastRateSigma = 0.004;     // rad/s
 constexpr double kLargestForceChange = 0.15;  // m/s^2, between the halves of the window
 
 /// Vibration that is sampled too slowly turns into slow swings, which the IMU alone would take for motion.
@@ -55,13 +53,13 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
   const ImuSample early = imu.mean(start, start + kWindow / 2);
   const ImuSample late = imu.mean(start + kWindow / 2, now);
   const Vector3 force = (early.specific_force + late.specific_force) / 2;
-  const bool agrees = late.rate.norm() < kLargestRate &&
-                      std::abs(force.norm() - kGravity) < kLargestForceError &&
+  const bool agrees = late.rate.norm() < 4 * kGyroscopeBiasSigma &&
+                      std::abs(force.norm() - kGravity) < kGravityGate &&
                       (late.specific_force - early.specific_force).norm() < kLargestForceChange;
   if (!agrees) return std::nullopt;
   return Rest{force,
               (early.rate + late.rate) / 2,
-              kLeastForceSigma + (late.specific_force - early.specific_force).norm(),
+              kLeastAccelerationSigma + (late.specific_force - early.specific_force).norm(),
               kLeastRateSigma + (late.rate - early.rate).norm(),
               (shift + kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow),
               wander_of(imu, start, force)};

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -16,15 +17,7 @@ constexpr double kTimeOffsetWalk = 5e-4;
 constexpr double kLargestTimeOffsetWalk = 0.005;
 /// rad/s. Slower turns, as in a calm hover, show only noise of the offset, so it is held.
 constexpr double kLeastTellingRate = 0.1;
-/// The rate that bridges to the exposure is the mean over this, in which a rotor's vibration mostly cancels.
-constexpr Time kLatestSpan = std::chrono::milliseconds(5);
-constexpr double kEarlierRateSeconds = 0.05;
-/// m/s^2 from one frame to the next. More is a touchdown or a knock, which the time offset's derivative is
-/// too smooth to place, so the velocity is doubted by what the excess does in kJoltSeconds.
-constexpr double kUsualJolt = 4;
-constexpr double kJoltSeconds = 0.03;
 constexpr double kLargestMeasuredInflation = 16;
-constexpr double kLargestMeasuredTurnInflation = 30;
 
 }  // namespace
 
@@ -63,7 +56,7 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   Preintegration step = preintegrate(imu, time_, until, state_.gyroscope_error(imu.mean(time_, until).rate),
                                      state_.accelerometer_bias);
   time_ = until;
-  const ImuSample latest = imu.mean(until - kLatestSpan, until);
+  const ImuSample latest = imu.mean(until - kVibrationSpan, until);
   const Vector3 rate = latest.rate - state_.gyroscope_error(latest.rate);
   if (step.seconds > 0) {
     Transition transition = quiet_transition(step);
@@ -95,15 +88,15 @@ Transition Filter::quiet_transition(const Preintegration& imu) {
   const Quaternion& key_from_end = transition.value.key_from_body;
   auto d_scale = transition.d_state.col(slot::kInverseDistance);
   const Vector3 measured = key_from_end.conjugate() * d_scale.segment<3>(slot::kVelocity) / imu.seconds;
-  jolt_ = acceleration_.jump(measured);
-  d_scale.segment<3>(slot::kVelocity) = key_from_end * acceleration_.next(measured, imu.seconds) * imu.seconds;
+  d_scale.segment<3>(slot::kVelocity) =
+      key_from_end * acceleration_.next(measured, imu.seconds) * imu.seconds;
   d_scale.segment<3>(slot::kPosition) = d_scale.segment<3>(slot::kVelocity) * (imu.seconds / 2);
   for (int axis = 0; axis < 3; ++axis) {
     transition.d_state.block<9, 3>(0, slot::kGyroscopeGain + 3 * axis) =
         transition.d_state.block<9, 3>(0, slot::kGyroscopeBias) * earlier_rate_[axis];
   }
   earlier_rate_ += (vector_from_rotation(imu.start_from_end) - imu.seconds * earlier_rate_) /
-                   (imu.seconds + kEarlierRateSeconds);
+                   (imu.seconds + kSmoothSeconds);
   return transition;
 }
 
@@ -120,12 +113,11 @@ void Filter::add_process_noise(const Preintegration& imu) {
   const double velocity_variance =
       square(noise_.velocity_walk) * dt +
       square(state_.inverse_distance) *
-          (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen) +
-           square(kJoltSeconds * std::max(jolt_ - kUsualJolt, 0.0)));
+          (inflation * square(noise_.imu.accelerometer) * dt + square(kUnseenJerk * unseen));
   // Corrections inflate only the part that grows with the rate, or a narrow lens's sideways moves would pass
   // for turns.
-  const double turn_inflation = std::clamp(mean_rate_.variance() * dt / square(noise_.imu.gyroscope), 1.0,
-                                           kLargestMeasuredTurnInflation);
+  const double turn_inflation =
+      std::clamp(mean_rate_.variance() * dt / square(noise_.imu.gyroscope), 1.0, kLargestMeasuredInflation);
   const double turn_density = turn_inflation * square(noise_.imu.gyroscope) +
                               gyroscope_inflation_ * square(kGyroscopeGainNoise) * lead_.rate.squaredNorm();
   add(slot::kAttitude, slot::kAttitude, turn_density * dt + square(kUnseenTurnAcceleration * unseen));
@@ -190,7 +182,7 @@ Vector3 Filter::variances_of(const Matrix<3, kStateSize>& d_state) const {
 bool Filter::is_sound() const {
   const double ratio = camera().distance_ratio;
   return ratio > 0.2 && ratio < 5 && covariance_.diagonal().allFinite() &&
-         std::abs(state_.time_offset) < 0.3 && lead_.seconds < to_seconds(kLongestImuLag);
+         std::abs(state_.time_offset) < 0.3 && lead_.seconds < to_seconds(kLongestSilence);
 }
 
 ViewBelief Filter::belief() const {

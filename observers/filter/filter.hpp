@@ -6,11 +6,9 @@
 #include "observers/inertial/white_noise.hpp"
 #include "observers/linear_algebra.hpp"
 #include "observers/motion_observer.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
-
-/// A frame whose exposure is further past the IMU's last sample cannot be used.
-inline constexpr Time kLongestImuLag = std::chrono::milliseconds(100);
 
 /// An iterated error-state Kalman filter on the view from the keyframe to the frame.
 ///
@@ -145,7 +143,6 @@ class Filter {
   WhiteNoise mean_rate_;
   double scale_correction_ = 1;
   double frame_seconds_ = 0;
-  double jolt_ = 0;  // m/s^2
   double jitter_ = 0;
   int late_frames_ = 0;  // in a row
   double gyroscope_inflation_ = 1;

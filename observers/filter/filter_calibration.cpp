@@ -16,11 +16,9 @@ namespace {
 constexpr double kMountSigma = 0.003;  // rad, about each axis
 constexpr double kGainSigma = 0.0015;
 constexpr double kFocalSigma = 0.002;
-constexpr double kRadialSigma = 0.001;
 
-// A rig that is found further off than these is taken to be kRoughFactor times worse in everything.
-constexpr double kLargestGoodTurn = 0.02;  // rad
-constexpr double kLargestGoodLensError = 0.01;
+// A rig that is found more sigmas off than the first is taken to be the second times worse in everything.
+constexpr double kLargestGood = 6;
 constexpr double kRoughFactor = 8;
 constexpr double kRoughShare = 0.5;  // the chance of that, before the flight has shown it
 /// With a lens still further off, the filter was linearised too wrongly to be mended, and goes on forgetting.
@@ -32,7 +30,7 @@ void for_each_prior(const Visit& visit) {
   for (int i = 0; i < 3; ++i) visit(slot::kMount + i, square(kMountSigma));
   for (int i = 0; i < 9; ++i) visit(slot::kGyroscopeGain + i, square(kGainSigma));
   visit(slot::kOptics + optics::kFocal, square(kFocalSigma));
-  visit(slot::kOptics + optics::kRadial, square(kRadialSigma));
+  visit(slot::kOptics + optics::kRadial, square(kFocalSigma / 2));
 }
 
 }  // namespace
@@ -56,9 +54,10 @@ void Filter::reconsider_calibration(double seconds) {
       covariance_(index, index) += square(kRoughFactor) * variance * seconds / kForgettingSeconds;
     });
   }
-  const bool is_good = state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGoodTurn &&
-                       std::abs(state_.optics[optics::kFocal]) < kLargestGoodLensError &&
-                       std::abs(state_.optics[optics::kRadial]) < kLargestGoodLensError;
+  const bool is_good =
+      state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGood * kMountSigma &&
+      std::abs(state_.optics[optics::kFocal]) < kLargestGood * kFocalSigma &&
+      std::abs(state_.optics[optics::kRadial]) < kLargestGood * kFocalSigma;
   if (is_good || is_calibration_rough_) return;
   is_calibration_rough_ = true;
   // A prior is a measurement that the calibration is as stated, and one of negative variance takes it back.

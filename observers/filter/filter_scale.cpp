@@ -4,14 +4,13 @@
 
 #include "observers/filter/filter.hpp"
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
 /// 1/s. Noise takes up about this many degrees of freedom, the filter's bandwidth. Larger steps are faults.
 constexpr double kMostFreedoms = 8;
-/// Relative. The attenuation is worked out to second order in the scale's sigma, and holds below this.
-constexpr double kSmallScaleSigma = 0.1;
 
 /// What linearising leaves out grows with the square of the scale's sigma, and equals it at this one. The two
 /// are sized on the rough flights 1 to 600, to cover the errors over 0.25 m/s.
@@ -25,7 +24,8 @@ double Filter::linearisation_sigma() const {
 }
 
 StateVector Filter::attenuation(const StateVector& step) const {
-  if (state_.inverse_distance <= 0 || scale_sigma() >= kSmallScaleSigma) return StateVector::Zero();
+  // It is worked out to second order in the scale's sigma.
+  if (state_.inverse_distance <= 0 || scale_sigma() >= kSureScale) return StateVector::Zero();
   const StateVector with_scale = covariance_.col(slot::kInverseDistance);
   const double variance = with_scale[slot::kInverseDistance];
   // The part of the velocity's step that the scale's step does not explain is the accelerometer's noise.

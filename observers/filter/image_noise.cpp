@@ -3,16 +3,15 @@
 #include <algorithm>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
-constexpr double kMemorySeconds = 1.5;
-/// Until then it is this share of the age, as the first residuals are those of a filter that is far off.
+/// At first the memory is this share of the age, as the first residuals are those of a filter that is far
+/// off.
 constexpr double kRecentShare = 0.25;
 constexpr double kLongestCorrelationSeconds = 0.5;
-/// Errors that look like motion leave no residual. They are taken to last at least this long.
-constexpr double kShortestCorrelationSeconds = 0.3;
 /// Residuals show only the errors that no motion explains; twice as much is taken to hide in the motion.
 constexpr double kUnseenErrors = 3;
 /// One wild frame raises the estimate by no more than this many ordinary ones would.
@@ -26,8 +25,9 @@ double ImageNoise::inflation() const {
   const double correlation = std::clamp(paired_product_ / paired_power_, 0.0, 0.999);
   const double frames_per_sample = std::min((1 + correlation) / (1 - correlation),
                                             std::max(kLongestCorrelationSeconds / frame_seconds_, 1.0));
+  // Errors that look like motion leave no residual. They are taken to last as long as the filter remembers.
   return std::max({std::min(kUnseenErrors * power_ / expected_, kLargestFactor) * frames_per_sample,
-                   kShortestCorrelationSeconds / frame_seconds_, 1.0});
+                   kSwingSeconds / frame_seconds_, 1.0});
 }
 
 void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information, double expected,

@@ -3,19 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
-constexpr double kScaleGate = 0.15;   // of the ratio's logarithm, on top of three sigmas
 constexpr int kScaleFailures = 2;     // any one observer can be wrong
-constexpr double kGravityGate = 0.6;  // m/s^2
 constexpr double kNormalGate = 0.15;  // rad
-/// A sound filter's mean is under 8, the number of directions that a plane shows.
-constexpr double kInnovationGate = 25;
 constexpr double kUsualInnovation = 4;
-constexpr double kInnovationSeconds = 0.3;
-constexpr double kLargestTestRatio = 4;    // of one innovation, so that one wild frame is not enough
-constexpr double kUnexplainedError = 0.3;  // relative, when the failing check gives no scale
+constexpr double kLargestTestRatio = 4;  // of one innovation, so that one wild frame is not enough
 
 constexpr double kWarningSeconds = 0.09;
 constexpr double kFaultSeconds = 0.45;
@@ -23,7 +19,7 @@ constexpr double kRecoveryRate = 0.5;  // seconds of failure forgotten per secon
 
 /// Positive when the source's lengths are the longer ones.
 double test_ratio(const ScaleCheck& check, double scale_sigma) {
-  return std::log(check.ratio) / (kScaleGate + 3 * std::hypot(check.sigma, scale_sigma));
+  return std::log(check.ratio) / (kFairScale + 3 * std::hypot(check.sigma, scale_sigma));
 }
 
 /// How far off the filter is by the mildest of the checks that fail the same way; zero without enough.
@@ -47,12 +43,12 @@ double scale_error(const ConsistencyChecks& checks) {
 
 void FaultDetector::update(const ConsistencyChecks& checks, double seconds) {
   if (!std::isnan(checks.innovation)) {
-    const double innovation = std::min(checks.innovation, kLargestTestRatio * kInnovationGate);
-    mean_innovation_ += std::min(seconds / kInnovationSeconds, 0.2) * (innovation - mean_innovation_);
+    const double innovation = std::min(checks.innovation, kLargestTestRatio * kViewGate);
+    mean_innovation_ += std::min(seconds / kSwingSeconds, 0.2) * (innovation - mean_innovation_);
   }
-  const bool fails_alone = mean_innovation_ / kInnovationGate > 1 ||
-                           checks.gravity_error / kGravityGate > 1 || checks.normal_error / kNormalGate > 1;
-  suspected_error_ = std::max(scale_error(checks), fails_alone ? kUnexplainedError : 0);
+  const bool fails_alone = mean_innovation_ / kViewGate > 1 || checks.gravity_error / kGravityGate > 1 ||
+                           checks.normal_error / kNormalGate > 1;
+  suspected_error_ = std::max(scale_error(checks), fails_alone ? kRoughScale : 0);
   failing_seconds_ = std::max(failing_seconds_ + (is_failing() ? 1 : -kRecoveryRate) * seconds, 0.0);
 }
 

@@ -3,11 +3,6 @@
 #include "observers/inertial/preintegration.hpp"
 
 namespace nadir::observers {
-namespace {
-
-constexpr double kLongestForecastStep = 0.2;  // s
-
-}  // namespace
 
 std::optional<Estimate> forecast(const Fix& fix, const ImuHistory& imu, Time time) {
   const Estimate& then = fix.estimate;
@@ -17,7 +12,7 @@ std::optional<Estimate> forecast(const Fix& fix, const ImuHistory& imu, Time tim
 
   const Preintegration step = preintegrate(imu, fix.inertial.exposure, time, fix.inertial.gyroscope_bias,
                                            fix.inertial.accelerometer_bias);
-  if (step.longest_step > kLongestForecastStep) return std::nullopt;
+  if (step.longest_step > to_seconds(kLongestImuGap)) return std::nullopt;
   const double seconds = step.seconds;
   // In the body's axes as they were.
   const Vector3 gravity = then.world_from_body.conjugate() * Vector3(0, 0, -kGravity);

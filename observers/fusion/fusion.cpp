@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
@@ -19,10 +21,6 @@ constexpr double kUsualTurnRatio = 0.8;  // see ImuInflation
 
 constexpr Time kLongestFrameGap = 5s;
 
-// How much the plane may have changed under a camera that saw nothing of it, relative.
-constexpr double kUnseenSigma = 0.15;
-constexpr double kUnseenRoughSigma = 0.3;  // more, if the scene was not flat
-
 ImuNoise in_flight(ImuNoise noise) {
   noise.gyroscope *= kImuNoiseFactor;
   noise.accelerometer *= kImuNoiseFactor;
@@ -32,7 +30,7 @@ ImuNoise in_flight(ImuNoise noise) {
 }
 
 bool covers(const ImuHistory& imu, Time exposure) {
-  return imu.reaches_back_to(exposure) && exposure - imu.last_until(exposure).stamp <= kLongestImuLag;
+  return imu.reaches_back_to(exposure) && exposure - imu.last_until(exposure).stamp <= kLongestSilence;
 }
 
 bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
@@ -107,9 +105,9 @@ bool Fusion::gives_up_start() {
 
 double Fusion::correct(const ViewMeasurement& measurement) {
   StartUp& start_up = start_up_.value();
-  const double unseen_variance =
-      square(kUnseenSigma + kUnseenRoughSigma * std::max(1 - 2 * plane_share_, 0.0)) *
-      std::min(std::exchange(unseen_ground_, 0), 1.0);
+  // The plane may have changed under a camera that saw nothing of it, the more so if the scene was not flat.
+  const double unseen_variance = square(kFairScale + kRoughScale * std::max(1 - 2 * plane_share_, 0.0)) *
+                                 std::min(std::exchange(unseen_ground_, 0), 1.0);
   Filter::Correction correction = start_up.correct(measurement);
   if (filter_) {
     filter_->doubt_plane(unseen_variance, unseen_variance);

@@ -5,16 +5,11 @@
 
 #include "observers/fusion/fusion.hpp"
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
-// Relative errors of the scale.
-constexpr double kTrackingError = 0.1;
-constexpr double kRecoveryDoubt = 0.3;
-constexpr double kUnsettledDoubt = 0.1;   // a new filter is linearised about guesses, and too sure of itself
-constexpr double kGainDoubt = 0.01;       // the accelerometer's gain
-constexpr double kRoughGainDoubt = 0.02;  // the same, on a rig whose calibration is rough
 constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
 constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades, and that of clipping
 
@@ -25,18 +20,12 @@ constexpr double kInflationPower = 0.15;
 /// The speed's bound is two sigmas while the start-up's fit confirms the scale. Without that the errors have
 /// longer tails.
 constexpr double kUnconfirmedSigmas = 3;
-constexpr Time kConfirmationLasts = std::chrono::seconds(2);
 /// m/s. Below it the speed need be no surer than at it.
 constexpr double kSlowSpeed = 0.5;
 
 constexpr Time kLongestDoubt = std::chrono::milliseconds(500);  // of a bridge that has images
 
-/// m/s^2; what scale errors and vibration leave, however well the bias is known.
-constexpr double kLeastAccelerationSigma = 0.05;
-constexpr double kRestTiltSigma = 0.02;  // rad; an accelerometer's bias over gravity
-
-/// Below this share of tiles on the plane, the distance's sigma grows, up to the distance itself.
-constexpr double kLeastPlaneShare = 0.2;
+constexpr double kRestTiltSigma = kAccelerometerBiasSigma / kGravity;  // rad
 
 }  // namespace
 
@@ -142,11 +131,12 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
                                      filter.variances_if_rough(velocity.d_state) + lag_error.cwiseAbs2();
   const double distance_sigma = factor * std::sqrt(filter.variance_of(distance.d_state));
 
-  const double doubt = std::max(detector_.suspected_error(),
-                                life_.state() == Lifecycle::State::kRecovering ? kRecoveryDoubt : 0);
-  const double rig_doubt = std::max(filter.is_calibration_rough() ? kRoughGainDoubt : kGainDoubt,
+  const double doubt =
+      std::max(detector_.suspected_error(), life_.state() == Lifecycle::State::kRecovering ? kRoughScale : 0);
+  const double rig_doubt = std::max(filter.is_calibration_rough() ? 2 * kGainDoubt : kGainDoubt,
                                     kUnmendedShare * std::abs(state.optics[optics::kFocal]));
-  const double unsettled = kUnsettledDoubt * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
+  // A new filter is linearised about guesses, and too sure of itself.
+  const double unsettled = kSureScale * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
   const double unmodelled =
       std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled, filter.linearisation_sigma());
@@ -155,20 +145,21 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // The other axes give the scale, unless most of the motion is along the one that clips.
   const double speed_doubt =
       rig_doubt + clipped_shares_.dot((2 * course.cwiseAbs2() - Vector3::Ones()).cwiseMax(0));
-  const double sigmas = stamp_ - confirmed_ < kConfirmationLasts ? 2 : kUnconfirmedSigmas;
+  const double sigmas = stamp_ - confirmed_ < Lifecycle::kRecovery ? 2 : kUnconfirmedSigmas;
   // The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
       std::hypot(sigmas * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
                  sigmas * speed_doubt * speed, unsettled * speed);
-  const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kTrackingError &&
-                    speed_bound < kTrackingError * std::max(speed, kSlowSpeed) && !detector_.has_warning();
+  const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kSureScale &&
+                    speed_bound < kSureScale * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;
   world_.fill_pose(filter, estimate);
   estimate.velocity = velocity.value;
   estimate.velocity_sigma = (velocity_variances + (unmodelled * velocity.value).cwiseAbs2()).array().sqrt() +
                             doubt * velocity.value.norm();
   estimate.distance = distance.value;
-  const double plane_doubt = std::max(1 - plane_share_ / kLeastPlaneShare, 0.0);
+  // The fewer tiles lie on the plane, the less its distance means.
+  const double plane_doubt = std::max(1 - plane_share_ / kChanceShare, 0.0);
   estimate.distance_sigma =
       std::hypot(distance_sigma, unmodelled * distance.value) + distance.value * (plane_doubt + doubt);
   estimate.normal = camera.value.key_from_camera.conjugate() * state.normal.vector();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "observers/fusion/fusion.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
@@ -15,16 +16,8 @@ constexpr Time kLongestCoast = 10s;
 constexpr Time kProbation = 10s;
 /// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
 constexpr double kLargestCoastingSigma = 0.3;
-constexpr double kLargestCoastingShare = 0.15;
-constexpr double kLostScaleSigma = 0.5;  // beyond it the sigmas, being linearised, mean little
 
-// A candidate begins from a fit with the first doubt, and is confirmed by one with the second. All relative.
-constexpr double kRoughDoubt = 0.6;
-constexpr double kConfirmingDoubt = 0.3;
-constexpr double kAgreement = 0.15;
-constexpr double kConfirmedSigma = 0.2;
-constexpr double kLargestScaleCorrection = 0.35;  // of the logarithm, since the first guess
-constexpr Time kCandidateEvery = 500ms;           // at most, as a start costs many frames' time
+constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frames' time
 
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
@@ -45,7 +38,7 @@ ConsistencyChecks Fusion::check_against_start_up() {
   if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
     against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
                         kFitSigmaShare * guess->doubt};
-    if (std::abs(against_fit_.fit.ratio - 1) < kAgreement / 2) confirmed_ = stamp_;
+    if (std::abs(against_fit_.fit.ratio - 1) < kFairScale / 2) confirmed_ = stamp_;
     against_fit_.gravity_error =
         (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
   }
@@ -66,9 +59,8 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
     return outcome == Outcome::kConfirmed ? outcome : try_to_start(starts, false, imu);
   }
   // A start that no fit has borne out may be wrong in more than its scale, which then runs away.
-  const bool has_run_away =
-      life_.filter_age() < std::min<Time>(stamp_ - confirmed_, kProbation) &&
-      std::abs(std::log(filter_->scale_correction())) > 2 * kLargestScaleCorrection + start_doubt_;
+  const bool has_run_away = life_.filter_age() < std::min<Time>(stamp_ - confirmed_, kProbation) &&
+                            std::abs(std::log(filter_->scale_correction())) > 2 * kRoughScale + start_doubt_;
   const bool has_fault = detector_.has_fault() || has_run_away;
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
   // One that was never sure, and ends without a long coast, may have been false from its start.
@@ -76,7 +68,7 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
     bridge_.value().disown();
   if (has_fault) {
     life_.on_fault();
-    bridge_.value().distrust(kLostScaleSigma);
+    bridge_.value().distrust(kLostScale);
   }
   drop_filter();
   return try_to_start(starts, has_fault, imu);
@@ -84,7 +76,7 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
 
 Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
   const double sigma = filter.scale_sigma();
-  const bool may_learn = sigma > 0 && sigma < 2 * kLostScaleSigma;
+  const bool may_learn = sigma > 0 && sigma < 2 * kLostScale;
   if (!may_learn || detector_.has_fault() || life_.since_image() > Lifecycle::kCoastingAfter) {
     drop_filter();
     return Outcome::kUnchanged;
@@ -93,11 +85,11 @@ Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
   if (!guess) return Outcome::kUnchanged;
   const double disagreement = std::abs(std::log(filter.state().inverse_distance / guess->inverse_distance));
   // What a candidate learned while it was linearised far off is wrong, however sure it has become.
-  const bool began_far_off = !(std::abs(std::log(filter.scale_correction())) < kLargestScaleCorrection);
+  const bool began_far_off = !(std::abs(std::log(filter.scale_correction())) < kRoughScale);
   if (began_far_off || (guess->doubt < start_doubt_ && disagreement > guess->doubt)) {
     drop_filter();
-  } else if (life_.filter_age() > 2 * Lifecycle::kWarmUp && guess->doubt < kConfirmingDoubt &&
-             disagreement < kAgreement && sigma < kConfirmedSigma && !detector_.is_failing()) {
+  } else if (life_.filter_age() > 2 * Lifecycle::kWarmUp && guess->doubt < kRoughScale &&
+             disagreement < kFairScale && sigma < kFairScale && !detector_.is_failing()) {
     life_.on_candidate_confirmed();
     return Outcome::kConfirmed;
   }
@@ -106,7 +98,7 @@ Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
 
 bool Fusion::is_exhausted(const Filter& filter) const {
   const double sigma = filter.scale_sigma();
-  const bool knows_scale = sigma > 0 && sigma < kLostScaleSigma;
+  const bool knows_scale = sigma > 0 && sigma < kLostScale;
   if (!knows_scale || !filter.is_sound()) return true;
   if (life_.since_image() < Lifecycle::kCoastingAfter) return false;
   const auto velocity = body_velocity(filter.state(), filter.lead());
@@ -115,7 +107,7 @@ bool Fusion::is_exhausted(const Filter& filter) const {
 
 bool Fusion::is_sure_enough(const Vector3& velocity, double variance) const {
   return life_.since_image() <= kLongestCoast &&
-         variance <= square(kLargestCoastingSigma + kLargestCoastingShare * velocity.norm());
+         variance <= square(kLargestCoastingSigma + kFairScale * velocity.norm());
 }
 
 Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, const ImuHistory& imu) {
@@ -129,7 +121,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   if (life_.state() == Lifecycle::State::kBridging) {
     // A filter from any other guess would take the place of a velocity that is better than its own.
     drop_filter();
-    if (guess) bridge.take_distance(1 / guess->inverse_distance, kAgreement + guess->doubt / 2);
+    if (guess) bridge.take_distance(1 / guess->inverse_distance, kFairScale + guess->doubt / 2);
     if (!is_ripe) return Outcome::kUnchanged;
     guess.reset();
   }
@@ -141,7 +133,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   // A candidate gathers what little acceleration there is.
   const std::optional<MetricGuess>& rough = start_up_->rough_guess();
   const bool is_due = std::chrono::abs(life_.filter_age()) >= kCandidateEvery;
-  if (filter_ || !is_due || !rough || rough->doubt > kRoughDoubt) return Outcome::kUnchanged;
+  if (filter_ || !is_due || !rough || rough->doubt > 2 * kRoughScale) return Outcome::kUnchanged;
   start_filter(*rough, Lifecycle::Standby::kCandidate, imu);
   return Outcome::kStarted;
 }

@@ -1,17 +1,15 @@
 #include "observers/fusion/output_predictor.hpp"
 
+#include "observers/fusion/lifecycle.hpp"
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
 using namespace std::chrono_literals;
 
 // Since the last frame.
-constexpr Time kCoastingAfter = 150ms;
-constexpr Time kLongestRest = 300ms;  // nothing but the images says that the vehicle stays at rest
 constexpr Time kLongestForecast = 2s;
-
-constexpr Time kLongestImuSilence = 200ms;
-constexpr Time kRateSpan = 10ms;
 
 }  // namespace
 
@@ -25,10 +23,11 @@ void OutputPredictor::update(const Fix& fix, Time now) {
 Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
   Present present{.mount = fix_.mount};
   const Time age = updated_ ? now - *updated_ : Time::max();
-  present.has_frames = age < kLongestRest;
-  present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuSilence;
+  // Nothing but the images says that the vehicle stays at rest.
+  present.has_frames = age < 2 * Lifecycle::kCoastingAfter;
+  present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuGap;
 
-  present.sees_scene = matched_ && now - *matched_ < kCoastingAfter;
+  present.sees_scene = matched_ && now - *matched_ < Lifecycle::kCoastingAfter;
   if (present.sees_scene && present.has_imu) present.unscaled = fix_.unscaled;
   const Time exposure = fix_.inertial.exposure;
   const bool is_fresh = now - exposure < kLongestForecast && (fix_.has_biases() || present.has_frames);
@@ -45,9 +44,9 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
     return present;
   }
   present.estimate = *carried;
-  if (age > kCoastingAfter) present.estimate.status = Status::kDegraded;
+  if (age > Lifecycle::kCoastingAfter) present.estimate.status = Status::kDegraded;
   const Time latest = imu.last_until(now).stamp;
-  present.rate = mean_rate(imu, latest - kRateSpan, latest);
+  present.rate = mean_rate(imu, latest - 2 * kVibrationSpan, latest);
   present.tilt_sigma = fix_.inertial.tilt_sigma;
   return present;
 }

@@ -1,5 +1,7 @@
 #include "observers/inertial/imu_history.hpp"
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 
 bool ImuHistory::add(const ImuSample& sample) {
@@ -22,12 +24,11 @@ ImuSample ImuHistory::mean(Time from, Time to) const {
 }
 
 bool ImuHistory::is_stuck_at(Time time) const {
-  constexpr Time kLongestRepeat = std::chrono::milliseconds(100);
   std::size_t index = count_until(time);
   if (index == 0) return false;
   const ImuSample& last = samples_[index - 1];
   for (; index > 0 && samples_[index - 1].rate == last.rate; --index) {
-    if (last.stamp - samples_[index - 1].stamp > kLongestRepeat) return true;
+    if (last.stamp - samples_[index - 1].stamp > kLongestSilence) return true;
   }
   return false;
 }

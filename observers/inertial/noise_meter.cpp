@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 
 void NoiseMeter::measure(const ImuHistory& imu, Time time) {
-  constexpr Time kLongestPause = std::chrono::milliseconds(500);
   for (auto& [span, measured, rate, force] : scales_) {
-    if (time - measured > kLongestPause || !imu.reaches_back_to(measured)) measured = time;
+    if (time - measured > from_seconds(kMemorySeconds) || !imu.reaches_back_to(measured)) measured = time;
     for (; measured + span <= time; measured += span) {
       const ImuSample mean = imu.mean(measured, measured + span);
       rate.add(mean.rate, to_seconds(span));

@@ -13,10 +13,6 @@ class QuietSignal {
  public:
   Vector3 next(const Vector3& measured, double seconds);
 
-  /// How far that is from the last value.
-  [[nodiscard]] double jump(const Vector3& measured) const {
-    return count_ > 0 ? (measured - last_).norm() : 0;
-  }
   /// The squared length of one value's noise.
   [[nodiscard]] double noise() const { return noise_; }
   /// For a signal that is now known to have been that much larger all along.

@@ -3,13 +3,9 @@
 #include <array>
 
 #include "observers/geometry.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
-
-/// A sensor's noise is measured over this.
-inline constexpr double kNoiseMemorySeconds = 1;
-/// A signal's swing is its departure from its mean over this, which is about as long as the filter remembers.
-inline constexpr double kSwingSeconds = 0.3;
 
 /// The white noise on a signal that is taken once a frame. Motion is smooth from frame to frame, so the third
 /// difference is mostly noise.

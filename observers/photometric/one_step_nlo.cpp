@@ -8,9 +8,8 @@ namespace {
 constexpr double kDivergenceShare = 0.3;  // of the full step, in one frame
 /// 1/s. The gyroscope carries the normal, and a faster one chases whatever stands on the plane.
 constexpr double kNormalGain = 0.5;
-constexpr double kDistanceGain = 8;         // 1/s^2
-constexpr double kAccelerationFloor = 0.1;  // (m/s^2)^2
-constexpr double kSlowDivergence = 0.1;     // 1/s; below it the normal hardly shows
+constexpr double kDistanceGain = 8;      // 1/s^2
+constexpr double kSlowDivergence = 0.1;  // 1/s; below it the normal hardly shows
 /// 1/s. A step that the pixels' noise would make this unsure is halved, as when few tiles show the plane.
 constexpr double kNoisiestStep = 0.03;
 constexpr double kConstantNormalGain = 60;  // over the divergence's
@@ -27,7 +26,7 @@ PlanarState OneStepNlo::corrected(const BrightnessSums& sums, double seconds) {
   const Vector3& acceleration = earlier_acceleration();
   const Vector<6> step =
       (gains_ == Gains::kConstant ? constant_gain_step(sums) : least_squares_step(sums, seconds)) / seconds;
-  const double along = acceleration.dot(step.head<3>()) / (acceleration.squaredNorm() + kAccelerationFloor);
+  const double along = acceleration.dot(step.head<3>()) / (acceleration.squaredNorm() + kExcitationFloor);
   return {state().inverse_distance + kDistanceGain * seconds * along,
           state().divergence + kDivergenceShare * step.head<3>(),
           state().normal + kNormalGain * seconds * step.tail<3>()};

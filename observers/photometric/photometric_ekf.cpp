@@ -3,14 +3,14 @@
 #include <cmath>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
-constexpr double kAccelerationNoise = 0.05;  // m/s^2/sqrt(Hz), with the error of gravity in it
-constexpr double kNormalNoise = 0.003;       // rad/sqrt(s)
-constexpr double kDistanceWalk = 0.01;       // relative, 1/sqrt(s)
-constexpr double kStartSigma = 0.1;          // of the divergence in 1/s, and of the normal
+constexpr double kNormalNoise = 0.003;  // rad/sqrt(s)
+constexpr double kDistanceWalk = 0.01;  // relative, 1/sqrt(s)
+constexpr double kStartSigma = 0.1;     // of the divergence in 1/s, and of the normal
 /// Neighbouring pixels share their errors, and a turn that the gyroscope missed moves them all.
 constexpr double kPixelsPerSample = 300;
 constexpr double kLeastErrorVariance = 0.01;  // grey^2
@@ -41,7 +41,7 @@ void PhotometricEkf::propagate(const InertialStep& step) {
   covariance_ = propagated(transition, covariance_);
   Vector<7> density;
   density << kDistanceWalk * state().inverse_distance,
-      Vector3::Constant(kAccelerationNoise * state().inverse_distance), Vector3::Constant(kNormalNoise);
+      Vector3::Constant(kLeastAccelerationSigma * state().inverse_distance), Vector3::Constant(kNormalNoise);
   covariance_.diagonal() += density.cwiseAbs2() * step.seconds;
   PhotometricObserver::propagate(step);
 }

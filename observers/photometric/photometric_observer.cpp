@@ -42,7 +42,7 @@ void PhotometricObserver::skip() {
 
 void PhotometricObserver::set_state(const PlanarState& state) {
   constexpr double kFastest = 30;  // 1/s
-  state_ = {std::clamp(state.inverse_distance, 1 / kFarthestPlane, 1 / kNearestPlane),
+  state_ = {std::clamp(state.inverse_distance, 1 / kMostLength, 1 / kLeastLength),
             state.divergence.cwiseMax(-kFastest).cwiseMin(kFastest), state.normal.normalized()};
 }
 

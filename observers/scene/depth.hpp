@@ -14,6 +14,9 @@ namespace nadir::observers {
 inline constexpr int kCauses = kViewSize + 3;
 using Causes = Vector<kCauses>;
 
+/// No tile counts as surer in a fit, so that no few decide alone.
+inline constexpr double kLeastRelief = 0.001;
+
 /// In the new keyframe's axes and units.
 struct Depth {
   Vector2 point = Vector2::Zero();

@@ -5,18 +5,15 @@
 
 #include "observers/linear_algebra.hpp"
 #include "observers/median.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
-constexpr int kFewestTiles = 12;
 /// The roughness is what this share of the tiles keeps within. The rest may be things that stand on the
 /// ground.
 constexpr double kGroundShare = 0.8;
 constexpr double kLargestLostShare = 0.35;
-constexpr double kLargestRoughness = 0.05;  // beyond it the plane says less than the nearest tile
-/// A sighting's noise along its epipolar line is worse than stated, as blur and the shutter act that way.
-constexpr double kNoiseGate = 9;  // variances
 /// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
 constexpr double kKeptShare = 0.5;
 constexpr double kKeptBend = 0.8;
@@ -34,15 +31,15 @@ Vector<6> quadratic_terms(const Vector2& point) {
   return terms;
 }
 
-/// The size of a deviation, less what noise of that variance explains. It is never under a tenth of a sigma.
+/// The size of a deviation, less three sigmas of noise, which blur and the shutter make worse than is stated.
+/// It is never under a tenth of a sigma.
 double beyond_noise(double squared, double variance) {
-  return std::sqrt(std::max(squared - kNoiseGate * variance, variance / 100));
+  return std::sqrt(std::max(squared - kThreeSigmas * variance, variance / 100));
 }
 
 }  // namespace
 
 void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, int lost, double travel) {
-  constexpr double kLeastSigma = 0.001;  // so that no few tiles decide alone
   has_step_ = lost > kLargestLostShare * static_cast<double>(std::ssize(depths) + lost);
   residuals_.clear();
   Matrix<6> information = Matrix<6>::Zero();
@@ -51,25 +48,25 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   double scatter = 0;
   for (const Depth& depth : depths) {
     const double plane = normal.dot(depth.point.homogeneous());
-    scatter += std::min(std::abs(depth.seen_relief) / std::max(plane, kLeastSigma), kLargestScatter);
+    scatter += std::min(std::abs(depth.seen_relief) / std::max(plane, kLeastRelief), kLargestScatter);
     if (!algebra::is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
     residuals_.push_back(beyond_noise(square(depth.seen_relief), depth.seen_variance) /
-                         std::max(plane, kLeastSigma));
+                         std::max(plane, kLeastRelief));
     if (!depth.on_plane) continue;
     const Vector<6> terms = quadratic_terms(depth.point);
-    const double weight = 1 / (depth.seen_variance + square(kLeastSigma));
+    const double weight = 1 / (depth.seen_variance + square(kLeastRelief));
     information += weight * outer(terms);
     pull += weight * depth.seen_relief * terms;
     ++members;
   }
   scatter_ = scatter / std::max(static_cast<double>(depths.size()), 1.0);
   // Without parallax there is no news.
-  if (std::ssize(residuals_) < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
+  if (std::ssize(residuals_) < 2 * kFewestTiles || 2 * residuals_.size() < depths.size()) return;
 
   const double usual = quantile_of(residuals_, kGroundShare);
   roughness_ =
       std::min(std::clamp(kKeptShare * roughness_, usual, 4 * usual), double{algebra::kUnknownRelief});
-  if (members < kFewestTiles) {
+  if (members < 2 * kFewestTiles) {
     curvature_ = std::max(usual, kKeptShare * curvature_);
     return;
   }
@@ -86,7 +83,7 @@ Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neigh
   Depth depth{point};
   if (neighbour == nullptr) {
     depth.variance = algebra::unknown_variance(plane);
-  } else if (neighbour->on_plane && plane > 0 && !has_step_ && roughness_ < kLargestRoughness) {
+  } else if (neighbour->on_plane && plane > 0 && !has_step_ && roughness_ < algebra::kMeasuredRelief) {
     depth.variance = square(roughness_ * plane);
     depth.d_causes.tail<3>() = kExtrapolation * curvature_ * Vector3(2 * point.x(), 2 * point.y(), 1);
   } else {

@@ -6,16 +6,14 @@
 
 #include "observers/linear_algebra.hpp"
 #include "observers/scene/draw.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
 constexpr double kClearlyMore = 1.5;
-constexpr int kFewestOnPlane = 6;
-/// Among scattered depths, some plane always fits this share of the tiles.
-constexpr double kChanceShare = 0.2;
-/// A plane is kept down to this share.
-constexpr double kLeastShare = 0.12;
+/// A plane is kept until one that fits by chance would have clearly more tiles.
+constexpr double kLeastShare = kChanceShare / kClearlyMore;
 
 double support(std::span<const Depth> depths, const Vector3& normal, const Vector3& step) {
   double sum = 0;
@@ -34,7 +32,7 @@ double support(std::span<const Depth> depths, const Vector3& normal, const Vecto
 Vector3 better_plane(std::span<const Depth> depths, const Vector3& normal) {
   const auto count = static_cast<double>(depths.size());
   double most = std::max(
-      {kClearlyMore * support(depths, normal, Vector3::Zero()), 1.0 * kFewestOnPlane, kChanceShare * count});
+      {kClearlyMore * support(depths, normal, Vector3::Zero()), 1.0 * kFewestTiles, kChanceShare * count});
   Vector3 best = Vector3::Zero();
   std::uint32_t draws = 1;
   for (int i = 0; i < kHypotheses && most < count; ++i) {
@@ -65,10 +63,9 @@ void classify(std::span<Depth> depths, const Vector3& normal, const Vector3& ste
 
 /// A tile counts the less, the further it is from the plane at `rough`.
 PlaneStep fit_members(std::span<const Depth> depths, const Vector3& rough) {
-  constexpr double kLeastSigma = 0.002;  // so that no few tiles decide alone
   const auto members = static_cast<double>(std::ranges::count_if(depths, &Depth::on_plane));
   const bool has_plane =
-      members >= std::max(1.0 * kFewestOnPlane, kLeastShare * static_cast<double>(depths.size()));
+      members >= std::max(1.0 * kFewestTiles, kLeastShare * static_cast<double>(depths.size()));
   // Tiles along one line fit any plane through it, and then this keeps the present one.
   Matrix3 information = Matrix3::Identity();
   Vector3 pull = Vector3::Zero();
@@ -77,7 +74,7 @@ PlaneStep fit_members(std::span<const Depth> depths, const Vector3& rough) {
     if (has_plane && !depth.on_plane) continue;
     const Vector3 ray = depth.point.homogeneous();
     const Vector3 weighted =
-        ray / (depth.variance + (has_plane ? square(kLeastSigma) + square(depth.relief - rough.dot(ray))
+        ray / (depth.variance + (has_plane ? square(2 * kLeastRelief) + square(depth.relief - rough.dot(ray))
                                            : square(algebra::kUnknownRelief)));
     information += times_transposed(weighted, ray);
     pull += weighted * depth.relief;
@@ -90,7 +87,7 @@ PlaneStep fit_members(std::span<const Depth> depths, const Vector3& rough) {
 }  // namespace
 
 PlaneStep refit_plane(std::span<Depth> depths, const Vector3& normal) {
-  if (std::ssize(depths) < kFewestOnPlane) return {};
+  if (std::ssize(depths) < kFewestTiles) return {};
   const Vector3 other = better_plane(depths, normal);
   classify(depths, normal, other, other.isZero());
   const Vector3 rough = fit_members(depths, fit_members(depths, other).step).step;

@@ -5,13 +5,11 @@
 #include <numbers>
 
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
-constexpr int kFewestInliers = 6;
-/// When this share of the tiles agrees with the refined prediction, no other hypothesis could beat it.
-constexpr double kClearMajority = 0.7;
 constexpr double kPriorInflation = 4;
 constexpr double kPriorFloor = 0.5;  // pixels, for what the filter's model leaves out
 /// The squared length of a view's error under that prior.
@@ -34,10 +32,10 @@ std::optional<ViewFit::Result> ViewFit::fit(algebra::TileEquations& tiles, const
   const ViewMatrix prior = Cholesky(spread).inverse();
   Refined best = refine(tiles, ViewVector::Zero(), prior);
   const float sighted = best.tally.sighted;
-  if (sighted < kFewestInliers) return std::nullopt;
+  if (sighted < kFewestTiles) return std::nullopt;
 
   const auto surprise = [&](const Refined& one) { return one.error.dot(times(prior, one.error)); };
-  const bool is_expected = best.tally.inliers >= kFewestInliers && surprise(best) < kUsualSurprise;
+  const bool is_expected = best.tally.inliers >= kFewestTiles && surprise(best) < kUsualSurprise;
   if (best.tally.inliers < kClearMajority * sighted) {
     const Refined other =
         refine(tiles, search_.search(tiles.fetch_equations(), best.error, prior, spread), prior);
@@ -51,7 +49,7 @@ std::optional<ViewFit::Result> ViewFit::fit(algebra::TileEquations& tiles, const
     has_intruder_ = false;
   }
   const algebra::Tally& tally = best.tally;
-  if (tally.inliers < kFewestInliers || (has_intruder_ && surprise(best) > kThreeSigmas)) return std::nullopt;
+  if (tally.inliers < kFewestTiles || (has_intruder_ && surprise(best) > kThreeSigmas)) return std::nullopt;
   learn_scatter(tally);
   return Result{best.error,
                 best.information,

@@ -4,25 +4,22 @@
 
 #include "observers/linear_algebra.hpp"
 #include "observers/start_up/start_up.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
 // Standard deviations that the metric filter begins with, on top of the fit's and the tracker's own.
-constexpr double kScaleSigmaFloor = 0.1;          // relative
-constexpr double kGravitySigma = 0.1;             // m/s^2
-constexpr double kBiasDoubt = 0.01;               // rad/s
-constexpr double kNormalDoubt = 0.05;             // rad
-constexpr double kTimeOffsetDoubt = 0.01;         // s
-constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
+constexpr double kGravitySigma = 0.1;      // m/s^2
+constexpr double kBiasDoubt = 0.01;        // rad/s
+constexpr double kNormalDoubt = 0.05;      // rad
+constexpr double kTimeOffsetDoubt = 0.01;  // s
 
 /// m/s. A replay is linearised about a guessed bias, so it pays only where the acceleration was far larger.
 constexpr double kLeastReplayedChange = 2;
 // The guess is carried back over seconds, and nothing is known yet of the accelerometer's noise in flight.
-constexpr double kReplayScaleDoubt = 0.2;    // relative
 constexpr double kReplayGravitySigma = 0.4;  // m/s^2
 constexpr double kReplayInflation = 2;
-constexpr double kLargestReplayInnovation = 20;
 constexpr int kMostReplays = 3;
 
 void add_carried_errors(const Carried& carried, const Vector3& arm, FilterState& state,
@@ -57,7 +54,7 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   StateMatrix covariance = tracker.covariance();
   covariance.middleRows<3>(slot::kVelocity).setZero();
   covariance.middleCols<3>(slot::kVelocity).setZero();
-  const double relative = guess.carried ? 0 : kScaleSigmaFloor + guess.doubt;
+  const double relative = guess.carried ? 0 : kSureScale + guess.doubt;
 
   const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;
   const Matrix3 key_from_body = state.key_from_body.toRotationMatrix();
@@ -110,14 +107,13 @@ std::optional<Filter> StartUp::replayed(const MetricGuess& guess, const Directio
   const Vector3 gained = span.velocity + then.offsets.gravity * span.seconds;
   if (gained.norm() < kLeastReplayedChange) return std::nullopt;
   then.velocity = span.start_from_end * guess.velocity - gained;
-  then.doubt += kReplayScaleDoubt;
+  then.doubt += kFairScale;
   Filter filter = with_scale(tracker, then, heading.rotated(span.start_from_end), kReplayGravitySigma);
   filter.doubt_velocity(square(kReplayGravitySigma * span.seconds) + gained.squaredNorm());
   filter.set_inflations(gyroscope_inflation_, kReplayInflation);
   const double innovation = log_.replay(filter, outset->stamp, imu, image_inflation());
   const double sigma = filter.scale_sigma();
-  const bool has_gone_well =
-      innovation < kLargestReplayInnovation && sigma > 0 && sigma < kScaleSigmaFloor + guess.doubt;
+  const bool has_gone_well = innovation < kViewGate && sigma > 0 && sigma < kSureScale + guess.doubt;
   if (!has_gone_well) return std::nullopt;
   return filter;
 }
@@ -130,10 +126,10 @@ Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading, 
   MetricGuess best = guess;
   for (int pass = 0; pass < kMostReplays; ++pass) {
     const std::optional<Filter> flown = replayed(best, heading, imu);
-    if (!flown || departure(*flown, guess) > 2 * (kScaleSigmaFloor + guess.doubt)) break;
+    if (!flown || departure(*flown, guess) > 2 * (kSureScale + guess.doubt)) break;
     const Filter& filter = *flown;
     // A result far from the guess that it was linearised about is only a better guess.
-    if (departure(filter, best) < kScaleSigmaFloor) return *flown;
+    if (departure(filter, best) < kSureScale) return *flown;
     best = {filter.state().inverse_distance, body_velocity(filter.state(), filter.lead()).value,
             InertialOffsets::of(filter), guess.doubt};
   }

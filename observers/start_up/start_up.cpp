@@ -1,22 +1,20 @@
 #include "observers/start_up/start_up.hpp"
 
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kLargestDoubt = 0.15;
 /// Over stripes the path is not known well enough to be fitted.
 constexpr double kStartCrossShare = 0.13;
-constexpr double kGrainSeconds = 1;
 
 // Standard deviations before anything is known.
-constexpr double kVelocitySigma = 2;          // 1/s
-constexpr double kNormalSigma = 0.5;          // rad
-constexpr double kGyroscopeBiasSigma = 0.05;  // rad/s
-constexpr double kReadoutSigma = 0.01;        // s
+constexpr double kVelocitySigma = 2;    // 1/s
+constexpr double kNormalSigma = 0.5;    // rad
+constexpr double kReadoutSigma = 0.01;  // s
 constexpr double kKnownReadoutSigma = 0.0003;
 /// s. Offsets of five times this are still found. With a wider one, the first frames send it to a false
 /// minimum.
@@ -83,7 +81,7 @@ Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
                                 tracker_.frame_seconds());
   path_.mark(tracker_);
   log_.add_measurement(measurement);
-  cross_share_ += std::min(tracker_.frame_seconds() / kGrainSeconds, 1.0) *
+  cross_share_ += std::min(tracker_.frame_seconds() / kMemorySeconds, 1.0) *
                   (measurement.grain.cross_share - cross_share_);
   return correction;
 }
@@ -116,7 +114,7 @@ std::optional<MetricGuess> StartUp::guess_at(double metres) {
 }
 
 std::optional<MetricGuess> StartUp::guess() const {
-  return guess_ && guess_->doubt <= kLargestDoubt ? guess_ : std::nullopt;
+  return guess_ && guess_->doubt <= kFairScale ? guess_ : std::nullopt;
 }
 
 }  // namespace nadir::observers

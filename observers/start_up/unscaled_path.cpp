@@ -4,18 +4,15 @@
 #include <array>
 #include <cmath>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::observers {
 namespace {
 
 // Seconds.
 constexpr std::array kWindows{1.0, 1.6, 2.5, 4.0};
 constexpr double kShortestStep = 0.024;
-constexpr double kLongestStep = 0.3;
 constexpr auto kSteps = static_cast<std::size_t>(kWindows.back() / kShortestStep) + 2;
-
-constexpr double kLargestGravityError = 0.6;  // m/s^2
-/// The tracker's own sigma of the gyroscope's bias knows nothing of the lens's errors.
-constexpr double kBiasSigmaFloor = 0.003;  // rad/s
 
 }  // namespace
 
@@ -36,7 +33,7 @@ void UnscaledPath::extend(const Preintegration& imu, const Vector3& gyroscope_bi
 void UnscaledPath::mark(const Filter& tracker) {
   if (has_mark_ && open_.seconds < kShortestStep) return;
   open_.end_anchor = anchor_in_body(tracker.state());
-  if (has_mark_ && open_.seconds < kLongestStep) {
+  if (has_mark_ && open_.seconds < kSwingSeconds) {
     steps_.push(open_);
   } else {
     steps_.clear();
@@ -72,14 +69,14 @@ std::optional<MetricGuess> UnscaledPath::fit(const Filter& tracker, std::optiona
   for (PathPoint& point : points_) point.time -= imu.time;
 
   const double bias_variance = tracker.covariance().diagonal().segment<3>(slot::kGyroscopeBias).sum();
-  const double bias_sigma = std::sqrt(bias_variance) + kBiasSigmaFloor;
+  const double bias_sigma = std::sqrt(bias_variance) + kLeastRateSigma;
   std::optional<ScaleFit> best;
   for (const double window : kWindows) {
     if (window > imu.time) break;
     const auto first = std::ranges::lower_bound(points_, -window, {}, &PathPoint::time);
     const std::optional<ScaleFit> fit =
         fit_scale({first, points_.end()}, felt_velocity.normalized(), bias_sigma, known_scale);
-    if (!fit || std::abs(fit->gravity.norm() - kGravity) > kLargestGravityError) continue;
+    if (!fit || std::abs(fit->gravity.norm() - kGravity) > kGravityGate) continue;
     if (!best || fit->doubt < best->doubt) best = fit;
   }
   if (!best) return std::nullopt;

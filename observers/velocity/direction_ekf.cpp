@@ -5,12 +5,9 @@
 namespace nadir::observers {
 namespace {
 
-// m/s
-constexpr double kSlowest = 0.02;
-constexpr double kFastest = 1000;
 constexpr double kLeastVariance = 1e-6;  // rad^2
 
-double bounded(double inverse_speed) { return std::clamp(inverse_speed, 1 / kFastest, 1 / kSlowest); }
+double bounded(double inverse_speed) { return std::clamp(inverse_speed, 1 / kMostLength, 1 / kLeastLength); }
 
 }  // namespace
 

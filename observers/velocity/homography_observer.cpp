@@ -3,10 +3,8 @@
 namespace nadir::observers {
 namespace {
 
-constexpr double kExcitationFloor = 0.1;  // (m/s^2)^2
-
 double bounded_inverse_distance(double inverse_distance) {
-  return std::clamp(inverse_distance, 1 / kFarthestPlane, 1 / kNearestPlane);
+  return std::clamp(inverse_distance, 1 / kMostLength, 1 / kLeastLength);
 }
 
 }  // namespace

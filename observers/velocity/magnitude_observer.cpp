@@ -1,10 +1,10 @@
 #include "observers/velocity/magnitude_observer.hpp"
 
+#include "observers/motion_observer.hpp"
+
 namespace nadir::observers {
 namespace {
 
-constexpr double kShortest = 0.02;
-constexpr double kLongest = 1000;
 constexpr double kLeastRegressor = 0.1;  // the floor of |B_u|
 
 }  // namespace
@@ -15,7 +15,7 @@ MagnitudeObserver::MagnitudeObserver(Gains gains, const Vector3& start)
 }
 
 void MagnitudeObserver::set_inverse_length(double value) {
-  inverse_length_ = std::clamp(value, 1 / kLongest, 1 / kShortest);
+  inverse_length_ = std::clamp(value, 1 / kMostLength, 1 / kLeastLength);
 }
 
 void MagnitudeObserver::propagate(const InertialStep& step) {

@@ -46,6 +46,23 @@ TEST(CpuParity, HoldsWhenThreadsShareALargeImage) {
   EXPECT_EQ(difference_from_reference(make, {{900, 650}, 1, 3}), "");
 }
 
+TEST(CpuParity, FailsWhenOneTileHasAnotherDepth) {
+  const Layout layout = layout_for({131, 107}, 1);
+  const Remap remap = make_remap(layout, std::identity());
+  const std::array backends{make_cpu(layout, remap), make_reference_backend(layout, remap)};
+  for (const auto& backend : backends) {
+    backend->prepare(Frame(layout, waves).view());
+    backend->keep_as_keyframe(grid_corners(layout));
+    describe_tiles(*backend, grid_corners(layout));
+    backend->prepare(Frame(layout, [](double x, double y) { return waves(x - 0.8, y - 0.6); }).view());
+  }
+  EXPECT_EQ(compare_tile_stages(*backends[0], *backends[1]), "");
+  KeyTile tile = item_at(backends[0]->tile_memory().keys, 12);
+  tile.prior.mean += 0.2F;
+  set_item(backends[0]->tile_memory().keys, 12, tile);
+  EXPECT_EQ(compare_tile_stages(*backends[0], *backends[1]), "the tiles' equations differ");
+}
+
 RC_GTEST_PROP(CpuParity, HoldsAtAnySizeAndStride, ()) {
   const int bin = any(1, 7);
   const ParityCase sizes{{any(40 * bin, 90 * bin), any(40 * bin, 60 * bin)}, bin, any(0, 70)};

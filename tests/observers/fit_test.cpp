@@ -1,5 +1,7 @@
 // The fits and the noise learners, on data made from known answers.
 
+#include <Eigen/LU>
+
 #include "observers/filter/image_noise.hpp"
 #include "observers/fusion/imu_inflation.hpp"
 #include "observers/scene/view_fit.hpp"
@@ -36,6 +38,26 @@ class FlatTiles final : public algebra::TileEquations {
   std::array<algebra::Batch<algebra::Equations>, kTiles / algebra::kBatchSize + 1> batches_;
   algebra::NormalEquations sums_;
 };
+
+RC_GTEST_PROP(Equations, WeighAResidualAsTheSightingAndTheReliefTogetherDo, ()) {
+  pipeline::Random random = test::any_random();
+  const Vector3 epipole = random.normal_vector(0.1);
+  const Vector2 residual = random.normal_vector(kPixel).head<2>();
+  const Matrix2 root = Matrix2::NullaryExpr([&] { return random.normal(10 / kPixel); });
+  const Eigen::Matrix2f information =
+      (root * root.transpose() + Matrix2::Identity() / square(kPixel)).cast<float>();
+  const auto variance = static_cast<float>(std::exp(random.uniform(-14, -2)));
+  const algebra::Sighting<float> sighting{
+      {}, pair_of<float>(residual), {information(0, 0), information(0, 1), information(1, 1)}};
+
+  const Vector2 d_relief = residual * epipole.z() - epipole.head<2>();
+  const Matrix2 covariance =
+      information.cast<double>().inverse() + variance * d_relief * d_relief.transpose();
+  const double expected = residual.dot(covariance.inverse() * residual);
+  const double misfit = algebra::misfit_of(
+      algebra::equations_of(sighting, {.variance = variance}, triple_of<float>(epipole), {}), {});
+  RC_ASSERT(std::abs(misfit - expected) < 1e-3 * (expected + 1));
+}
 
 RC_GTEST_PROP(ViewFit, FindsTheViewAmongOutliersAndFarFromThePrediction, ()) {
   pipeline::Random random = test::any_random();

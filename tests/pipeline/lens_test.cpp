@@ -1,4 +1,5 @@
 #include "nadir/types.hpp"
+#include "observers/scene/sighting.hpp"
 #include "pipeline/estimator/camera/working_camera.hpp"
 #include "pipeline/offline/simulator/scene.hpp"
 #include "tests/support/maths.hpp"
@@ -39,6 +40,18 @@ RC_GTEST_PROP(WorkingCamera, SeesNothingOutsideTheSensor, ()) {
                                            static_cast<float>((corner >> 1) * (size.height - 1))}));
     RC_ASSERT(seen.minCoeff() >= -0.5 && seen.x() <= camera.width && seen.y() <= camera.height);
   }
+}
+
+RC_GTEST_PROP(WorkingCamera, KnowsWhenTheShutterReadsEachPointThroughAnyLens, ()) {
+  Random random = test::any_random();
+  Camera camera = scene_named(*rc::gen::element<std::string>("circle", "fisheye")).camera;
+  camera.focal *= random.uniform(1, 4);
+  const WorkingCamera working(camera, 160);
+  const kernels::Size size = working.layout().size();
+  const Vector2 point = working.normalised({static_cast<float>(random.uniform(0, size.width - 1)),
+                                            static_cast<float>(random.uniform(0, size.height - 1))});
+  const double moment = working.shutter().moment_of(observers::pair_of<float>(point));
+  RC_ASSERT(std::abs(moment - (camera.project(point).y() / (camera.height - 1) - 0.5)) < 0.005);
 }
 
 TEST(WorkingCamera, RefusesADistortionThatFolds) {

@@ -4,6 +4,7 @@
 
 #include "observers/photometric/one_step_nlo.hpp"
 #include "observers/photometric/photometric_ekf.hpp"
+#include "observers/tolerances.hpp"
 #include "observers/velocity/direction_ekf.hpp"
 #include "observers/velocity/homography_observer.hpp"
 #include "observers/velocity/position_observer.hpp"
@@ -23,7 +24,6 @@ constexpr EstimatorChoice kChecker = EstimatorChoice::kKf;
 constexpr double kMagnitudeStiffness = 2;
 constexpr double kPositionGain = 2;         // 1/s
 constexpr double kHomographyBandwidth = 2;  // rad/s
-constexpr double kStartDoubt = 0.2;         // relative
 constexpr double kStartSigma = 0.05;        // m/s
 
 /// The tracker's sigma allows for any acceleration; a vehicle's real one leaves it this much surer.
@@ -31,11 +31,6 @@ constexpr double kTrackerSigmaShare = 0.1;
 constexpr double kFollowGain = 3;        // 1/s, of gravity towards its source
 constexpr double kSmoothingGain = 10;    // 1/s; takes vibration out of the acceleration
 constexpr double kExcitationGain = 0.5;  // 1/s
-/// The NLO's relative error is about this over the acceleration, m/s^2.
-constexpr double kAccelerationError = 0.04;
-/// Relative. An NLO that is less sure checks nothing.
-constexpr double kBlindSigma = 0.33;
-constexpr double kLargestDisagreement = 0.25;
 
 /// Its speed against that of `velocity`.
 observers::ScaleCheck speed_check(const Opinion& opinion, const Vector3& velocity) {
@@ -54,7 +49,7 @@ observers::MotionObserver& ObserverBank::Member::observer() const {
 void ObserverBank::Member::restart(const observers::PlanarState& start) {
   using namespace observers;
   const auto gains = MagnitudeObserver::Gains::second_order(kMagnitudeStiffness);
-  const double sigma = kStartSigma + kStartDoubt * start.velocity().norm();
+  const double sigma = kStartSigma + observers::kFairScale * start.velocity().norm();
   switch (choice) {
     case EstimatorChoice::kFused:
     case EstimatorChoice::kNlo:
@@ -64,7 +59,7 @@ void ObserverBank::Member::restart(const observers::PlanarState& start) {
       photometric = std::make_unique<OneStepNlo>(OneStepNlo::Gains::kConstant, start);
       break;
     case EstimatorChoice::kPhotometricEkf:
-      photometric = std::make_unique<PhotometricEkf>(start, kStartDoubt);
+      photometric = std::make_unique<PhotometricEkf>(start, observers::kFairScale);
       break;
     case EstimatorChoice::kMo:
       velocity = std::make_unique<MagnitudeObserver>(gains, start.velocity());
@@ -163,14 +158,15 @@ void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
 }
 
 double ObserverBank::nlo_sigma() const {
-  return std::max(kAccelerationError, noise_) / std::sqrt(excitation_);
+  return std::max(observers::kLeastAccelerationSigma, noise_) / std::sqrt(excitation_);
 }
 
 void ObserverBank::recall_strays(const observers::Filter& filter) {
-  if (nlo_sigma() < kBlindSigma) return;
+  // One that is less sure checks nothing.
+  if (nlo_sigma() < observers::kRoughScale) return;
   const observers::PlanarState state = filter.planar_state();
   if (std::abs(std::log(opinion(EstimatorChoice::kNlo).distance * state.inverse_distance)) <
-      kLargestDisagreement)
+      observers::kRoughScale)
     return;
   for (Member& member : members_) {
     if (member.choice == EstimatorChoice::kNlo || member.choice == kChecker) member.restart(state);
@@ -192,9 +188,9 @@ std::optional<observers::MetricGuess> ObserverBank::guess(const observers::Filte
   const double distance = opinion(EstimatorChoice::kNlo).distance;
   const Vector3 velocity = belief.flow.divergence * distance;
   const observers::ScaleCheck speeds = speed_check(opinion(kChecker), velocity);
-  if (!(std::abs(std::log(speeds.ratio)) < kLargestDisagreement + speeds.sigma)) return std::nullopt;
+  if (!(std::abs(std::log(speeds.ratio)) < observers::kRoughScale + speeds.sigma)) return std::nullopt;
   return observers::MetricGuess{belief.distance_ratio / distance, tracker.imu_velocity(velocity),
-                                inertial_->offsets(), kStartDoubt};
+                                inertial_->offsets(), observers::kFairScale};
 }
 
 Opinion ObserverBank::opinion(EstimatorChoice choice) const {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "observers/geometry.hpp"
+#include "pipeline/estimator/camera/working_camera.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -27,9 +28,8 @@ constexpr double kLargestCover = 0.1;
 
 /// The coarsest that is fine enough.
 int watched_level(const kernels::Layout& layout) {
-  constexpr int kLeastWidth = 160;
   int level = 0;
-  while (level + 1 < layout.level_count && layout.levels[level + 1].size.width >= kLeastWidth) ++level;
+  while (level + 1 < layout.level_count && layout.levels[level + 1].size.width >= kCoarseWidth) ++level;
   return level;
 }
 

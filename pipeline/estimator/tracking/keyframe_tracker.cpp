@@ -5,10 +5,11 @@
 #include <cmath>
 #include <utility>
 
+#include "observers/tolerances.hpp"
+
 namespace nadir::pipeline {
 namespace {
 
-constexpr double kLeastOverlap = 0.7;
 constexpr double kLargestDistanceChange = 0.12;
 constexpr double kLeastInliers = 0.6;  // of the most that the keyframe has had
 constexpr Time kLongestKeyframe = from_seconds(2);
@@ -108,7 +109,7 @@ FrameReport KeyframeTracker::report(const Match& match) {
 }
 
 bool KeyframeTracker::is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const {
-  return match.visible < kLeastOverlap * static_cast<double>(tiles_.tiles().size()) ||
+  return match.visible < observers::kClearMajority * static_cast<double>(tiles_.tiles().size()) ||
          std::abs(belief.distance_ratio - 1) > kLargestDistanceChange ||
          match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
 }
