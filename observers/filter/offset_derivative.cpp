@@ -7,8 +7,24 @@
 namespace nadir::observers {
 namespace {
 
-/// A rotor's tones mostly cancel in a mean over this.
+/// A rotor's tones mostly cancel in a tapered mean over this.
 constexpr Time kQuietSpan = std::chrono::milliseconds(25);
+
+/// Sharp ends would let through enough of a tone to drag the offset by tens of milliseconds.
+ImuSample tapered_mean(const ImuHistory& imu, Time from, Time to) {
+  if (!imu.reaches_back_to(from)) return imu.mean(from, to);
+  ImuSample mean{to};
+  double weights = 0;
+  imu.for_each_step(from, to, [&](const ImuSample& first, const ImuSample& second) {
+    const Time middle = first.stamp + (second.stamp - first.stamp) / 2;
+    const double weight =
+        to_seconds(second.stamp - first.stamp) * to_seconds(std::min(middle - from, to - middle));
+    mean.rate += weight * (first.rate + second.rate);
+    mean.specific_force += weight * (first.specific_force + second.specific_force);
+    weights += 2 * weight;
+  });
+  return {to, mean.rate / weights, mean.specific_force / weights};
+}
 
 BodyMotion motion_of(const ImuSample& sample, const FilterState& state) {
   return {sample.rate - state.gyroscope_bias,
@@ -21,13 +37,13 @@ BodyMotion motion_of(const ImuSample& sample, const FilterState& state) {
 OffsetDerivative::Step OffsetDerivative::next(const ImuHistory& imu, Time until, Time exposure,
                                               const Preintegration& span, const FilterState& start,
                                               const FilterState& end) {
-  const ImuSample mean = imu.mean(until - kQuietSpan, until);
+  const ImuSample mean = tapered_mean(imu, until - kQuietSpan, until);
   const BodyMotion after = motion_of(mean, end);
   BodyMotion before = last_ ? motion_of(*last_, start) : after;
   Vector3 lag = Vector3::Zero();
   if (last_ && until > last_->stamp) {
     const Time half = std::min(until - last_->stamp, kQuietSpan);
-    lag = imu.mean(last_->stamp - half, last_->stamp + half).rate - last_->rate;
+    lag = tapered_mean(imu, last_->stamp - half, last_->stamp + half).rate - last_->rate;
   }
   before.rate += lag;
 

@@ -89,7 +89,7 @@ Fusion::Outcome Fusion::supervise_candidate(const Filter& filter) {
   if (began_far_off || (guess->doubt < start_doubt_ && disagreement > guess->doubt)) {
     drop_filter();
   } else if (life_.filter_age() > 2 * Lifecycle::kWarmUp && guess->doubt < kRoughScale &&
-             disagreement < kFairScale && sigma < kFairScale && !detector_.is_failing()) {
+             disagreement < kFairScale && sigma < kRoughScale && !detector_.is_failing()) {
     life_.on_candidate_confirmed();
     return Outcome::kConfirmed;
   }
