@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <random>
 
 #include "kernels/parity.hpp"
@@ -11,10 +12,11 @@ using algebra::kViewSize;
 
 /// Each field is held to a share of its largest value, so that a tile near zero is not judged by its
 /// rounding. One tile in fifty may differ, since rounding decides whether an alignment's step at the bound is
-/// the last.
+/// the last. The fields from `first_rough` on depend on a small residual, and so are less exact than a place.
 template <typename Item>
-bool are_alike(const Batch<Item>* ours, const Batch<Item>* right, int count, float share) {
+bool are_alike(const Batch<Item>* ours, const Batch<Item>* right, int count, std::size_t first_rough = 0) {
   for (std::size_t field = 0; field < Batch<Item>::kFields; ++field) {
+    const float share = field < first_rough ? 0.002F : 0.05F;
     const auto at = [&](const Batch<Item>* batches, int tile) {
       return batches[tile / algebra::kBatchSize].fields[field][tile % algebra::kBatchSize];
     };
@@ -90,13 +92,13 @@ std::string compare_tile_stages(Backend& tested, Backend& oracle) {
   if (oracle.weigh_tiles(how).tally.inliers == 0)
     return "the reference has no inlier, so nothing is compared";
 
-  // The information depends on a small residual, and so is less exact than a place.
   const std::span equations = tested.fetch_equations();
-  if (!are_alike(tested.tile_memory().places, oracle.tile_memory().places, count, 0.002F))
+  if (!are_alike(tested.tile_memory().places, oracle.tile_memory().places, count,
+                 offsetof(Place, texture) / sizeof(float)))
     return "the tiles' places differ";
-  if (!are_alike(equations.data(), oracle.fetch_equations().data(), count, 0.05F))
+  if (!are_alike(equations.data(), oracle.fetch_equations().data(), count))
     return "the tiles' equations differ";
-  if (!are_alike(tested.tile_memory().outcomes, oracle.tile_memory().outcomes, count, 0.05F))
+  if (!are_alike(tested.tile_memory().outcomes, oracle.tile_memory().outcomes, count))
     return "the tiles' outcomes differ";
   const std::span is_free(tested.tile_memory().is_free, equations.size() * algebra::kBatchSize);
   return are_alike(tested.weigh_tiles(how), algebra::sum_equations(equations, is_free, how), how.gate)
