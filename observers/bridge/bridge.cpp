@@ -58,6 +58,7 @@ void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, b
     d_state(kHeight, 2 + 3 * order) = powers.at(order - 1);
   }
   transform(d_state);
+  if (!is_ripe()) pull_ = times(d_state, pull_);
   add_process_noise(step, gained, noise);
 }
 
@@ -151,9 +152,9 @@ void Bridge::move_by(const Vector<kSize>& step) {
     const double length = step.segment<3>(kVelocity).norm();
     const double excused = std::min(length, coasted_drift_);
     coasted_drift_ -= excused;
-    if (length > 0) pull_ += (1 - excused / length) * step.segment<3>(kVelocity);
+    if (length > 0) pull_ += (1 - excused / length) * step;
   }
-  has_outset_ = has_outset_ && pull_.norm() < kLargestPull;
+  has_outset_ = has_outset_ && pull_.segment<3>(kVelocity).norm() < kLargestPull;
   world_from_body_ = rotation_from_vector(turn_for(kAcceleration)) * world_from_body_;
   accelerometer_bias_ -= body_from_world * Vector3(0, 0, step[kAcceleration + 2]);
   gyroscope_bias_ -= body_from_world * turn_for(kJerk);

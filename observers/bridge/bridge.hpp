@@ -18,7 +18,7 @@ class Bridge {
   /// It knows nothing, but that the vehicle is at the tracker's keyframe at about the attitude that it feels.
   Bridge(const Filter& tracker, const ImuHistory& imu, const Estimate& pose);
 
-  // Each of these two replaces all that it knew. `pose` has the position and the attitude.
+  // Each of these two replaces its state. `pose` has the position and the attitude.
   void begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, const Estimate& pose);
   void begin_at(const Filter& filter, const Estimate& pose);
   /// The filter that it began at may have been this wrong, relatively.
@@ -60,6 +60,8 @@ class Bridge {
   /// Whether the images have corrected it for a second without a break, with a distance that would do for a
   /// filter.
   [[nodiscard]] bool is_ripe() const { return scaled_seconds_ > 1; }
+  /// The part of the velocity's sigma that allows for false corrections, in the body's axes.
+  [[nodiscard]] Vector3 pull_sigma() const;
   /// Gives it the pose, the velocity and, if it is known, the plane.
   void fill(Estimate& estimate) const;
   [[nodiscard]] InertialState inertial_state() const;
@@ -102,9 +104,10 @@ class Bridge {
   Vector3 travel_ = Vector3::Zero();
   Vector3 velocity_ = Vector3::Zero();
   Vector3 acceleration_ = Vector3::Zero();  // over the last frame
-  /// The sum of the velocity's corrections until it was ripe. Flaws of the tracker pass for motion
-  /// that the IMU does not feel, and pull the distance and the velocity to zero. So this may all be error.
-  Vector3 pull_ = Vector3::Zero();
+  /// How far the corrections until it was ripe have taken it from what the IMU alone gives. Flaws of the
+  /// tracker pass for motion that the IMU does not feel, and pull the distance and the velocity to zero,
+  /// mostly by way of a false tilt. So this may all be error.
+  Vector<kSize> pull_ = Vector<kSize>::Zero();
   /// M/s. So much of those corrections only takes back what the IMU drifted while nothing was seen.
   double coasted_drift_ = 0;
   double key_distance_ = 0;

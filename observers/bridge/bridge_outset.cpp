@@ -51,6 +51,15 @@ void Bridge::forget_distance(const Filter& tracker) {
 }
 
 void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, const Estimate& pose) {
+  // A rest is a correction too, and a false one if the tiles are on the vehicle. One that lasts is believed.
+  pull_.segment<3>(kVelocity) -= velocity_;
+  pull_.segment<3>(kAcceleration) +=
+      kGravity * Vector3::UnitZ() - world_from_body_ * (rest.force - accelerometer_bias_);
+  pull_.segment<3>(kJerk) +=
+      kGravity * Vector3::UnitZ().cross(world_from_body_ * (rest.rate - gyroscope_bias_));
+  pull_ *= std::exp(-frame_seconds_ / kMemorySeconds);
+  if (!has_outset_) pull_.setZero();
+
   world_from_body_ = pose.world_from_body;
   position_ = pose.position;
   rest_height_ = position_.z();
@@ -66,7 +75,6 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
   scaled_seconds_ = 0;
   has_height_ = false;
   has_outset_ = true;
-  pull_.setZero();
   coasted_drift_ = 0;
 }
 
@@ -134,13 +142,16 @@ double Bridge::clearance() const {
   return std::isnan(rest_height_) ? HUGE_VAL : position_.z() - rest_height_;
 }
 
+Vector3 Bridge::pull_sigma() const {
+  return (world_from_body_.conjugate() * pull_.segment<3>(kVelocity)).cwiseAbs() / 2;
+}
+
 void Bridge::fill(Estimate& estimate) const {
   const Matrix3 body_from_world = world_from_body_.conjugate().toRotationMatrix();
   // The frame's moment is known only as well as the time offset.
   const Vector3 variances =
       propagated(body_from_world, Matrix3(covariance_.block<3, 3>(kVelocity, kVelocity))).diagonal() +
-      covariance_(kLag, kLag) * (body_from_world * acceleration_).cwiseAbs2() +
-      (body_from_world * pull_ / 2).cwiseAbs2();
+      covariance_(kLag, kLag) * (body_from_world * acceleration_).cwiseAbs2() + pull_sigma().cwiseAbs2();
   estimate.position = position_;
   estimate.world_from_body = world_from_body_;
   estimate.velocity = body_from_world * velocity_;

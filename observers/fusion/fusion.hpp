@@ -110,6 +110,7 @@ class Fusion {
   ImuInflation gyroscope_;
   ImuInflation accelerometer_;
   Vector3 clipped_shares_ = Vector3::Zero();  // of each axis's samples, the most of late
+  double pull_ = 0;                           // m/s by which corrections may have moved the velocity falsely
   double unseen_ground_ = 0;                  // since the last match
   double plane_share_ = 1;
   Time stamp_{};

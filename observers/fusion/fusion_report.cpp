@@ -11,7 +11,7 @@ namespace nadir::observers {
 namespace {
 
 constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
-constexpr double kSettlingSeconds = 3.5;  // in which the unsettled doubt fades, and that of clipping
+constexpr double kSettlingSeconds = 3.5;  // in which the doubts of a start, of clipping and of a pull fade
 
 /// What makes the accelerometer look noisy may be a lasting error, which averages out less than noise. The
 /// sigmas grow with this power of its inflation, to 2.5 times at most; it is sized on the rough flights.
@@ -40,6 +40,8 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
   // A scale that was learned while an axis clipped stays wrong after the clipping has stopped.
   const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
   clipped_shares_ = imu.clipped_shares(stamp_).cwiseMax(kept * clipped_shares_);
+  // Where the images move the velocity by more than the IMU can have erred, either may be the wrong one.
+  pull_ = std::max(accelerometer_.excess(), kept * pull_);
   Estimate estimate;
   estimate.stamp = stamp_;
   estimate.status = life_.resets() > 0 ? Status::kLost : Status::kInitializing;
@@ -53,11 +55,13 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
       world_.fill_pose_at_rest(rest.value().force.normalized(), estimate);
       world_.remember(estimate);
       estimate.velocity.setZero();
-      estimate.velocity_sigma.setConstant(rest->velocity_sigma);
       bridge_.value().begin_at_rest(start_up().tracker(), *rest, estimate);
+      estimate.velocity_sigma =
+          (bridge_->pull_sigma().array().square() + square(rest->velocity_sigma)).sqrt();
       break;
     case Lifecycle::State::kBridging:
       estimate = carried.value();
+      pull_ = bridge_.value().pull_sigma().norm();  // a filter that begins from it has the same error
       world_.remember(estimate);
       break;
     case Lifecycle::State::kRecovering:
@@ -128,7 +132,8 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const Vector3 lag_error = velocity.d_state.col(slot::kStampError) *
                             (state.time_offset - start_up().tracker().state().time_offset);
   const Vector3 velocity_variances = square(factor) * filter.variances_of(velocity.d_state) +
-                                     filter.variances_if_rough(velocity.d_state) + lag_error.cwiseAbs2();
+                                     filter.variances_if_rough(velocity.d_state) + lag_error.cwiseAbs2() +
+                                     Vector3::Constant(square(pull_) / 3);
   const double distance_sigma = factor * std::sqrt(filter.variance_of(distance.d_state));
 
   const double doubt =
@@ -149,7 +154,7 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
       std::hypot(sigmas * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
-                 sigmas * speed_doubt * speed, unsettled * speed);
+                 sigmas * speed_doubt * speed, std::hypot(unsettled * speed, pull_));
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kSureScale &&
                     speed_bound < kSureScale * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

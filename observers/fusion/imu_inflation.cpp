@@ -2,7 +2,13 @@
 
 #include <algorithm>
 
+#include "algebra/gates.hpp"
+
 namespace nadir::observers {
+
+double ImuInflation::excess() const {
+  return std::sqrt(std::max(sum_.squaredNorm() - kThreeSigmas * expected_, 0.0));
+}
 
 void ImuInflation::learn(const Vector3& correction, double variance, double seconds) {
   constexpr double kSumSeconds = 0.5;

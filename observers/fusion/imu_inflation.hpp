@@ -17,6 +17,9 @@ class ImuInflation {
   /// The factor on the variances, at least 1.
   [[nodiscard]] double value() const { return std::exp(log_inflation_); }
 
+  /// The length by which the last corrections add up to more than three times what the filter expected.
+  [[nodiscard]] double excess() const;
+
   /// `variance` is what the filter expected of the correction's squared length.
   void learn(const Vector3& correction, double variance, double seconds);
 

@@ -112,5 +112,23 @@ TEST(RoughFlights, AnAccelerometerThatMisleadsIsInTheSigmas) {
   }
 }
 
+// Legs in view make a gentle take-off pass for a rest, or for motion that the IMU does not feel.
+TEST(RoughFlights, LegsThatPullTheBridgeAreInTheSigmas) {
+  for (const std::uint32_t seed : {1'100'499, 1'100'924, 1'100'976}) {
+    pipeline::Scene scene = bench::rough_flight(seed);
+    scene.seconds = 9;
+    const pipeline::Errors errors = fly(scene).errors(0);
+    EXPECT_GT(errors.rows(), 30) << seed;
+    EXPECT_EQ(errors.misleading_rows(), 0) << seed;
+  }
+}
+
+// A far wall and the ground pass for one plane, and the images move the velocity by 2 m/s in a second.
+TEST(RoughFlights, ImagesThatPullTheFilterAreInTheSigmas) {
+  const pipeline::Errors errors = fly(bench::rough_flight(1'100'268)).errors(8);
+  EXPECT_GT(errors.rows(), 400);
+  EXPECT_EQ(errors.misleading_rows(), 0);
+}
+
 }  // namespace
 }  // namespace nadir::test
