@@ -4,6 +4,7 @@
 
 #include "observers/bridge/bridge.hpp"
 #include "observers/fusion/fault_detector.hpp"
+#include "observers/fusion/fit_disagreement.hpp"
 #include "observers/fusion/imu_inflation.hpp"
 #include "observers/fusion/lifecycle.hpp"
 #include "observers/fusion/stamp_jitter.hpp"
@@ -120,6 +121,7 @@ class Fusion {
 
   // Of the present filter.
   FaultDetector detector_;
+  FitDisagreement disagreement_;
   double start_doubt_ = 0;  // of the fit that it began with
   Time fitted_{};
   Time confirmed_{};               // when a fit last agreed with it

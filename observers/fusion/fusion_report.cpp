@@ -143,8 +143,8 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // A new filter is linearised about guesses, and too sure of itself.
   const double unsettled = kSureScale * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
-  const double unmodelled =
-      std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled, filter.linearisation_sigma());
+  const double unmodelled = std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled,
+                                       filter.linearisation_sigma(), disagreement_.value());
   const double speed = velocity.value.norm();
   const Vector3 course = velocity.value / (speed + 1e-9);
   // The other axes give the scale, unless most of the motion is along the one that clips.

@@ -1,6 +1,8 @@
 // When the fusion starts a filter, confirms it and drops it.
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "observers/fusion/fusion.hpp"
 #include "observers/tolerances.hpp"
@@ -31,14 +33,20 @@ ConsistencyChecks Fusion::check_against_start_up() {
   const bool is_due = !is_healthy() || stamp_ - fitted_ >= kRefitEvery;
   if (is_due) start_up_->refit();
   if (!filter_) return {};
+  disagreement_.fade(frame_seconds_);
   if (is_due) {
-    fitted_ = stamp_;
+    const double seconds = to_seconds(std::min(stamp_ - std::exchange(fitted_, stamp_), kRefitEvery));
     against_fit_ = {};
+    const std::optional<MetricGuess>& rough = start_up_->rough_guess();
+    if (rough && rough->doubt < 2 * kRoughScale && filter_->state().inverse_distance > 0) {
+      disagreement_.add(filter_->state().inverse_distance / rough->inverse_distance,
+                        kFitSigmaShare * rough->doubt, seconds);
+    }
   }
   if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
     against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
                         kFitSigmaShare * guess->doubt};
-    if (std::abs(against_fit_.fit.ratio - 1) < kFairScale / 2) confirmed_ = stamp_;
+    if (std::abs(against_fit_.fit.ratio - 1) < FitDisagreement::kAgreement) confirmed_ = stamp_;
     against_fit_.gravity_error =
         (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
   }
@@ -144,6 +152,7 @@ void Fusion::start_filter(const MetricGuess& guess, Lifecycle::Standby standby, 
   world_.begin(filter);
   life_.on_filter_started(standby);
   detector_ = {};
+  disagreement_ = {};
   against_fit_ = {};
   start_doubt_ = guess.doubt;
 }

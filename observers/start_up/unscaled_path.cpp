@@ -10,7 +10,7 @@ namespace nadir::observers {
 namespace {
 
 // Seconds.
-constexpr std::array kWindows{1.0, 1.6, 2.5, 4.0};
+constexpr std::array kWindows{1.0, 1.6, 2.5, UnscaledPath::kLongestWindow};
 constexpr double kShortestStep = 0.024;
 constexpr auto kSteps = static_cast<std::size_t>(kWindows.back() / kShortestStep) + 2;
 

@@ -30,6 +30,8 @@ struct MetricGuess {
 /// is. So the steps hold that point, and are chained only at the fit, by the gyroscope with a single bias.
 class UnscaledPath {
  public:
+  static constexpr double kLongestWindow = 4;  // s
+
   UnscaledPath();
 
   /// The tracker has integrated this with `gyroscope_bias`.

@@ -130,5 +130,12 @@ TEST(RoughFlights, ImagesThatPullTheFilterAreInTheSigmas) {
   EXPECT_EQ(errors.misleading_rows(), 0);
 }
 
+// Under strong vibration the filter's scale stays a quarter short, while each fit is too rough to fault it.
+TEST(RoughFlights, FitsThatKeepDisagreeingAreInTheSigmas) {
+  const pipeline::Errors errors = fly(bench::rough_flight(1'200'844)).errors(8);
+  EXPECT_GT(errors.rows(), 300);
+  EXPECT_EQ(errors.misleading_rows(), 0);
+}
+
 }  // namespace
 }  // namespace nadir::test
