@@ -34,7 +34,8 @@ struct alignas(kBatchSize * sizeof(float)) Batch {
   [[nodiscard]] NADIR_HOST_DEVICE Item get(int lane, std::index_sequence<Field...> /*each*/) const {
     Item item;
     const auto write = [&](std::size_t field, float value) {
-      memcpy(static_cast<char*>(static_cast<void*>(&item)) + field * sizeof value, &value, sizeof value);
+      // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): an item is copied as bytes.
+      memcpy(reinterpret_cast<char*>(&item) + field * sizeof value, &value, sizeof value);
     };
     (write(Field, fields[Field][lane]), ...);
     return item;
@@ -43,8 +44,8 @@ struct alignas(kBatchSize * sizeof(float)) Batch {
   NADIR_HOST_DEVICE void set(int lane, const Item& item, std::index_sequence<Field...> /*each*/) {
     const auto read = [&](std::size_t field) {
       float value = 0;
-      memcpy(&value, static_cast<const char*>(static_cast<const void*>(&item)) + field * sizeof value,
-             sizeof value);
+      // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): an item is copied as bytes.
+      memcpy(&value, reinterpret_cast<const char*>(&item) + field * sizeof value, sizeof value);
       return value;
     };
     ((fields[Field][lane] = read(Field)), ...);

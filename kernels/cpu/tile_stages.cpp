@@ -19,7 +19,7 @@ using algebra::kViewSize;
 template <typename Stage>
 HWY_FLATTEN void for_each_tile(int batches, const Stage& stage) {
   for (int batch = 0; batch < batches; ++batch) {
-#if !defined(__clang__)
+#ifndef __clang__
 #pragma GCC ivdep
 #endif
     for (int lane = 0; lane < kBatchSize; ++lane) stage(batch, lane);

@@ -1,6 +1,7 @@
 #include "observers/fusion/output_predictor.hpp"
 
 #include "observers/fusion/lifecycle.hpp"
+#include "observers/inertial/preintegration.hpp"
 #include "observers/tolerances.hpp"
 
 namespace nadir::observers {

@@ -61,7 +61,7 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   }
   scatter_ = scatter / std::max(static_cast<double>(depths.size()), 1.0);
   // Without parallax there is no news.
-  if (std::ssize(residuals_) < 2 * kFewestTiles || 2 * residuals_.size() < depths.size()) return;
+  if (std::ssize(residuals_) / 2 < kFewestTiles || 2 * residuals_.size() < depths.size()) return;
 
   const double usual = quantile_of(residuals_, kGroundShare);
   roughness_ =

@@ -27,7 +27,7 @@ ViewVector ViewSearch::search(std::span<const algebra::Batch<algebra::Equations>
   constexpr int kEquations = 8;  // as many as fix a homography
   d_view_.clear();
   residuals_.clear();
-  for (int i = 0; 2 * i < std::ssize(moved_); ++i) {
+  for (int i = 0; i < std::ssize(moved_) / 2; ++i) {
     const algebra::Equations tile = item_at(tiles.data(), i);
     if (tile.is_sighted == 0) continue;
     for (const algebra::Equation& equation : {tile.first, tile.second}) {
