@@ -41,6 +41,7 @@ Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Re
   const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
   clipped_shares_ = imu.clipped_shares(stamp_).cwiseMax(kept * clipped_shares_);
   // Where the images move the velocity by more than the IMU can have erred, either may be the wrong one.
+  if (life_.state() == Lifecycle::State::kRecovering) pull_ = 0;  // it was the faulty filter's
   pull_ = std::max(accelerometer_.excess(), kept * pull_);
   Estimate estimate;
   estimate.stamp = stamp_;
