@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstring>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -59,6 +60,26 @@ NADIR_HOST_DEVICE Item item_at(const Batch<Item>* batches, int index) {
 template <typename Item>
 NADIR_HOST_DEVICE void set_item(Batch<Item>* batches, int index, const Item& item) {
   batches[index / kBatchSize].set(index % kBatchSize, item);
+}
+
+/// `offset` is the field's within an item, in bytes.
+template <typename Item>
+NADIR_HOST_DEVICE float& field_at(Batch<Item>* batches, int index, std::size_t offset) {
+  return batches[index / kBatchSize].fields[offset / sizeof(float)][index % kBatchSize];
+}
+
+/// Each field summed over all items.
+template <typename Item>
+Item total_of(std::span<const Batch<Item>> batches) {
+  Batch<Item> total;
+  for (std::size_t field = 0; field < total.fields.size(); ++field) {
+    std::array<float, kBatchSize> lanes{};
+    for (const Batch<Item>& batch : batches) {
+      for (int lane = 0; lane < kBatchSize; ++lane) lanes[lane] += batch.fields[field][lane];
+    }
+    for (const float lane : lanes) total.fields[field][0] += lane;
+  }
+  return total.get(0);
 }
 
 }  // namespace nadir::algebra

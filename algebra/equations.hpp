@@ -18,7 +18,7 @@ struct Equations {
   Equation first{};
   Equation second{};
   // To be summed with them.
-  float is_sighted = 0;
+  float is_sighted = 0;  ///< a flag, which a masked tile lacks
   float brightness_ratio = 0;
   Symmetric<float> edges;  ///< the sighting's information, with a trace of one
 };
@@ -85,10 +85,9 @@ struct Weight {
   Tally tally;
 };
 
-/// `is_free` is a flag, which a tile that is masked lacks.
-NADIR_HOST_DEVICE inline Weight weigh(const Equations& tile, float is_free, const Weighing& how) {
+NADIR_HOST_DEVICE inline Weight weigh(const Equations& tile, const Weighing& how) {
   const float misfit = misfit_of(tile, how.error);
-  const float sighted = tile.is_sighted * is_free;
+  const float sighted = tile.is_sighted;
   const float inlier = misfit < how.gate ? sighted : 0;
   return {inlier * sqrtf(how.gate / (how.gate + 2 * at_least(misfit, 0.0F))),
           {sighted, inlier, misfit < how.usual_misfit ? inlier : 0, inlier * tile.brightness_ratio,
@@ -114,18 +113,17 @@ class TileEquations {
   virtual ~TileEquations() = default;
 
   virtual const NormalEquations& weigh_tiles(const Weighing& how) = 0;
-  /// For a search among them, when the prediction has failed. Masked tiles are not sighted in these.
+  /// For a search among them, when the prediction has failed.
   virtual std::span<const Batch<Equations>> fetch_equations() = 0;
 };
 
 /// The plain way, which the quick ones are held to.
-inline NormalEquations sum_equations(std::span<const Batch<Equations>> tiles, std::span<const float> is_free,
-                                     const Weighing& how) {
+inline NormalEquations sum_equations(std::span<const Batch<Equations>> tiles, const Weighing& how) {
   NormalEquations sums;
   Batch<Tally> total;
   for (int index = 0; index < kBatchSize * std::ssize(tiles); ++index) {
     const Equations tile = item_at(tiles.data(), index);
-    const Weight weight = weigh(tile, is_free[index], how);
+    const Weight weight = weigh(tile, how);
     total.set(1, weight.tally);
     for (auto& field : total.fields) field[0] += field[1];
     for (const Equation& equation : {tile.first, tile.second}) {

@@ -68,9 +68,33 @@ struct Relief {
 };
 
 /// Before the first sighting from a keyframe. `was_sighted` is about the keyframes before it.
-inline Relief relief_from(const ReliefPrior& prior, bool on_plane, bool was_sighted) {
+NADIR_HOST_DEVICE inline Relief relief_from(const ReliefPrior& prior, bool on_plane, bool was_sighted) {
   return {prior.mean, prior.variance, at_least(prior.variance, was_sighted ? 0 : unknown_variance(1.0F)), 0,
           flag(on_plane)};
+}
+
+/// What of an epipole's covariance moves the epipolar lines.
+template <typename Real>
+struct EpipoleDoubt {
+  Real across = 0;   ///< xx + yy
+  Pair<Real> cross;  ///< xz and yz
+  Real along = 0;    ///< zz
+};
+
+/// The variance that a sighting counts with when its tile passes to a new keyframe.
+template <typename Real>
+NADIR_HOST_DEVICE Real parallax_noise(const Sighting<Real>& sighting, Triple<Real> epipole,
+                                      const EpipoleDoubt<Real>& doubt, Real prior_variance) {
+  constexpr Real kSightingInflation = 2;  // the filters have used the same sighting
+  // A depth that is taken from an epipole not yet known stays wrong, so it waits for more parallax.
+  constexpr Real kVaguenessInflation = 8;
+  // Parallax is the product of the relief and the epipolar line, so the product of their errors is noise too.
+  const Pair<Real> seen = sighting.seen;
+  const Pair<Real> line = seen * epipole.z - epipole.head();
+  const Real vagueness = (doubt.across - 2 * seen.dot(doubt.cross) + seen.dot(seen) * doubt.along) /
+                         (line.dot(line) + static_cast<Real>(1e-18));
+  return kSightingInflation / SightingModel(sighting, epipole).relief_information() +
+         kVaguenessInflation * vagueness * prior_variance;
 }
 
 /// A view, by its error from the predicted one.
@@ -82,9 +106,11 @@ struct ViewError {
 /// What a frame came to.
 struct Conclusion {
   ViewError fitted;     ///< what the tiles agree on
-  ViewError concluded;  ///< by the filter, as the next two
+  ViewError concluded;  ///< by the filter, as the next three
   Triple<float> epipole;
+  EpipoleDoubt<float> epipole_doubt;
   Triple<float> key_normal{0, 0, 1};
+  Triple<float> beam{0, 0, 1};  ///< a rangefinder's, as a unit vector
 };
 
 struct Observation {

@@ -69,6 +69,10 @@ class SightingModel {
   [[nodiscard]] NADIR_HOST_DEVICE Pair<Real> d_relief() const {
     return (s_.seen * epipole_.z - epipole_.head()) * w_;
   }
+  /// Given the view. It is positive.
+  [[nodiscard]] NADIR_HOST_DEVICE Real relief_information() const {
+    return at_least(d_relief().dot(s_.information * d_relief()), Real{0}) + static_cast<Real>(1e-9);
+  }
   /// The derivative of the point along `direction`.
   [[nodiscard]] NADIR_HOST_DEVICE Error d_view(Pair<Real> direction) const {
     const auto [x, y] = s_.point;
@@ -91,10 +95,11 @@ class SightingModel {
   }
   /// For the view that is `error` off, and has that epipole.
   [[nodiscard]] NADIR_HOST_DEVICE Parallax<Real> parallax(const Error& error, Triple<Real> epipole) const {
-    const Pair<Real> direction = SightingModel(s_, epipole).d_relief();
+    const SightingModel concluded(s_, epipole);
+    const Pair<Real> direction = concluded.d_relief();
     const Pair<Real> rest = residual() - moved_by(error);
     const Pair<Real> weighted = s_.information * direction;
-    const Real information = at_least(direction.dot(weighted), Real{0}) + static_cast<Real>(1e-9);
+    const Real information = concluded.relief_information();
     const Pair<Real> d_seen = weighted * (1 / information);
     const Real step = d_seen.dot(rest);
     const Pair<Real> across = rest - direction * step;

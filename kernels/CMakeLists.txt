@@ -1,5 +1,5 @@
 add_library(nadir_kernels STATIC)
-set(portable backend.cpp fail_safe_backend.cpp layout.cpp parity.cpp parity_tiles.cpp power_sums.cpp cpu/cpu_backend.cpp reference/reference_backend.cpp)
+set(portable backend.cpp fail_safe_backend.cpp host_backend.cpp layout.cpp parity.cpp parity_tiles.cpp power_sums.cpp cpu/cpu_backend.cpp reference/reference_backend.cpp)
 if(NOT NADIR_WITH_CUDA)
   list(APPEND portable cuda/without_cuda.cpp)
 endif()

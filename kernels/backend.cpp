@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "kernels/power_sums.hpp"
+
 namespace nadir::kernels {
 
 namespace {
@@ -21,10 +23,7 @@ void timed(std::chrono::nanoseconds& total, const Work& work) {
 }  // namespace
 
 Backend::Backend(const Layout& layout)
-    : layout_(layout),
-      corners_(layout.grid.count(), layout.grid.corner(0)),
-      tiles_(layout.grid.count()),
-      equations_(algebra::batches_for(layout.grid.count())) {}
+    : layout_(layout), corners_(layout.grid.count(), layout.grid.corner(0)), tiles_(layout.grid.count()) {}
 
 void Backend::prepare(GreyView frame) {
   begin_frame(frame);
@@ -48,6 +47,13 @@ void Backend::begin_frame(GreyView frame) {
   slots_.previous = slots_.current;
   slots_.current = 0;
   while (slots_.current == slots_.previous || slots_.current == slots_.key) ++slots_.current;
+  has_plane_.at(slots_.current) = false;
+}
+
+void Backend::set_keys(std::span<const Batch<KeyTile>> keys) {
+  if (std::ssize(keys) != algebra::batches_for(layout_.grid.count()))
+    throw std::invalid_argument("a keyframe needs a key for each tile");
+  take_keys(keys);
 }
 
 void Backend::keep_as_keyframe(std::span<const Corner> tiles) {
@@ -57,12 +63,12 @@ void Backend::keep_as_keyframe(std::span<const Corner> tiles) {
   }
   std::ranges::copy(tiles, corners_.begin());
   slots_.key = slots_.current;
-  on_new_keyframe();
+  has_plane_.at(slots_.current) = true;
+  timed(times_.align, [&] { on_new_keyframe(); });
 }
 
 void Backend::find_tiles(const Forecast& forecast) {
-  *tile_memory().forecast = forecast;
-  timed(times_.align, [&] { run_finding(); });
+  timed(times_.align, [&] { run_finding(forecast); });
 }
 
 const algebra::NormalEquations& Backend::weigh_tiles(const algebra::Weighing& how) {
@@ -70,16 +76,11 @@ const algebra::NormalEquations& Backend::weigh_tiles(const algebra::Weighing& ho
   return sums_;
 }
 
-std::span<const Batch<algebra::Equations>> Backend::fetch_equations() {
-  copy_equations(equations_);
-  for (int tile = 0; tile < layout_.grid.count(); ++tile) {
-    if (tile_memory().is_free[tile] == 0) set_item(equations_.data(), tile, {});
-  }
-  return equations_;
-}
-
-void Backend::conclude_tiles(const algebra::Conclusion& conclusion) {
-  timed(times_.align, [&] { run_conclusion(conclusion); });
+Census Backend::conclude_tiles(const algebra::Conclusion& conclusion) {
+  Census census;
+  has_plane_.at(slots_.current) = true;
+  timed(times_.align, [&] { census = run_conclusion(conclusion); });
+  return census;
 }
 
 std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> searches) {
@@ -93,10 +94,13 @@ std::span<const TileAlignment> Backend::align_tiles(std::span<const TileSearch> 
   return tiles_;
 }
 
+GainJob Backend::job_for(const GainRequest& request) const {
+  return {request.prediction, pixel_warp(request.current_from_previous, layout_.pinhole), request.gain,
+          request.choice, has_plane_.at(slots_.previous)};
+}
+
 GainProducts Backend::gain_products(const GainRequest& request) {
-  if (request.tiles.size() != tiles_.size()) {
-    throw std::invalid_argument("the gain products need one flag per tile");
-  }
+  if (request.choice.turns < 1) throw std::invalid_argument("the cells must take at least one turn");
   GainProducts products;
   timed(times_.gain_products, [&] { products = run_gain_products(request); });
   return products;

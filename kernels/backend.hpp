@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <memory>
 #include <span>
@@ -7,8 +8,8 @@
 #include <vector>
 
 #include "kernels/layout.hpp"
+#include "kernels/plane_cells.hpp"
 #include "kernels/results.hpp"
-#include "kernels/tile_stages.hpp"
 #include "parallel/workers.hpp"
 
 namespace nadir::kernels {
@@ -21,9 +22,17 @@ struct StageTimes {
   std::chrono::nanoseconds gain_products{};
 };
 
+/// Each tile as the last frame has left it. Valid until the next call that computes.
+struct TileStates {
+  const Batch<Place>* places = nullptr;
+  const Batch<algebra::Sighting<float>>* sightings = nullptr;
+  const Batch<Outcome>* outcomes = nullptr;
+};
+
 /// Holds three prepared frames (current, previous, keyframe) and the keyframe's tiles wherever it computes.
-/// Calls are synchronous. Arguments that do not fit the layout throw std::invalid_argument.
+/// What a call returns is complete. Arguments that do not fit the layout throw std::invalid_argument.
 /// A frame's tiles are found, then weighed as often as the fit needs, and concluded if it succeeds.
+/// Only sums come back from that, and the tiles themselves only when they are fetched.
 class Backend : public algebra::TileEquations {
  public:
   /// Such as "cpu (AVX2)".
@@ -36,16 +45,19 @@ class Backend : public algebra::TileEquations {
   void prepare_from_device(GreyView frame);
   /// Copies pixels from that memory to the host, where they get no padding.
   virtual void download(GreyView on_device, std::span<std::uint8_t> to);
+  /// The mask's tables must last, and it must be set again when `fixed` has changed. The counts cannot
+  /// change.
+  virtual void set_mask(const Mask& mask) = 0;
+  /// For the next keyframe, or to amend the present one's.
+  void set_keys(std::span<const Batch<KeyTile>> keys);
   /// Tiles may lie anywhere, so that they can follow the scene; there are as many as the grid has.
   void keep_as_keyframe(std::span<const Corner> tiles);
-  /// Valid until the next call that computes.
-  [[nodiscard]] virtual const TileMemory& tile_memory() const = 0;
-  /// Plans each tile's search, aligns it in the current frame, and forms its place and its equations.
+  /// Plans each tile's search, aligns it in the current frame, forms its equations, and masks it if need be.
   void find_tiles(const Forecast& forecast);
   const algebra::NormalEquations& weigh_tiles(const algebra::Weighing& how) final;
-  std::span<const Batch<algebra::Equations>> fetch_equations() final;
-  /// Updates each tile's outcome with its sighting.
-  void conclude_tiles(const algebra::Conclusion& conclusion);
+  /// Updates each tile's outcome with its sighting, and notes where the frame shows the plane.
+  Census conclude_tiles(const algebra::Conclusion& conclusion);
+  virtual TileStates fetch_tiles() = 0;
   /// The alignment alone, with searches of the caller's. Valid until the next call.
   std::span<const TileAlignment> align_tiles(std::span<const TileSearch> searches);
   /// Compares the current frame with the previous one.
@@ -69,25 +81,26 @@ class Backend : public algebra::TileEquations {
   explicit Backend(const Layout& layout);
   [[nodiscard]] Slots slots() const { return slots_; }
   [[nodiscard]] std::span<const Corner> corners() const { return corners_; }
+  [[nodiscard]] GainJob job_for(const GainRequest& request) const;
   virtual void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) = 0;
 
  private:
   void begin_frame(GreyView frame);
   virtual void run_prepare(GreyView frame) = 0;
   virtual void run_prepare_from_device(GreyView frame);
-  virtual void on_new_keyframe() {}
-  virtual void run_finding() = 0;
+  virtual void take_keys(std::span<const Batch<KeyTile>> keys) = 0;
+  virtual void on_new_keyframe() = 0;
+  virtual void run_finding(const Forecast& forecast) = 0;
   virtual void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) = 0;
-  virtual void run_conclusion(const algebra::Conclusion& conclusion) = 0;
-  virtual void copy_equations(std::span<Batch<algebra::Equations>> to) = 0;
+  virtual Census run_conclusion(const algebra::Conclusion& conclusion) = 0;
   virtual GainProducts run_gain_products(const GainRequest& request) = 0;
 
   Layout layout_;
   Slots slots_;
+  std::array<bool, kSlots> has_plane_{};  // see GainJob
   std::vector<Corner> corners_;
   std::vector<TileAlignment> tiles_;
   algebra::NormalEquations sums_;
-  std::vector<Batch<algebra::Equations>> equations_;
   StageTimes times_;
   std::string warning_;
 };

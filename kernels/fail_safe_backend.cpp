@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <type_traits>
 #include <utility>
 
 namespace nadir::kernels {
@@ -14,7 +15,17 @@ class FailSafeBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return inner_->name(); }
   [[nodiscard]] bool is_on_device() const override { return inner_->is_on_device(); }
-  [[nodiscard]] const TileMemory& tile_memory() const override { return inner_->tile_memory(); }
+  void set_mask(const Mask& mask) override {
+    mask_ = mask;
+    attempt([&] { inner_->set_mask(mask); });
+  }
+  // The second back end starts with no tile found.
+  TileStates fetch_tiles() override {
+    return from_either([&] { return inner_->fetch_tiles(); });
+  }
+  std::span<const Batch<algebra::Equations>> fetch_equations() override {
+    return from_either([&] { return inner_->fetch_equations(); });
+  }
   void download(GreyView on_device, std::span<std::uint8_t> to) override {
     attempt([&] { inner_->download(on_device, to); });
   }
@@ -34,7 +45,14 @@ class FailSafeBackend final : public Backend {
       set_warning(error.what());
     }
     inner_ = std::exchange(make_second_, nullptr)();
+    inner_->set_mask(mask_);
     return false;
+  }
+
+  template <typename Work>
+  std::invoke_result_t<Work> from_either(const Work& work) {
+    std::invoke_result_t<Work> result;
+    return attempt([&] { result = work(); }) ? result : work();
   }
 
   void run_prepare(GreyView frame) override {
@@ -43,24 +61,24 @@ class FailSafeBackend final : public Backend {
   void run_prepare_from_device(GreyView frame) override {
     if (is_on_device()) attempt([&] { inner_->prepare_from_device(frame); });
   }
-  void on_new_keyframe() override { inner_->keep_as_keyframe(corners()); }
+  void take_keys(std::span<const Batch<KeyTile>> keys) override {
+    attempt([&] { inner_->set_keys(keys); });
+  }
+  void on_new_keyframe() override {
+    attempt([&] { inner_->keep_as_keyframe(corners()); });
+  }
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
     if (!attempt([&] { std::ranges::copy(inner_->align_tiles(searches), tiles.begin()); }))
       std::ranges::fill(tiles, TileAlignment());
   }
-  // The second back end starts with no tile found.
-  void run_finding() override {
-    attempt([&] { inner_->find_tiles(*tile_memory().forecast); });
+  void run_finding(const Forecast& forecast) override {
+    attempt([&] { inner_->find_tiles(forecast); });
   }
   void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
     if (!attempt([&] { sums = inner_->weigh_tiles(how); })) sums = {};
   }
-  void run_conclusion(const algebra::Conclusion& conclusion) override {
-    attempt([&] { inner_->conclude_tiles(conclusion); });
-  }
-  void copy_equations(std::span<Batch<algebra::Equations>> to) override {
-    if (!attempt([&] { std::ranges::copy(inner_->fetch_equations(), to.begin()); }))
-      std::ranges::fill(to, Batch<algebra::Equations>());
+  Census run_conclusion(const algebra::Conclusion& conclusion) override {
+    return from_either([&] { return inner_->conclude_tiles(conclusion); });
   }
   GainProducts run_gain_products(const GainRequest& request) override {
     GainProducts products;
@@ -70,6 +88,7 @@ class FailSafeBackend final : public Backend {
 
   std::unique_ptr<Backend> inner_;
   std::function<std::unique_ptr<Backend>()> make_second_;
+  Mask mask_;
 };
 
 }  // namespace

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <utility>
 #include <vector>
 
 #include "kernels/backend.hpp"
@@ -10,25 +8,16 @@
 
 namespace nadir::kernels {
 
-/// The buffers of a back end that computes in host memory.
+/// The buffers of a back end that computes in host memory, and the stages that no vectors would speed up.
 class HostBackend : public Backend {
  public:
-  void copy_level(int level, std::span<Pixel> to) final {
-    std::copy_n(current(level).data, layout().levels[level].pixels(), to.begin());
-  }
-  [[nodiscard]] const TileMemory& tile_memory() const final { return store_.memory(); }
+  void copy_level(int level, std::span<Pixel> to) final;
+  TileStates fetch_tiles() final;
+  std::span<const Batch<algebra::Equations>> fetch_equations() final { return batches(memory().equations); }
+  void set_mask(const Mask& mask) final { *memory().mask = mask; }
 
  protected:
-  HostBackend(const Layout& layout, Remap remap)
-      : Backend(layout),
-        remap_(std::move(remap)),
-        store_(layout),
-        searches_(layout.grid.count()),
-        alignments_(searches_.size()) {
-    constexpr int kOverrun = 4 * kRowAlignment;  // a vector loop may look this far past the last row
-    for (std::vector<Pixel>& pyramid : pyramids_) pyramid.resize(layout.pyramid_pixels + kOverrun);
-    binned_.resize(remap_.offsets.size() + layout.levels[0].stride + kOverrun);  // and a row further
-  }
+  HostBackend(const Layout& layout, Remap remap);
 
   [[nodiscard]] const Remap& remap() const { return remap_; }
   View<Pixel> binned() { return layout().levels[0].in(binned_.data()); }
@@ -38,30 +27,44 @@ class HostBackend : public Backend {
     return layout().levels[level].in(pyramids_[slot].data());
   }
 
-  /// Aligns each tile as its plan says.
-  void align_as_planned() {
-    const TileMemory& memory = tile_memory();
-    for (int tile = 0; TileSearch& search : searches_) {
-      const Plan plan = item_at(memory.plans, tile++);
-      search = search_for(layout(), plan.frame_from_key, plan.reach);
+  [[nodiscard]] const TileMemory& memory() const { return store_.memory(); }
+  template <typename Item>
+  [[nodiscard]] std::span<const Batch<Item>> batches(const Batch<Item>* first) const {
+    return {first, static_cast<std::size_t>(memory().batches)};
+  }
+  template <typename Stage>
+  void for_each_tile(const Stage& stage) const {
+    for (int batch = 0; batch < memory().batches; ++batch) {
+      for (int lane = 0; lane < algebra::kBatchSize; ++lane) stage(batch, lane);
     }
-    run_alignment(searches_, alignments_);
-    for (int tile = 0; const TileAlignment& alignment : alignments_)
-      set_item(memory.aligned, tile++, in_floats(alignment));
   }
 
  private:
   template <typename T>
   using Vector = std::vector<T>;
 
-  void copy_equations(std::span<Batch<algebra::Equations>> to) final {
-    std::copy_n(tile_memory().equations, to.size(), to.begin());
-  }
+  // What the back ends do in their own ways.
+  virtual void forget_keyframe() {}
+  virtual void plan_tiles() = 0;
+  virtual void sight_tiles() = 0;
+  virtual void update_tiles(const algebra::Conclusion& conclusion) = 0;
+  /// `chosen` has a flag for each cell.
+  virtual GainProducts sum_cells(const GainRequest& request, std::span<const std::uint8_t> chosen) = 0;
+
+  void take_keys(std::span<const Batch<KeyTile>> keys) final;
+  void on_new_keyframe() final;
+  void run_finding(const Forecast& forecast) final;
+  Census run_conclusion(const algebra::Conclusion& conclusion) final;
+  GainProducts run_gain_products(const GainRequest& request) final;
+  void align_as_planned();
+  void mark_plane();
 
   Remap remap_;
   TileStore<Vector, Vector> store_;
   std::vector<TileSearch> searches_;
   std::vector<TileAlignment> alignments_;
+  std::vector<float> ranked_;  // scratch
+  std::vector<std::uint8_t> chosen_;
   std::vector<Pixel> binned_;
   std::array<std::vector<Pixel>, kSlots> pyramids_;
 };

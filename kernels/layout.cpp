@@ -23,14 +23,6 @@ int blocks_across_tile(Size size) {
 
 }  // namespace
 
-int TileGrid::tile_at(Point point) const {
-  const float column = (point.x + 0.5F - static_cast<float>(left)) / static_cast<float>(side);
-  const float row = (point.y + 0.5F - static_cast<float>(top)) / static_cast<float>(side);
-  const bool inside =
-      column >= 0 && column < static_cast<float>(columns) && row >= 0 && row < static_cast<float>(rows);
-  return inside ? static_cast<int>(row) * columns + static_cast<int>(column) : -1;
-}
-
 Layout make_layout(Size input, int bin, Pinhole pinhole) {
   if (bin < 1 || bin > kLargestBin || std::min(input.width, input.height) / bin < kSmallestSide) {
     throw std::invalid_argument("a " + std::to_string(input.width) + "x" + std::to_string(input.height) +

@@ -39,12 +39,18 @@ struct TileGrid {
     return {left + tile % columns * side, top + tile / columns * side};
   }
   /// From a tile's corner to its centre, along either axis.
-  [[nodiscard]] float half() const { return static_cast<float>(side - 1) / 2; }
-  [[nodiscard]] Point centre_of(Corner tile) const {
+  [[nodiscard]] NADIR_HOST_DEVICE float half() const { return static_cast<float>(side - 1) / 2; }
+  [[nodiscard]] NADIR_HOST_DEVICE Point centre_of(Corner tile) const {
     return {static_cast<float>(tile.x) + half(), static_cast<float>(tile.y) + half()};
   }
   /// The tile that holds `point`, or -1.
-  [[nodiscard]] int tile_at(Point point) const;
+  [[nodiscard]] NADIR_HOST_DEVICE int tile_at(Point point) const {
+    const float column = (point.x + 0.5F - static_cast<float>(left)) / static_cast<float>(side);
+    const float row = (point.y + 0.5F - static_cast<float>(top)) / static_cast<float>(side);
+    const bool inside =
+        column >= 0 && column < static_cast<float>(columns) && row >= 0 && row < static_cast<float>(rows);
+    return inside ? static_cast<int>(row) * columns + static_cast<int>(column) : -1;
+  }
 };
 
 /// Where one pyramid level lies in a pyramid's buffer.

@@ -20,8 +20,8 @@ bool is_alike(const TileAlignment& a, const TileAlignment& b) {
               std::abs(a.residual - b.residual) < 0.02F &&
               std::abs(a.brightness_ratio - b.brightness_ratio) < 1e-4F;
   for (int k = 0; k < 3; ++k) {
-    same = same &&
-           std::abs(a.information[k] - b.information[k]) <= 0.03F * (b.information[0] + b.information[2]);
+    same = same && std::abs(a.information[k] - b.information[k]) <=
+                       kInformationTolerance * (b.information[0] + b.information[2]);
   }
   return same;
 }
@@ -52,10 +52,10 @@ std::string compare_alignments(Backend& tested, Backend& oracle) {
 }
 
 std::string compare_gain_products(Backend& tested, Backend& oracle, Prediction prediction) {
-  std::vector<std::uint8_t> tiles(oracle.layout().grid.count(), 1);
-  for (std::size_t i = 1; i < tiles.size(); i += 4) tiles[i] = 0;
-  const GainRequest request{
-      prediction, {1.002, -0.004, 0.03, 0.003, 0.999, -0.02, 0.002, 0.001, 1.001}, 1.05F, tiles};
+  const GainRequest request{prediction,
+                            {1.002, -0.004, 0.03, 0.003, 0.999, -0.02, 0.002, 0.001, 1.001},
+                            1.05F,
+                            {.turns = prediction == Prediction::kLinear ? 1 : 2}};
   const GainProducts ours = tested.gain_products(request);
   const GainProducts right = oracle.gain_products(request);
   // Each sum is held to a share of its Cauchy-Schwarz bound.
@@ -139,17 +139,16 @@ std::string difference_from_reference(const BackendFactory& make, const ParityCa
     const Frame frame(layout, frames[i], sizes.padding);
     for (Backend* backend : {tested.get(), oracle.get()}) {
       backend->prepare(frame.view());
-      if (i > 0) continue;
-      backend->keep_as_keyframe(corners);
-      describe_tiles(*backend, corners);
+      if (i == 0) make_keyframe(*backend, corners);
     }
     if (i == 0) continue;  // so that two frames are also queued back to back
     if (std::string difference = compare_pyramids(*tested, *oracle); !difference.empty()) return difference;
   }
   if (std::string difference = compare_alignments(*tested, *oracle); !difference.empty()) return difference;
-  return compare_tile_stages(*tested, *oracle) +
-         compare_gain_products(*tested, *oracle, Prediction::kLinear) +
-         compare_gain_products(*tested, *oracle, Prediction::kWarped);
+  std::string differences = compare_tile_stages(*tested, *oracle);
+  differences += compare_gain_products(*tested, *oracle, Prediction::kLinear);
+  differences += compare_gain_products(*tested, *oracle, Prediction::kWarped);
+  return differences.empty() ? compare_screening(*tested, *oracle) : differences;
 }
 
 }  // namespace nadir::kernels::parity

@@ -13,6 +13,9 @@ namespace nadir::kernels::parity {
 using Brightness = std::function<double(double x, double y)>;
 using BackendFactory = std::function<std::unique_ptr<Backend>(const Layout&, const Remap&)>;
 
+/// Relative. A tile's information is divided by a small residual, which fixed point rounds differently.
+inline constexpr float kInformationTolerance = 0.03F;
+
 /// Of the current pyramid, with zeros for padding.
 std::vector<Pixel> level_of(Backend& backend, int level);
 
@@ -34,10 +37,14 @@ class Frame {
 
 Layout layout_for(Size input, int bin);
 std::vector<Corner> grid_corners(const Layout& layout);
-/// Gives the keyframe's tiles all kinds of depths, and masks a few.
-void describe_tiles(Backend& backend, std::span<const Corner> corners);
+/// Tiles with all kinds of depths.
+std::vector<Batch<KeyTile>> keys_for(const Layout& layout, std::span<const Corner> corners);
+/// Makes the current frame the keyframe, with such tiles.
+void make_keyframe(Backend& backend, std::span<const Corner> corners);
 /// Both hold such tiles and the same frames. Describes the first difference.
 std::string compare_tile_stages(Backend& tested, Backend& oracle);
+/// After that: which tiles are masked in one more frame, and which cells of the last showed the plane.
+std::string compare_screening(Backend& tested, Backend& oracle);
 
 struct ParityCase {
   Size input;

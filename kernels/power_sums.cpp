@@ -52,7 +52,7 @@ Warp pixel_warp(const std::array<double, 9>& normalised, Pinhole pinhole) {
   return warp;
 }
 
-GainProducts assemble(const PowerSums& sums, const GainRequest& request, const Layout& layout) {
+GainProducts assemble(const PowerSums& sums, int cells, const GainRequest& request, const Layout& layout) {
   constexpr std::array kErrorRuns{kEx, kEy};
   constexpr std::array kMomentRuns{kXx, kXy, kYy};
   const auto sum = [&](int run, int x_power, int y_power) {
@@ -74,8 +74,7 @@ GainProducts assemble(const PowerSums& sums, const GainRequest& request, const L
     }
   }
   result.squared_error = sum(kEe, 0, 0);
-  const auto tiles = std::ranges::count_if(request.tiles, [](std::uint8_t used) { return used != 0; });
-  result.pixels = static_cast<int>(tiles) * layout.grid.side * layout.grid.side;
+  result.pixels = cells * layout.grid.side * layout.grid.side;
   if (request.prediction == Prediction::kLinear) {
     subtract_linear_prediction(result, request.current_from_previous);
   }

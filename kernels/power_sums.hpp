@@ -47,6 +47,6 @@ Warp pixel_warp(const std::array<double, 9>& normalised, Pinhole pinhole);
 
 /// For a linear prediction the sums are to be taken with e = current - previous. The predicted change
 /// is linear in the moments, so it is taken off here and not in every pixel.
-GainProducts assemble(const PowerSums& sums, const GainRequest& request, const Layout& layout);
+GainProducts assemble(const PowerSums& sums, int cells, const GainRequest& request, const Layout& layout);
 
 }  // namespace nadir::kernels

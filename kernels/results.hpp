@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstdint>
-#include <span>
 
 #include "kernels/image.hpp"
 
@@ -23,6 +22,9 @@ enum class TileFit : std::uint8_t {
   kGood,
 };
 
+/// Grey^2; about what 8-bit rounding leaves. A tile's information counts it on top of the residual.
+inline constexpr float kVarianceFloor = 0.01F;
+
 /// The keyframe's point p is seen in the frame at frame_from_key(p + shift).
 struct TileAlignment {
   Point shift;                         ///< keyframe pixels
@@ -37,12 +39,20 @@ enum class Prediction : std::uint8_t {
   kWarped,  ///< e = gain current(H p) - previous(p)
 };
 
+/// Which cells of the grid in the previous frame are summed. Masked ones never are.
+struct CellChoice {
+  bool only_plane = false;  ///< those that the tiles showed to be the plane, and that stay in view
+  // Of these, every so many diagonals.
+  int turns = 1;
+  int turn = 0;
+};
+
 struct GainRequest {
   Prediction prediction = Prediction::kWarped;
   /// H, between normalised coordinates, row by row.
   std::array<double, 9> current_from_previous{1, 0, 0, 0, 1, 0, 0, 0, 1};
   float gain = 1;
-  std::span<const std::uint8_t> tiles;  ///< of the grid in the previous frame; non-zero to include one
+  CellChoice choice;
 };
 
 /// Sums over pixels p = (x, y, 1) of the previous frame, in normalised coordinates and grey levels, with

@@ -35,6 +35,9 @@ struct KeyTile {
   Pair point;
   Pair drift;  ///< see skew_of
   algebra::ReliefPrior prior;
+  // Flags; see relief_from.
+  float on_plane = 0;
+  float was_sighted = 0;
 };
 
 /// What a filter expects of a frame. The keyframe's point p is seen along homography (p - relief epipole).

@@ -1,6 +1,6 @@
 #pragma once
 
-// What the alignment of one tile says of the view, and of the tile's depth.
+// What the alignment of one tile says of the view.
 
 #include "algebra/equations.hpp"
 #include "kernels/tile_plan.hpp"
@@ -33,6 +33,8 @@ struct Place {
   // Flags.
   float is_inside = 0;
   float is_good = 0;
+  float is_masked = 0;
+
   float texture = 0;  ///< the sum of its squared gradients, grey^2/pixel^2
 };
 
@@ -85,32 +87,13 @@ NADIR_HOST_DEVICE inline Finding sight_tile(const Pinhole& pinhole, float block,
                    {bearing.x, bearing.y},
                    aligned.is_inside,
                    aligned.is_good,
-                   aligned.information.trace() * algebra::squared(aligned.residual)},
+                   0,
+                   aligned.information.trace() * (algebra::squared(aligned.residual) + kVarianceFloor)},
                   sighting,
                   algebra::equations_of(sighting, prior, frame.epipole, frame.shape)};
   finding.equations.is_sighted = aligned.is_good;
   finding.equations.brightness_ratio = aligned.brightness_ratio;
   return finding;
-}
-
-/// What became of a tile in a frame that the filters have taken.
-struct Outcome {
-  algebra::Sighting<float> sighting;
-  algebra::Relief relief;
-  float is_found = 0;  ///< a flag
-};
-
-NADIR_HOST_DEVICE inline Outcome conclude_tile(const Forecast& frame, const algebra::Conclusion& conclusion,
-                                               const KeyTile& tile, const algebra::Relief& before,
-                                               const algebra::Sighting<float>& sighting, float is_sighted) {
-  const auto [after, misfit] = algebra::observe(tile.prior, before, sighting, frame.epipole, conclusion);
-  const float is_found = misfit < kFourSigmas ? is_sighted : 0;
-  const auto pick = [&](float news, float old) { return is_found > 0 ? news : old; };
-  return {sighting,
-          {pick(after.value, before.value), pick(after.variance, before.variance),
-           pick(after.search_variance, before.search_variance),
-           pick(after.released_variance, before.released_variance), pick(after.on_plane, before.on_plane)},
-          is_found};
 }
 
 }  // namespace nadir::kernels

@@ -131,8 +131,7 @@ class WindowFit {
   }
 
  private:
-  static constexpr float kVarianceFloor = 0.01F;  // grey^2, about what 8-bit rounding leaves
-  static constexpr float kLongestStep = 1.5F;     // pixels
+  static constexpr float kLongestStep = 1.5F;  // pixels
   static constexpr float kAliasShare = 0.02F;  // of an edge's information, what its jaggedness fakes along it
   static constexpr float kLargestGain = 3;     // an exposure change, either way
   static constexpr float kLargestUnexplained = 0.25F;  // share of the frame's variance

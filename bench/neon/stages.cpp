@@ -35,10 +35,8 @@ int main() {
   const auto backend = make_cpu_backend(layout, make_remap(layout, lens));
   const std::vector<std::uint8_t> first = frame_moved_by(0);
   const std::vector<std::uint8_t> second = frame_moved_by(1);
-  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
   backend->prepare({first.data(), kInput, kInput.width});
-  backend->keep_as_keyframe(parity::grid_corners(layout));
-  parity::describe_tiles(*backend, parity::grid_corners(layout));
+  parity::make_keyframe(*backend, parity::grid_corners(layout));
   next_stage();
   backend->prepare({second.data(), kInput, kInput.width});
   next_stage();
@@ -47,7 +45,7 @@ int main() {
   backend->weigh_tiles({});
   backend->conclude_tiles({});
   next_stage();
-  backend->gain_products({Prediction::kWarped, {1, -0.005, 0.001, 0.005, 1, 0.001, 0, 0, 1}, 1, tiles});
+  backend->gain_products({Prediction::kWarped, {1, -0.005, 0.001, 0.005, 1, 0.001, 0, 0, 1}});
   next_stage();
   return has_found && backend->name() == "cpu (NEON)" ? 0 : 1;
 }

@@ -70,10 +70,8 @@ void gain_products(benchmark::State& state, Prediction prediction, bool without_
       pipeline::make_backend({.backend = BackendChoice::kCpu}, {footage.calibration().camera, 640});
   for (int frame = 0; frame < 2; ++frame)
     backend->prepare({footage.image(frame).pixels.data(), {640, 480}, 640});
-  const std::vector<std::uint8_t> tiles(backend->layout().grid.count(), 1);
   // A frame's motion at 30 Hz: a shift of 5 pixels and a turn of 0.3 degrees.
-  const kernels::GainRequest request{
-      prediction, {1, -0.005, -0.01, 0.005, 1, -0.002, 0.003, 0.001, 0.999}, 1, tiles};
+  const kernels::GainRequest request{prediction, {1, -0.005, -0.01, 0.005, 1, -0.002, 0.003, 0.001, 0.999}};
   const cv::Matx33f warp(
       kernels::pixel_warp(request.current_from_previous, backend->layout().pinhole).m.data());
   const cv::Mat previous = mat_of(footage.image(0));

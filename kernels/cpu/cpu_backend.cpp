@@ -43,8 +43,8 @@ class CpuBackend final : public HostBackend {
         plan_(simd::plan_remap(this->remap(), layout.levels[0])),
         key_sums_(static_cast<std::size_t>(layout.grid.count()) * layout.level_count),
         partials_(parallel::count_chunks(layout.grid.rows, tile_rows_per_chunk(layout.grid))),
-        columns_(hwy::AllocateAligned<double>((algebra::kViewSize + 1) *
-                                              simd::column_stride(tile_memory().batches))) {
+        columns_(
+            hwy::AllocateAligned<double>((algebra::kViewSize + 1) * simd::column_stride(memory().batches))) {
     for (int worker = 0; worker < workers.count(); ++worker) scratch_.emplace_back(layout);
   }
 
@@ -103,7 +103,7 @@ class CpuBackend final : public HostBackend {
     }
   }
 
-  void on_new_keyframe() override { std::ranges::fill(key_sums_, std::nullopt); }
+  void forget_keyframe() override { std::ranges::fill(key_sums_, std::nullopt); }
 
   [[gnu::flatten]] TileAlignment align(int tile, const TileSearch& search) {
     TileSums sums{this, tile};
@@ -117,31 +117,28 @@ class CpuBackend final : public HostBackend {
     });
   }
 
-  void run_finding() override {
-    simd::plan_tiles(tile_memory());
-    align_as_planned();
-    simd::sight_tiles(tile_memory());
-  }
+  void plan_tiles() override { simd::plan_tiles(memory()); }
+  void sight_tiles() override { simd::sight_tiles(memory()); }
 
   void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
-    simd::weigh_tiles(tile_memory(), how, columns_.get(), sums);
+    simd::weigh_tiles(memory(), how, columns_.get(), sums);
   }
 
-  void run_conclusion(const algebra::Conclusion& conclusion) override {
-    simd::conclude_tiles(tile_memory(), conclusion);
+  void update_tiles(const algebra::Conclusion& conclusion) override {
+    simd::conclude_tiles(memory(), conclusion);
   }
 
-  GainProducts run_gain_products(const GainRequest& request) override {
+  GainProducts sum_cells(const GainRequest& request, std::span<const std::uint8_t> chosen) override {
     workers_->for_chunks(layout().grid.rows, tile_rows_per_chunk(layout().grid), [&](Chunk chunk) {
       const Scratch& scratch = scratch_[chunk.worker];
-      partials_[chunk.index] = simd::gain_sums({&layout(), &request, image(slots().previous, 0),
+      partials_[chunk.index] = simd::gain_sums({&layout(), &request, chosen, image(slots().previous, 0),
                                                 image(slots().current, 0), chunk.first, chunk.end},
                                                {scratch.column_sums.get(), scratch.column_sum_count});
     });
     PowerSums sums{};
     for (const PowerSums& partial : partials_)
       std::ranges::transform(sums, partial, sums.begin(), std::plus());
-    return assemble(sums, request, layout());
+    return assemble(sums, static_cast<int>(std::ranges::count(chosen, 1)), request, layout());
   }
 
   parallel::Workers* workers_;

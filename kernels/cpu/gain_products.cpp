@@ -133,7 +133,7 @@ void add_tiles(const GainInputs& in, float* column_sums) {
     }
     const int first_tile = down / grid.side * grid.columns;
     for (int column = 0; column < grid.columns; ++column) {
-      if (in.request->tiles[first_tile + column] == 0) continue;
+      if (in.chosen[first_tile + column] == 0) continue;
       for (int u = column * grid.side; u < (column + 1) * grid.side; u += Strip::kWidth)
         add_strip<Kind>(in, warp, grid.left + u, top, row_y.data(),
                         column_sums + u / kLanes * kFloatsPerStrip);

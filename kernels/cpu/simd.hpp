@@ -58,6 +58,7 @@ void conclude_tiles(const TileMemory& memory, const algebra::Conclusion& conclus
 struct GainInputs {
   const Layout* layout = nullptr;
   const GainRequest* request = nullptr;
+  std::span<const std::uint8_t> chosen;  ///< a flag for each cell
   ImageView previous;
   ImageView current;
   // Rows of the grid.

@@ -106,16 +106,7 @@ void sum_all(const TileMemory& m, double* columns, algebra::NormalEquations& sum
       for (int row = 0; row < 4; ++row) block[row].store(&sums.products[i + row][j]);
     }
   }
-
-  Batch<algebra::Weight> total;
-  for (std::size_t field = 0; field < total.fields.size(); ++field) {
-    auto& lanes = total.fields[field];
-    for (int batch = 0; batch < m.batches; ++batch) {
-      for (int lane = 0; lane < kBatchSize; ++lane) lanes[lane] += m.weights[batch].fields[field][lane];
-    }
-    for (int lane = 1; lane < kBatchSize; ++lane) lanes[0] += lanes[lane];
-  }
-  sums.tally = total.get(0).tally;
+  sums.tally = algebra::total_of<algebra::Weight>({m.weights, static_cast<std::size_t>(m.batches)}).tally;
 }
 
 }  // namespace

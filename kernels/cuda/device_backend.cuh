@@ -7,16 +7,15 @@
 
 #include "kernels/backend.hpp"
 #include "kernels/cuda/align.cuh"
+#include "kernels/cuda/device_tiles.cuh"
 #include "kernels/cuda/gain_products.cuh"
 #include "kernels/cuda/prepare.cuh"
-#include "kernels/cuda/tiles.cuh"
-#include "kernels/tile_store.hpp"
 
 namespace nadir::kernels::cuda {
 
-/// The buffers and launches of the CUDA back end. A frame costs an upload and five waits: for the tiles'
-/// places, for two weighings, for the tiles' outcomes and for the gain products. Requests and results are
-/// small, and the kernels touch each once, so they stay in page-locked memory.
+/// The buffers and launches of the CUDA back end. A frame costs an upload and four waits: for two
+/// weighings, for the tiles' census and for the gain products. Requests and sums are small, and the kernels
+/// touch each once, so they stay in page-locked memory.
 ///
 /// `Device` wraps the CUDA runtime:
 ///   Buffer<T>, Pinned<T>          device and page-locked memory
@@ -31,14 +30,10 @@ class DeviceBackend final : public Backend {
   DeviceBackend(const Layout& layout, const Remap& remap)
       : Backend(layout),
         staged_(static_cast<std::size_t>(layout.input.width) * layout.input.height),
-        key_corners_(corners().begin(), corners().end()),
-        sums_(kSumRows * kViewSize),
         gain_job_(1),
-        tile_flags_(layout.grid.count()),
-        totals_(kPowerSums),
-        store_(layout),
-        jobs_(layout.grid.count()),
-        alignments_(layout.grid.count()),
+        totals_(kPowerSums + 1),
+        tiles_(layout, kSlots),
+        chosen_(layout.grid.count()),
         input_(staged_.size()),
         remap_offsets_(remap.offsets.size()),
         remap_weights_(remap.weights.size()),
@@ -47,6 +42,7 @@ class DeviceBackend final : public Backend {
         partials_(static_cast<std::size_t>(layout.grid.count()) * kPowerSums) {
     device_.copy(remap.offsets.data(), remap.offsets.size(), remap_offsets_.data());
     device_.copy(remap.weights.data(), remap.weights.size(), remap_weights_.data());
+    tiles_.start_on(device_, corners());
     wait();
     // Page-locked memory is as near to an integrated GPU as its own.
     const std::uint8_t* input = device_.is_integrated() ? staged_.data() : input_.data();
@@ -57,7 +53,8 @@ class DeviceBackend final : public Backend {
         launch_pyramid({input, layout.input, layout.input.width}, current);
       });
       for (int other = 0; other < kSlots; ++other) {
-        find_[current][other] = device_.record([&] { launch_finding(current, other); });
+        find_[current][other] =
+            device_.record([&] { tiles_.launch_finding(pyramid(other), pyramid(current)); });
         gain_[current][other] = device_.record([&] { launch_gain_products(current, other); });
       }
     }
@@ -67,7 +64,22 @@ class DeviceBackend final : public Backend {
 
   [[nodiscard]] bool is_on_device() const override { return true; }
 
-  [[nodiscard]] const TileMemory& tile_memory() const override { return store_.memory(); }
+  void set_mask(const Mask& mask) override {
+    wait();
+    tiles_.set_mask(mask);
+  }
+
+  TileStates fetch_tiles() override {
+    const TileStates states = tiles_.fetch();
+    wait();
+    return states;
+  }
+
+  std::span<const Batch<algebra::Equations>> fetch_equations() override {
+    const std::span equations = tiles_.fetch_equations();
+    wait();
+    return equations;
+  }
 
   void download(GreyView on_device, std::span<std::uint8_t> to) override {
     const auto width = static_cast<std::size_t>(on_device.size.width);
@@ -94,7 +106,6 @@ class DeviceBackend final : public Backend {
   using Graphs = std::array<typename Device::Graph, kSlots>;
   using Range = typename Device::Range;
 
-  static int blocks_for(int count, int per_block) { return (count + per_block - 1) / per_block; }
   static Size patches(Size size, int width = kSmoothedWidth) {
     return {blocks_for(size.width, width), blocks_for(size.height, kPatchHeight)};
   }
@@ -104,7 +115,7 @@ class DeviceBackend final : public Backend {
 
   void wait() {
     device_.wait();
-    is_uploading_ = false;
+    is_uploading_ = is_finding_ = has_sent_keys_ = false;
   }
 
   void run_prepare(GreyView frame) override {
@@ -122,53 +133,54 @@ class DeviceBackend final : public Backend {
     wait();  // the caller may reuse its pixels
   }
 
-  void on_new_keyframe() override { std::ranges::copy(corners(), key_corners_.begin()); }
+  void take_keys(std::span<const Batch<KeyTile>> keys) override {
+    if (has_sent_keys_) wait();
+    tiles_.set_keys(keys);
+    has_sent_keys_ = true;
+  }
+
+  void on_new_keyframe() override {
+    if (is_finding_) wait();
+    tiles_.begin(corners(), slots().current);
+  }
 
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
     std::vector<AlignJob> jobs;
     for (const TileSearch& search : searches) jobs.push_back({corners()[jobs.size()], search});
-    device_.copy(jobs.data(), jobs.size(), jobs_.data());
-    launch_alignment(slots().current, slots().key);
-    device_.copy(alignments_.data(), tiles.size(), tiles.data());
+    tiles_.align(jobs, pyramid(slots().key), pyramid(slots().current), tiles);
     wait();
   }
 
-  void run_finding() override {
+  void run_finding(const Forecast& forecast) override {
     const Range range("nadir find tiles");
+    if (is_finding_) wait();
+    *tiles_.memory().forecast = forecast;
     device_.replay(find_[slots().current][slots().key]);
-    wait();
+    is_finding_ = true;
   }
 
   void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
     const Range range("nadir weigh tiles");
-    launch_per_tile(weigh_kernel, tile_memory(), how);
-    device_.launch(sum_kernel, Size{kViewSize / kWarpsPerBlock, kSumRows}, kThreads, tile_memory(),
-                   sums_.data());
+    tiles_.weigh(how);
     wait();
-    sums = normal_equations_of(sums_);
+    sums = tiles_.normal_equations();
   }
 
-  void run_conclusion(const algebra::Conclusion& conclusion) override {
+  Census run_conclusion(const algebra::Conclusion& conclusion) override {
     const Range range("nadir conclude tiles");
-    launch_per_tile(conclude_kernel, tile_memory(), conclusion);
+    tiles_.conclude(conclusion, slots().current);
     wait();
-  }
-
-  void copy_equations(std::span<Batch<algebra::Equations>> to) override {
-    device_.copy(tile_memory().equations, to.size(), to.data());
-    wait();
+    return tiles_.census();
   }
 
   GainProducts run_gain_products(const GainRequest& request) override {
     const Range range("nadir gain products");
-    std::ranges::copy(request.tiles, tile_flags_.begin());
-    gain_job_[0] = {request.prediction, pixel_warp(request.current_from_previous, layout().pinhole),
-                    request.gain};
+    gain_job_[0] = job_for(request);
     device_.replay(gain_[slots().current][slots().previous]);
     wait();
     PowerSums sums{};
-    std::ranges::copy(totals_, sums.begin());
-    return assemble(sums, request, layout());
+    std::copy_n(totals_.begin(), sums.size(), sums.begin());
+    return assemble(sums, static_cast<int>(totals_.back()), request, layout());
   }
 
   void launch_pyramid(GreyView input, int slot) {
@@ -183,43 +195,23 @@ class DeviceBackend final : public Backend {
     }
   }
 
-  template <typename... Arguments>
-  void launch_per_tile(void (*kernel)(Arguments...), std::type_identity_t<Arguments>... arguments) {
-    device_.launch(kernel, Size{blocks_for(tile_memory().batches * kBatchSize, kWarpSize), 1}, kWarpSize,
-                   arguments...);
-  }
-
-  void launch_finding(int current, int key) {
-    launch_per_tile(plan_kernel, layout(), tile_memory(), key_corners_.data(), jobs_.data());
-    launch_alignment(current, key);
-    launch_per_tile(sight_kernel, tile_memory(), alignments_.data(), layout().grid.count());
-  }
-
-  void launch_alignment(int current, int key) {
-    device_.launch(
-        align_kernel, Size{blocks_for(layout().grid.count(), kWarpsPerBlock), 1}, kThreads,
-        AlignArguments{layout(), pyramid(key), pyramid(current), jobs_.data(), alignments_.data()});
-  }
-
   void launch_gain_products(int current, int previous) {
+    tiles_.choose(gain_job_.data(), previous, chosen_.data());
     device_.launch(
         gain_kernel, Size{layout().grid.count(), 1},
         std::min(layout().grid.side / kBlockSide * kWarpSize, kThreads),
         GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
-                      image(current, 0).read_only(), gain_job_.data(), tile_flags_.data(), partials_.data()});
-    device_.for_each_n(kPowerSums, SumPartials{partials_.data(), layout().grid.count(), totals_.data()});
+                      image(current, 0).read_only(), gain_job_.data(), chosen_.data(), partials_.data()});
+    device_.for_each_n(kPowerSums + 1,
+                       SumPartials{partials_.data(), chosen_.data(), layout().grid.count(), totals_.data()});
   }
 
   Pinned<std::uint8_t> staged_;
   Pinned<std::uint8_t> downloaded_;
-  Pinned<Corner> key_corners_;
-  Pinned<Compensated> sums_;
   Pinned<GainJob> gain_job_;
-  Pinned<std::uint8_t> tile_flags_;
   Pinned<double> totals_;
-  TileStore<Pinned, Buffer> store_;
-  Buffer<AlignJob> jobs_;
-  Buffer<TileAlignment> alignments_;
+  DeviceTiles<Device> tiles_;
+  Buffer<std::uint8_t> chosen_;
   Buffer<std::uint8_t> input_;
   Buffer<std::int32_t> remap_offsets_;
   Buffer<std::int32_t> remap_weights_;
@@ -229,7 +221,10 @@ class DeviceBackend final : public Backend {
   Graphs prepare_;
   std::array<Graphs, kSlots> find_;
   std::array<Graphs, kSlots> gain_;
+  // Whether queued work has yet to read the staged frame, the forecast or the keys.
   bool is_uploading_ = false;
+  bool is_finding_ = false;
+  bool has_sent_keys_ = false;
   Device device_;  // last, so that it drains before the buffers are freed
 };
 

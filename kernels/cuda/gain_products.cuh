@@ -2,18 +2,12 @@
 
 #include "kernels/cuda/warp.cuh"
 #include "kernels/pixel_math.hpp"
+#include "kernels/plane_cells.hpp"
 #include "kernels/power_sums.hpp"
 
 namespace nadir::kernels::cuda {
 
 inline constexpr int kPowerSums = kColumnSums * kPowers;
-
-/// What changes from frame to frame.
-struct GainJob {
-  Prediction prediction = Prediction::kWarped;
-  Warp current_from_previous;
-  float gain = 1;
-};
 
 struct GainArguments {
   TileGrid grid;
@@ -82,15 +76,17 @@ static __global__ void __launch_bounds__(kThreads) gain_kernel(const __grid_cons
   }
 }
 
-/// Adds up one of the power sums over all tiles, in their order.
+/// Adds up one of the power sums over all tiles, in their order. After the last it counts the tiles.
 struct SumPartials {
   const float* partials = nullptr;
+  const std::uint8_t* chosen = nullptr;
   int tiles = 0;
   double* totals = nullptr;
 
   __device__ void operator()(int sum) const {
     double total = 0;
-    for (int tile = 0; tile < tiles; ++tile) total += partials[tile * kPowerSums + sum];
+    for (int tile = 0; tile < tiles; ++tile)
+      total += sum < kPowerSums ? partials[tile * kPowerSums + sum] : static_cast<float>(chosen[tile]);
     totals[sum] = total;
   }
 };

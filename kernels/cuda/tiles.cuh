@@ -1,14 +1,14 @@
 #pragma once
 
-// The stages of tile_stages.hpp with a thread for each tile, and the sums of the tiles' equations.
+// The tiles' stages, with a thread for each tile.
 
 #include "kernels/cuda/align.cuh"
-#include "kernels/tile_stages.hpp"
+#include "kernels/plane_cells.hpp"
+#include "kernels/tile_screening.hpp"
 
 namespace nadir::kernels::cuda {
 
 using algebra::kBatchSize;
-using algebra::kViewSize;
 
 /// This thread's.
 struct TileIndex {
@@ -24,6 +24,12 @@ struct TileIndex {
 
 // Blocks of one warp spread the few hundred tiles over the most multiprocessors.
 
+static __global__ void __launch_bounds__(kWarpSize) begin_kernel(TileMemory m, PlaneCell* cells) {
+  const auto [tile, batch, lane] = TileIndex();
+  if (batch < m.batches) begin_stage(m, batch, lane);
+  if (tile < m.grid.count()) cells[tile] = {};
+}
+
 static __global__ void __launch_bounds__(kWarpSize)
     plan_kernel(const __grid_constant__ Layout layout, TileMemory m, const Corner* corners, AlignJob* jobs) {
   const auto [tile, batch, lane] = TileIndex();
@@ -35,11 +41,29 @@ static __global__ void __launch_bounds__(kWarpSize)
 }
 
 static __global__ void __launch_bounds__(kWarpSize)
-    sight_kernel(TileMemory m, const TileAlignment* alignments, int count) {
+    sight_kernel(TileMemory m, const TileAlignment* alignments) {
   const auto [tile, batch, lane] = TileIndex();
   if (batch >= m.batches) return;
-  m.aligned[batch].set(lane, tile < count ? in_floats(alignments[tile]) : Aligned());
+  m.aligned[batch].set(lane, tile < m.grid.count() ? in_floats(alignments[tile]) : Aligned());
   sight_stage(m, *m.forecast, batch, lane);
+}
+
+// Each warp works out a median for itself, which takes no longer than one doing so for all.
+
+static __global__ void __launch_bounds__(kWarpSize) screen_kernel(TileMemory m) {
+  const float lag = lag_bound(m, WarpMedian{m.grid.count()});
+  if (const int tile = TileIndex().tile; tile < m.grid.count()) screen_stage(m, lag, tile);
+}
+
+static __global__ void __launch_bounds__(kWarpSize) mark_kernel(TileMemory m, PlaneCell* cells) {
+  const float sharpest = texture_bound(m, WarpMedian{m.grid.count()});
+  if (const int tile = TileIndex().tile; tile < m.grid.count()) mark_stage(m, sharpest, tile, cells);
+}
+
+static __global__ void __launch_bounds__(kWarpSize)
+    choose_kernel(TileMemory m, const GainJob* job, const PlaneCell* cells, std::uint8_t* chosen) {
+  if (const int cell = TileIndex().tile; cell < m.grid.count())
+    chosen[cell] = is_chosen(m, *job, cells, cell) ? 1 : 0;
 }
 
 static __global__ void __launch_bounds__(kWarpSize) weigh_kernel(TileMemory m, algebra::Weighing how) {
@@ -48,72 +72,10 @@ static __global__ void __launch_bounds__(kWarpSize) weigh_kernel(TileMemory m, a
 }
 
 static __global__ void __launch_bounds__(kWarpSize)
-    conclude_kernel(TileMemory m, algebra::Conclusion conclusion) {
+    conclude_kernel(TileMemory m, algebra::Conclusion conclusion, PlaneCell* cells) {
   const auto [tile, batch, lane] = TileIndex();
   if (batch < m.batches) conclude_stage(m, *m.forecast, conclusion, batch, lane);
-}
-
-/// A sum and what rounding has taken from it. It is nearly as exact as a double, at which a Jetson is slow.
-struct Compensated {
-  float sum = 0;
-  float lost = 0;
-
-  /// Knuth's two-sum. Each step must be rounded, so none may be fused.
-  __device__ void add(Compensated other) {
-    const float next = __fadd_rn(sum, other.sum);
-    const float taken = next - sum;
-    lost += (sum - (next - taken)) + (other.sum - taken) + other.lost;
-    sum = next;
-  }
-  __device__ void add_product(float a, float b) {
-    const float product = __fmul_rn(a, b);
-    add({product, fmaf(a, b, -product)});
-  }
-  [[nodiscard]] double value() const { return double{sum} + lost; }
-};
-
-/// The rows of NormalEquations::products, and then one with the fields of a Weight.
-inline constexpr int kSumRows = kViewSize + 2;
-
-/// A warp forms one sum.
-static __global__ void __launch_bounds__(kThreads) sum_kernel(TileMemory m, Compensated* sums) {
-  const auto i = static_cast<int>(blockIdx.y);
-  const int j = static_cast<int>(blockIdx.x) * kWarpsPerBlock + warp_index();
-  const bool is_tally = i == kSumRows - 1;
-  if (j > (is_tally ? static_cast<int>(Batch<algebra::Weight>::kFields) - 1 : i)) return;
-  // Half of the warp takes the tiles' first equations, and half their second.
-  const int lane = lane_index() % kBatchSize;
-  const int first = lane_index() / kBatchSize * (kViewSize + 1);
-  Compensated total;
-#pragma unroll 1
-  for (int batch = 0; batch < m.batches; ++batch) {
-    const auto& weights = m.weights[batch].fields;
-    const auto& equations = m.equations[batch].fields;
-    if (is_tally) {
-      total.add({first == 0 ? weights[j][lane] : 0, 0});
-    } else {
-      const float root = weights[0][lane];
-      total.add_product(root * equations[first + i][lane], root * equations[first + j][lane]);
-    }
-  }
-  for (int distance = kWarpSize / 2; distance > 0; distance /= 2) {
-    total.add(
-        {__shfl_xor_sync(kAllLanes, total.sum, distance), __shfl_xor_sync(kAllLanes, total.lost, distance)});
-  }
-  if (lane_index() == 0) sums[i * kViewSize + j] = total;
-}
-
-/// From what sum_kernel has written.
-inline algebra::NormalEquations normal_equations_of(std::span<const Compensated> sums) {
-  algebra::NormalEquations normal;
-  for (int i = 0; i <= kViewSize; ++i) {
-    for (int j = 0; j < kViewSize; ++j) normal.products[i][j] = sums[i * kViewSize + j].value();
-  }
-  Batch<algebra::Weight> total;
-  for (int j = (kSumRows - 1) * kViewSize; auto& field : total.fields)
-    field[0] = static_cast<float>(sums[j++].value());
-  normal.tally = total.get(0).tally;
-  return normal;
+  if (tile < m.grid.count()) cells[tile] = {};
 }
 
 }  // namespace nadir::kernels::cuda

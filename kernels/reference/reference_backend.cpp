@@ -103,37 +103,29 @@ class ReferenceBackend final : public HostBackend {
     }
   }
 
-  template <typename Stage>
-  void for_each_tile(const Stage& stage) const {
-    for (int batch = 0; batch < tile_memory().batches; ++batch) {
-      for (int lane = 0; lane < algebra::kBatchSize; ++lane) stage(batch, lane);
-    }
+  void plan_tiles() override {
+    for_each_tile([this](int batch, int lane) { plan_stage(memory(), *memory().forecast, batch, lane); });
   }
 
-  void run_finding() override {
-    const TileMemory& m = tile_memory();
-    for_each_tile([&](int batch, int lane) { plan_stage(m, *m.forecast, batch, lane); });
-    align_as_planned();
-    for_each_tile([&](int batch, int lane) { sight_stage(m, *m.forecast, batch, lane); });
+  void sight_tiles() override {
+    for_each_tile([this](int batch, int lane) { sight_stage(memory(), *memory().forecast, batch, lane); });
   }
 
   void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
-    const TileMemory& m = tile_memory();
-    const auto batches = static_cast<std::size_t>(m.batches);
-    sums = algebra::sum_equations({m.equations, batches}, {m.is_free, batches * algebra::kBatchSize}, how);
+    sums = algebra::sum_equations(fetch_equations(), how);
   }
 
-  void run_conclusion(const algebra::Conclusion& conclusion) override {
-    const TileMemory& m = tile_memory();
-    for_each_tile([&](int batch, int lane) { conclude_stage(m, *m.forecast, conclusion, batch, lane); });
+  void update_tiles(const algebra::Conclusion& conclusion) override {
+    for_each_tile(
+        [&](int batch, int lane) { conclude_stage(memory(), *memory().forecast, conclusion, batch, lane); });
   }
 
-  GainProducts run_gain_products(const GainRequest& request) override {
+  GainProducts sum_cells(const GainRequest& request, std::span<const std::uint8_t> chosen) override {
     const TileGrid& grid = layout().grid;
     const Warp warp = pixel_warp(request.current_from_previous, layout().pinhole);
     GainProducts sums;
     for (int tile = 0; tile < grid.count(); ++tile) {
-      if (request.tiles[tile] == 0) continue;
+      if (chosen[tile] == 0) continue;
       for (int i = 0; i < grid.side * grid.side; ++i) {
         add(sums, request, warp, grid.corner(tile).x + i % grid.side, grid.corner(tile).y + i / grid.side);
       }

@@ -7,9 +7,6 @@
 namespace nadir::observers {
 namespace {
 
-constexpr double kSightingInflation = 2;  // the filters have used the same sighting
-/// A depth that is taken from an epipole not yet known stays wrong, so it waits for more parallax.
-constexpr double kVaguenessInflation = 8;
 /// A tile's content shifts with each keyframe. Relative sigmas.
 constexpr double kPlaneWalk = 0.0001;
 constexpr double kStructureWalk = 0.004;
@@ -37,29 +34,15 @@ DepthTransfer::DepthTransfer(const View& predicted, const ViewBelief& belief, co
       normal_(belief.flow.normal),
       error_(array_of<double, kShape>(view_.minus(predicted))),
       d_log_scale_(d_log_scale_of(belief)),
-      epipole_covariance_(covariance.block<3, 3>(kEpipole, kEpipole)) {}
-
-algebra::Parallax<double> DepthTransfer::parallax_of(const Sighting& sighting) const {
-  return SightingModel(sighting, predicted_epipole_).parallax(error_, triple_of(view_.epipole));
-}
-
-double DepthTransfer::noise_of(const Sighting& sighting, const algebra::Parallax<double>& parallax,
-                               double prior_variance) const {
-  // Parallax is the product of the relief and the epipolar line, so the product of their errors is noise too.
-  const Matrix<2, 3> d_line{{-1, 0, sighting.seen.x}, {0, -1, sighting.seen.y}};
-  const double vagueness =
-      propagated(d_line, epipole_covariance_).trace() / (times(d_line, view_.epipole).squaredNorm() + 1e-18);
-  return kSightingInflation / parallax.information + kVaguenessInflation * vagueness * prior_variance;
-}
-
-double DepthTransfer::gain_of(const Sighting& sighting, double variance) const {
-  return 1 + variance / noise_of(sighting, parallax_of(sighting), variance);
-}
+      epipole_doubt_(epipole_doubt_of<double>(covariance)) {}
 
 std::optional<Depth> DepthTransfer::transfer(const ReliefPrior& prior, bool on_plane,
                                              const Sighting& sighting, const Vector2& place) const {
-  const algebra::Parallax parallax = parallax_of(sighting);
-  const double gain = prior.variance / (prior.variance + noise_of(sighting, parallax, prior.variance));
+  const algebra::Triple epipole = triple_of(view_.epipole);
+  const algebra::Parallax parallax = SightingModel(sighting, predicted_epipole_).parallax(error_, epipole);
+  const double gain =
+      prior.variance /
+      (prior.variance + algebra::parallax_noise(sighting, epipole, epipole_doubt_, prior.variance));
   const double value = std::lerp(prior.mean + prior.loadings.dot(view_.shape), parallax.relief, gain);
   ViewVector d_value = d_view_of({sighting, predicted_epipole_}, parallax.d_seen * -gain);
   d_value.tail<kShapeSize>() = (1 - gain) * prior.loadings;

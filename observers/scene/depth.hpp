@@ -29,29 +29,29 @@ struct Depth {
   double seen_variance = HUGE_VAL;
 };
 
+template <typename Real>
+algebra::EpipoleDoubt<Real> epipole_doubt_of(const ViewMatrix& covariance) {
+  const Eigen::Matrix<Real, 3, 3> block = covariance.block<3, 3>(kEpipole, kEpipole).cast<Real>();
+  return {block(0, 0) + block(1, 1), {block(0, 2), block(1, 2)}, block(2, 2)};
+}
+
 /// Takes tiles from the keyframe to a frame, each with its sighting there.
 class DepthTransfer {
  public:
   /// The sightings are relative to `predicted`. `covariance` is that of the belief's view.
   DepthTransfer(const View& predicted, const ViewBelief& belief, const ViewMatrix& covariance);
 
-  /// The factor by which the sighting would shrink the relief's variance.
-  [[nodiscard]] double gain_of(const Sighting& sighting, double variance) const;
   /// Nothing for a point behind the camera. `place` is the tile's true point in the frame.
   [[nodiscard]] std::optional<Depth> transfer(const ReliefPrior& prior, bool on_plane,
                                               const Sighting& sighting, const Vector2& place) const;
 
  private:
-  [[nodiscard]] algebra::Parallax<double> parallax_of(const Sighting& sighting) const;
-  [[nodiscard]] double noise_of(const Sighting& sighting, const algebra::Parallax<double>& parallax,
-                                double prior_variance) const;
-
   algebra::Triple<double> predicted_epipole_;
   View view_;
   Vector3 normal_;  // in the frame
   SightingModel::Error error_;
   ViewVector d_log_scale_;  // of the homography, which its error coordinates leave out
-  Matrix3 epipole_covariance_;
+  algebra::EpipoleDoubt<double> epipole_doubt_;
 };
 
 }  // namespace nadir::observers

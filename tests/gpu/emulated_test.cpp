@@ -41,8 +41,7 @@ void follow_tiles(kernels::Backend& backend) {
   backend.find_tiles({});
   for (int pass = 0; pass < 2; ++pass) backend.weigh_tiles({});
   backend.conclude_tiles({});
-  const std::vector<std::uint8_t> tiles(backend.layout().grid.count(), 1);
-  backend.gain_products({.tiles = tiles});
+  backend.gain_products({});
 }
 
 TEST(Emulated, MatchesTheReference) {
@@ -102,7 +101,7 @@ TEST(Emulated, TakesAFrameThatIsOnTheDeviceAlready) {
   emulated_memory().free(pixels);
 }
 
-TEST(Emulated, AFrameCostsFiveWaitsAndAnUploadUnlessTheGpuIsIntegrated) {
+TEST(Emulated, AFrameCostsFourWaitsAndNoCopyButItsUploadUnlessTheGpuIsIntegrated) {
   const kernels::Layout layout = layout_for(kSmall.input, 1);
   for (const bool is_integrated : {false, true}) {
     reset_emulator({.is_integrated = is_integrated});
@@ -113,7 +112,7 @@ TEST(Emulated, AFrameCostsFiveWaitsAndAnUploadUnlessTheGpuIsIntegrated) {
       follow_tiles(*device);
       device->keep_as_keyframe(grid_corners(layout));
       EXPECT_EQ(emulator().copies, is_integrated ? 0 : frame);
-      EXPECT_EQ(emulator().waits, 5 * frame);
+      EXPECT_EQ(emulator().waits, 4 * frame);
     }
   }
 }
@@ -155,6 +154,20 @@ TEST(Emulated, FliesAsTheCpuDoesAndMovesToItAfterAFault) {
   EXPECT_THAT(on_cuda.backend_warning(), HasSubstr("an illegal memory access"));
 }
 
+TEST(Emulated, InAHoverTheTilesComeBackInNoMoreThanAThirdOfTheFrames) {
+  reset_emulator({.is_integrated = true});
+  const pipeline::Scene scene = quick_scene("hover", 1.5);
+  Estimator estimator(pipeline::Simulator(scene).calibration(), {.backend = BackendChoice::kCuda});
+  int with_tiles = 0;
+  const std::vector<Estimate> estimates = estimates_of(scene, estimator, [&](std::size_t) {
+    // A look at the fixed parts is one copy, and a fetch of the tiles is three.
+    with_tiles += std::exchange(emulator().copies, 0) >= 3 ? 1 : 0;
+  });
+  EXPECT_GT(estimates.back().inlier_share, 0.5);
+  EXPECT_LE(3 * with_tiles, std::ssize(estimates));
+  EXPECT_GT(std::ranges::count(estimator.tiles(), TileOutline::Kind::kPlane, &TileOutline::kind), 30);
+}
+
 TEST(Emulated, AutoTakesTheGpuOnlyIfItComputesRightlyAndHasTheMemory) {
   const Calibration calibration = pipeline::Simulator(pipeline::scene_named("circle")).calibration();
   const auto warning_on = [&](Emulator emulator) {
@@ -178,17 +191,16 @@ double count_instructions(kernels::Size size) {
   const kernels::Layout layout = layout_for(size, 1);
   const auto device = plain_backend(layout);
   device->prepare(Frame(layout, waves).view());
-  device->keep_as_keyframe(grid_corners(layout));
-  describe_tiles(*device, grid_corners(layout));
+  make_keyframe(*device, grid_corners(layout));
   level_of(*device, 0);  // waits
   emulator().instructions.clear();
   device->prepare(Frame(layout, [](double x, double y) { return waves(x + 0.3, y - 0.2); }).view());
   follow_tiles(*device);
   double total = 0;
   fmt::print("PTX instructions a pixel at {}x{}:", size.width, size.height);
-  for (const char* kernel :
-       {"bin_kernel", "Remapped", "Halved", "plan_kernel", "align_kernel", "sight_kernel", "weigh_kernel",
-        "sum_kernel", "conclude_kernel", "gain_kernel", "SumPartials"}) {
+  for (const char* kernel : {"bin_kernel", "Remapped", "Halved", "plan_kernel", "align_kernel",
+                             "sight_kernel", "screen_kernel", "weigh_kernel", "sum_kernel", "conclude_kernel",
+                             "mark_kernel", "census_kernel", "choose_kernel", "gain_kernel", "SumPartials"}) {
     double sum = 0;
     for (const auto& [symbol, count] : emulator().instructions)
       sum += symbol.find(kernel) != std::string::npos ? static_cast<double>(count) : 0;

@@ -52,14 +52,15 @@ TEST(CpuParity, FailsWhenOneTileHasAnotherDepth) {
   const std::array backends{make_cpu(layout, remap), make_reference_backend(layout, remap)};
   for (const auto& backend : backends) {
     backend->prepare(Frame(layout, waves).view());
-    backend->keep_as_keyframe(grid_corners(layout));
-    describe_tiles(*backend, grid_corners(layout));
+    make_keyframe(*backend, grid_corners(layout));
     backend->prepare(Frame(layout, [](double x, double y) { return waves(x - 0.8, y - 0.6); }).view());
   }
   EXPECT_EQ(compare_tile_stages(*backends[0], *backends[1]), "");
-  KeyTile tile = item_at(backends[0]->tile_memory().keys, 12);
+  std::vector keys = keys_for(layout, grid_corners(layout));
+  KeyTile tile = item_at(keys.data(), 12);
   tile.prior.mean += 0.2F;
-  set_item(backends[0]->tile_memory().keys, 12, tile);
+  set_item(keys.data(), 12, tile);
+  backends[0]->set_keys(keys);
   EXPECT_EQ(compare_tile_stages(*backends[0], *backends[1]), "the tiles' equations differ");
 }
 
@@ -94,13 +95,12 @@ RC_GTEST_PROP(CpuParity, HoldsForAnyLensAndWarp, ()) {
   const Layout layout = layout_for({100, 70}, 1);
   const Warp lens = pixel_warp(homography, layout.pinhole);
   const Remap remap = make_remap(layout, [&](Point p) { return lens(p.x, p.y); });
-  const std::vector<std::uint8_t> tiles(layout.grid.count(), 1);
 
   const auto outcome = [&](const std::unique_ptr<Backend>& backend) {
     backend->prepare(Frame(layout, waves).view());
     backend->prepare(Frame(layout, [](double x, double y) { return waves(y, x); }).view());
     return std::pair(level_of(*backend, 0),
-                     backend->gain_products({Prediction::kWarped, homography, 1, tiles}).squared_error);
+                     backend->gain_products({Prediction::kWarped, homography}).squared_error);
   };
   const auto [ours, our_error] = outcome(make_cpu(layout, remap));
   const auto [right, right_error] = outcome(make_reference_backend(layout, remap));

@@ -17,7 +17,7 @@ class Reference : public testing::Test {
  protected:
   void show(const Brightness& first, const Brightness& second) {
     backend_->prepare(Frame(layout_, first).view());
-    backend_->keep_as_keyframe(grid_corners(layout_));
+    make_keyframe(*backend_, grid_corners(layout_));
     backend_->prepare(Frame(layout_, second).view());
   }
 
@@ -27,9 +27,7 @@ class Reference : public testing::Test {
   }
 
   kernels::GainProducts products(kernels::Prediction prediction, double shift_x) {
-    const std::vector<std::uint8_t> tiles(layout_.grid.count(), 1);
-    return backend_->gain_products(
-        {prediction, {1, 0, shift_x / layout_.pinhole.focal, 0, 1, 0, 0, 0, 1}, 1, tiles});
+    return backend_->gain_products({prediction, {1, 0, shift_x / layout_.pinhole.focal, 0, 1, 0, 0, 0, 1}});
   }
 
   [[nodiscard]] const kernels::Layout& layout() const { return layout_; }
@@ -103,13 +101,41 @@ TEST_F(Reference, GainProductsPointAtTheMotionThatThePredictionMissed) {
   }
 }
 
+TEST_F(Reference, MasksTheTilesThatStayWhileMostSlideUntilTheMaskIsComplete) {
+  const int lowest = layout().grid.corner(layout().grid.count() - 1).y;
+  show(waves, [&](double x, double y) { return waves(y < lowest - 2 ? x - 1 : x, y); });
+  for (const bool is_complete : {false, true}) {
+    backend().set_mask({.is_complete = is_complete});
+    backend().find_tiles({});
+    EXPECT_EQ(backend().conclude_tiles({}).masked, is_complete ? 0 : layout().grid.columns);
+  }
+}
+
+TEST_F(Reference, SumsThePlaneOnlyWhereTheTilesShowedItInThePreviousFrame) {
+  const auto cells = [&] { return backend().gain_products({.choice = {.only_plane = true}}).pixels / 256; };
+  show(waves, waves);
+  // Every third tile is off the plane.
+  EXPECT_EQ(cells(), 2 * layout().grid.count() / 3);
+  backend().prepare(Frame(layout(), waves).view());
+  EXPECT_EQ(cells(), 0) << "no tile was concluded in that frame";
+}
+
+TEST_F(Reference, EachCellHasExactlyOneTurn) {
+  show(waves, waves);
+  int pixels = 0;
+  for (int turn = 0; turn < 3; ++turn)
+    pixels += backend().gain_products({.choice = {.turns = 3, .turn = turn}}).pixels;
+  EXPECT_EQ(pixels, 256 * layout().grid.count());
+}
+
 TEST_F(Reference, RefusesArgumentsThatDoNotFitTheLayout) {
   const Frame other(layout_for({100, 100}, 1), waves);
   EXPECT_THROW(backend().prepare(other.view()), std::invalid_argument);
   EXPECT_THROW(backend().keep_as_keyframe(std::vector(layout().grid.count(), kernels::Corner{0, 5})),
                std::invalid_argument);
   EXPECT_THROW(align({{}, layout().level_count}), std::invalid_argument);
-  EXPECT_THROW(backend().gain_products({}), std::invalid_argument);
+  EXPECT_THROW(backend().gain_products({.choice = {.turns = 0}}), std::invalid_argument);
+  EXPECT_THROW(backend().set_keys({}), std::invalid_argument);
   EXPECT_THROW(layout_for({100, 78}, 2), std::invalid_argument);
 }
 

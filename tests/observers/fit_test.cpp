@@ -29,8 +29,7 @@ class FlatTiles final : public algebra::TileEquations {
     }
   }
   const algebra::NormalEquations& weigh_tiles(const algebra::Weighing& how) override {
-    return sums_ = algebra::sum_equations(batches_, std::vector(batches_.size() * algebra::kBatchSize, 1.0F),
-                                          how);
+    return sums_ = algebra::sum_equations(batches_, how);
   }
   std::span<const algebra::Batch<algebra::Equations>> fetch_equations() override { return batches_; }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/power_sums.hpp"
 #include "nadir/types.hpp"
 #include "observers/linear_algebra.hpp"
 #include "observers/scene/sighting.hpp"
@@ -71,10 +70,6 @@ kernels::Point WorkingCamera::binned_from_working(kernels::Point pixel) const {
   const Eigen::Vector2f binned =
       ((camera_.project(normalised(pixel)).array() + 0.5) / layout_.bin - 0.5).cast<float>();
   return {binned.x(), binned.y()};
-}
-
-kernels::Warp WorkingCamera::to_pixel_warp(const Matrix3& homography) const {
-  return kernels::pixel_warp(row_by_row(homography), layout_.pinhole);
 }
 
 kernels::Shutter WorkingCamera::fit_shutter() const {

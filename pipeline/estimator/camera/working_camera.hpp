@@ -37,7 +37,6 @@ class WorkingCamera {
     const Eigen::Vector2f offset = point.cast<float>() * layout_.pinhole.focal;
     return {offset.x() + layout_.pinhole.centre.x, offset.y() + layout_.pinhole.centre.y};
   }
-  [[nodiscard]] kernels::Warp to_pixel_warp(const Matrix3& homography) const;
   [[nodiscard]] const kernels::Shutter& shutter() const { return shutter_; }
 
   /// Where each working pixel lies in the binned frame.

@@ -23,8 +23,10 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
       fusion_(calibration.mount, calibration.imu, calibration.timing),
       probe_(GreyImage::black(calibration.camera.width, kProbeRows)),
       tracker_(parts()),
-      bank_(parts(), reported),
-      points_(camera_.layout().grid.count()) {}
+      bank_(*backend_, reported),
+      points_(camera_.layout().grid.count()) {
+  backend_->set_mask(mask_.mask());
+}
 
 Engine::~Engine() = default;
 
@@ -64,8 +66,8 @@ Engine::Correction Engine::correct(const Prediction& prediction, const Measureme
   if (measurement.match)
     correction.innovation = fusion_.correct(evidence_.view.emplace(measurement.match->measurement));
   if (measurement.has_image) {
-    const FrameReport& frame =
-        correction.frame.emplace(tracker_.conclude(measurement.match, fusion_.leader(), prediction.stamp));
+    const FrameReport& frame = correction.frame.emplace(
+        tracker_.conclude(measurement.match, fusion_.leader(), rangefinder_.beam(mount_), prediction.stamp));
     if (frame.matched) fusion_.set_plane_share(frame.plane_share);
     if (frame.needs_keyframe) {
       const observers::Handover& handover =
@@ -75,7 +77,8 @@ Engine::Correction Engine::correct(const Prediction& prediction, const Measureme
     }
   }
   correct_observers(correction.frame, plane_step);
-  if (prediction.has_imu) correct_with_aids(prediction.horizon, measurement.match.has_value());
+  if (prediction.has_imu)
+    correct_with_aids(prediction.horizon, correction.frame ? correction.frame->unevenness : kUnknown);
   return correction;
 }
 
@@ -122,18 +125,12 @@ bool Engine::prepare(const Frame& frame) {
 }
 
 void Engine::correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step) {
-  const bool matched = frame && frame->matched;
   bank_.step(fusion_, imu_, frame, plane_step);
-  if (frame) bank_.remember_plane(tracker_.tiles());
-  points_.step(fusion_, tracker_.tiles(), matched);
+  points_.step(fusion_, tracker_.tiles(), frame.value_or(FrameReport()));
 }
 
-void Engine::correct_with_aids(Time horizon, bool matched) {
-  if (rangefinder_.has_samples()) {
-    const Vector3 normal = fusion_.start_up().tracker().state().normal.vector();
-    rangefinder_.read(fusion_.start_up(), horizon,
-                      matched ? tracker_.unevenness_along(rangefinder_.beam(mount_), normal) : kUnknown);
-  }
+void Engine::correct_with_aids(Time horizon, double unevenness) {
+  if (rangefinder_.has_samples()) rangefinder_.read(fusion_.start_up(), horizon, unevenness);
   if (!fusion_.is_healthy()) {
     barometer_.correct(fusion_.bridge().value(), horizon);
     return;

@@ -69,7 +69,7 @@ class Engine {
   [[nodiscard]] const observers::Fusion& fusion() const { return fusion_; }
   [[nodiscard]] const observers::ImuHistory& imu() const { return imu_; }
   [[nodiscard]] const WorkingCamera& camera() const { return camera_; }
-  [[nodiscard]] std::span<const Tile> tiles() const { return tracker_.tiles(); }
+  [[nodiscard]] std::span<const Tile> tiles() const { return tracker_.tiles().tiles(); }
   [[nodiscard]] const ObserverBank& bank() const { return bank_; }
   [[nodiscard]] const PointMap& points() const { return points_; }
   [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
@@ -77,7 +77,7 @@ class Engine {
  private:
   TrackingParts parts() { return {&camera_, &mask_, backend_.get()}; }
   void correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step);
-  void correct_with_aids(Time horizon, bool matched);
+  void correct_with_aids(Time horizon, double unevenness);
   /// Resets or starts the filter as the assessment calls for, and the observers with it.
   void supervise(const Assessment& assessment);
 

@@ -82,8 +82,8 @@ void ObserverBank::Member::restart(const observers::PlanarState& start) {
   }
 }
 
-ObserverBank::ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported)
-    : driver_(parts) {
+ObserverBank::ObserverBank(kernels::Backend& backend, std::span<const EstimatorChoice> reported)
+    : driver_(backend) {
   members_.push_back({EstimatorChoice::kNlo});
   members_.push_back({kChecker});
   for (const EstimatorChoice choice : reported) {

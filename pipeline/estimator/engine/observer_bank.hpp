@@ -15,7 +15,7 @@ namespace nadir::pipeline {
 /// Runs the papers' observers beside the filter: the two that check it, and any that are to be reported.
 class ObserverBank {
  public:
-  ObserverBank(const TrackingParts& parts, std::span<const EstimatorChoice> reported);
+  ObserverBank(kernels::Backend& backend, std::span<const EstimatorChoice> reported);
 
   /// Starts them all from a new filter's state. From there on they take only gravity and the biases from it.
   void restart(const observers::Filter& filter);
@@ -28,7 +28,6 @@ class ObserverBank {
   /// After the filter has been checked: gravity and the biases follow it if it is healthy, else the
   /// start-up's fit.
   void follow_gravity(const observers::Fusion& fusion);
-  void remember_plane(std::span<const Tile> tiles) { driver_.remember_plane(tiles); }
 
   /// Adds the checks by the NLO and the velocity observer.
   void check(const observers::Filter& filter, observers::ConsistencyChecks& checks) const;

@@ -25,10 +25,9 @@ PointMap::PointMap(int tiles)
   ratios_.reserve(tracks_.size());
 }
 
-void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched) {
+void PointMap::step(const observers::Fusion& fusion, const TileSet& tiles, const FrameReport& frame) {
   finished_.clear();
-  check_ = {};
-  std::ranges::fill(readings_, Reading());
+  has_readings_ = false;
   if (!fusion.filter()) {
     clear();
     return;
@@ -38,28 +37,43 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
   const Vector3 before = std::exchange(velocity_, pose.path_from_camera * state.velocity());
   travelled_ += (before + velocity_) * (fusion.frame_seconds() / 2);
   time_ += fusion.frame_seconds();
-  follow_tiles(tiles);
-  if (!matched) return;
-
-  has_tracks_ = true;
-  // The laws are stepped exactly and learn over seconds, so the tracks take turns.
-  constexpr int kTurns = 4;
-  turn_ = (turn_ + 1) % kTurns;
-  ratios_.clear();
-  for (std::size_t i = 0; i < tiles.size(); ++i) {
-    if (!tiles[i].found) continue;
-    const bool is_due = slots_[i] % kTurns == turn_;
-    readings_[i] = step_track(tracks_[slots_[i]], tiles[i], state, pose, fusion.is_healthy(), is_due);
-    if (!std::isnan(readings_[i].ratio)) ratios_.push_back(readings_[i].ratio);
+  if (frame.needs_keyframe) follow_tiles(tiles.tiles());
+  if (!frame.matched) {
+    check_ = {};
+    nearest_.reset();
+    frames_to_wait_ = 0;
+    return;
   }
-  if (ratios_.size() < kFewestRanges) return;
-  check_ = {median_of(ratios_), kCheckSigma};
+  if (frames_to_wait_-- > 0) return;
+  // The laws are stepped exactly and learn over seconds, and a GPU must be waited for to give the tiles.
+  constexpr int kFramesSkipped = 3;
+  frames_to_wait_ = kFramesSkipped;
+  follow_tiles(tiles.tiles());
+  step_tracks(tiles.tiles(), state, pose, fusion.is_healthy());
+}
+
+void PointMap::step_tracks(std::span<const Tile> tiles, const observers::PlanarState& state,
+                           const observers::UnscaledPose& pose, bool is_healthy) {
+  has_tracks_ = has_readings_ = true;
+  ratios_.clear();
+  Reading nearest{.range = HUGE_VAL};
+  for (std::size_t i = 0; i < tiles.size(); ++i) {
+    readings_[i] =
+        tiles[i].found ? step_track(tracks_[slots_[i]], tiles[i], state, pose, is_healthy) : Reading();
+    if (!std::isnan(readings_[i].ratio)) ratios_.push_back(readings_[i].ratio);
+    if (readings_[i].range < nearest.range) nearest = readings_[i];
+  }
+  nearest_.reset();
+  if (std::isfinite(nearest.range))
+    nearest_ = travelled_ + pose.path_from_camera * nearest.bearing * nearest.range;
+  check_ = ratios_.size() < kFewestRanges ? observers::ScaleCheck()
+                                          : observers::ScaleCheck{median_of(ratios_), kCheckSigma};
 }
 
 [[gnu::flatten]] PointMap::Reading PointMap::step_track(std::optional<Track>& track, const Tile& tile,
                                                         const observers::PlanarState& state,
-                                                        const observers::UnscaledPose& pose, bool is_healthy,
-                                                        bool is_due) const {
+                                                        const observers::UnscaledPose& pose,
+                                                        bool is_healthy) const {
   const Vector3 ray = tile.bearing.homogeneous();
   const double length = ray.norm();
   const Vector3 bearing = ray * (1 / length);
@@ -70,7 +84,7 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
     return {};
   }
   // The velocity of a filter that fails a check is kept out, so that the ranges can go on checking it.
-  if (is_healthy && is_due) {
+  if (is_healthy) {
     const Quaternion camera_from_path = pose.path_from_camera.conjugate();
     const double seconds = time_ - track->time;
     track->observer.step({seconds, bearing, camera_from_path * (travelled_ - track->travelled) / seconds,
@@ -82,9 +96,8 @@ void PointMap::step(const observers::Fusion& fusion, std::span<const Tile> tiles
     track->time = time_;
   }
   if (!track->observer.has_learned()) return {};
-  // Between its turns, a range moves with the one that is implied.
-  if (is_due || !is_healthy) track->ratio = track->observer.range() / implied;
-  return {track->ratio, is_healthy ? track->ratio * implied : kUnknown, bearing};
+  const double range = track->observer.range();
+  return {range / implied, is_healthy ? range : kUnknown, bearing};
 }
 
 void PointMap::follow_tiles(std::span<const Tile> tiles) {
@@ -114,10 +127,14 @@ void PointMap::finish(std::optional<Track>& track) {
 void PointMap::clear() {
   if (!std::exchange(has_tracks_, false)) return;
   for (std::optional<Track>& track : tracks_) finish(track);
-  std::ranges::fill(readings_, Reading());
+  check_ = {};
+  nearest_.reset();
+  has_readings_ = false;
+  frames_to_wait_ = 0;
 }
 
 void PointMap::place(const Estimate& estimate, const Mount& mount) {
+  if (!has_readings_) return;
   const Matrix3 world_from_camera = (estimate.world_from_body * mount.body_from_camera).toRotationMatrix();
   const Vector3 camera = estimate.position + estimate.world_from_body * mount.camera_in_body;
   for (std::size_t i = 0; i < readings_.size(); ++i) {
@@ -127,11 +144,7 @@ void PointMap::place(const Estimate& estimate, const Mount& mount) {
   }
 }
 
-double PointMap::nearest_range() const {
-  double nearest = HUGE_VAL;
-  for (const Reading& reading : readings_) nearest = std::min(nearest, reading.range);  // which skips NaN
-  return std::isinf(nearest) ? kUnknown : nearest;
-}
+double PointMap::nearest_range() const { return nearest_ ? (*nearest_ - travelled_).norm() : kUnknown; }
 
 std::vector<Vector3> PointMap::tracked() const {
   std::vector<Vector3> points;

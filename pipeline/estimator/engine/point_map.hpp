@@ -5,7 +5,7 @@
 
 #include "observers/fusion/fusion.hpp"
 #include "observers/range/icl_observer.hpp"
-#include "pipeline/estimator/tracking/tile_set.hpp"
+#include "pipeline/estimator/tracking/keyframe_tracker.hpp"
 
 namespace nadir::pipeline {
 
@@ -15,9 +15,10 @@ class PointMap {
  public:
   explicit PointMap(int tiles);
 
-  /// After a frame has been tracked.
-  void step(const observers::Fusion& fusion, std::span<const Tile> tiles, bool matched);
-  /// Gives the points that were seen in this frame their place in the world, by an estimate that is tracking.
+  /// After a frame has been tracked. It looks at the tiles only in every few frames.
+  void step(const observers::Fusion& fusion, const TileSet& tiles, const FrameReport& frame);
+  /// Gives the points that were looked at in this frame their place in the world, by an estimate that is
+  /// tracking.
   void place(const Estimate& estimate, const Mount& mount);
   /// Ends every track, as when the filter is lost.
   void clear();
@@ -37,11 +38,9 @@ class PointMap {
     observers::UnscaledPose anchor;
     // When it was last seen.
     Quaternion path_from_camera = Quaternion::Identity();
-
     Vector3 travelled = Vector3::Zero();
     double time = 0;
     std::optional<Vector3> place;
-    double ratio = kUnknown;  ///< as in its last Reading
   };
 
   /// What a learned point says of this frame.
@@ -52,7 +51,9 @@ class PointMap {
   };
 
   Reading step_track(std::optional<Track>& track, const Tile& tile, const observers::PlanarState& state,
-                     const observers::UnscaledPose& pose, bool is_healthy, bool is_due) const;
+                     const observers::UnscaledPose& pose, bool is_healthy) const;
+  void step_tracks(std::span<const Tile> tiles, const observers::PlanarState& state,
+                   const observers::UnscaledPose& pose, bool is_healthy);
   void follow_tiles(std::span<const Tile> tiles);
   void finish(std::optional<Track>& track);
 
@@ -72,7 +73,9 @@ class PointMap {
   Vector3 velocity_ = Vector3::Zero();
   Vector3 travelled_ = Vector3::Zero();
   double time_ = 0;
-  int turn_ = 0;
+  std::optional<Vector3> nearest_;  // point, from where that integral began
+  int frames_to_wait_ = 0;
+  bool has_readings_ = false;  // from this frame
 };
 
 }  // namespace nadir::pipeline

@@ -24,7 +24,6 @@ constexpr double kLeastChangedShare = 0.45;
 
 constexpr double kLearningShare = 0.25;
 constexpr double kFixedEvidence = 0.6;
-constexpr double kLargestCover = 0.1;
 
 /// The coarsest that is fine enough.
 int watched_level(const kernels::Layout& layout) {
@@ -36,13 +35,13 @@ int watched_level(const kernels::Layout& layout) {
 }  // namespace
 
 FixedParts::FixedParts(const kernels::Layout& layout)
-    : tile_side_(static_cast<float>(layout.grid.side)),
-      level_index_(watched_level(layout)),
+    : level_index_(watched_level(layout)),
       level_{layout.levels[level_index_].size, layout.levels[level_index_].stride},
       cells_{(level_.size.width - 1) / kCellSide, (level_.size.height - 1) / kCellSide},
       before_(level_.pixels()),
       now_(before_.size()),
       comparisons_(static_cast<std::size_t>(cells_.width) * cells_.height),
+      is_fixed_(comparisons_.size()),
       evidence_(comparisons_.size()) {}
 
 FixedParts::Comparison FixedParts::compare(int cell) const {
@@ -87,49 +86,39 @@ bool FixedParts::has_ground_moved(double turned_pixels) const {
   return static_cast<double>(changed) >= kLeastChangedShare * static_cast<double>(comparisons_.size());
 }
 
-void FixedParts::watch(kernels::Backend& backend, Time stamp, const Vector3& turn) {
+bool FixedParts::watch(kernels::Backend& backend, Time stamp, const Vector3& turn) {
   turned_ = turned_ * std::max(1 - to_seconds(stamp - std::exchange(last_stamp_, stamp)), 0.0) + turn;
-  if (stamp - looked_ < kLookEvery) return;
+  if (stamp - looked_ < kLookEvery) return false;
   looked_ = stamp;
   backend.copy_level(level_index_, now_);
+  bool has_changed = false;
   if (std::exchange(has_looked_, true)) {
     for (int cell = 0; cell < std::ssize(comparisons_); ++cell) comparisons_[cell] = compare(cell);
     // The older image is kept until the ground has moved on.
     const double focal = backend.layout().pinhole.focal / static_cast<float>(1 << level_index_);
-    if (!has_ground_moved(focal * turned_.head<2>().norm())) return;
+    if (!has_ground_moved(focal * turned_.head<2>().norm())) return false;
     for (std::size_t cell = 0; cell < evidence_.size(); ++cell) {
       if (comparisons_[cell].is_blank) continue;  // legs are still there in the dark
       evidence_[cell] += static_cast<float>(kLearningShare) *
                          ((comparisons_[cell].likeness > kSame ? 1.0F : 0.0F) - evidence_[cell]);
+      const std::uint8_t is_fixed = evidence_[cell] > kFixedEvidence ? 1 : 0;
+      has_changed = std::exchange(is_fixed_[cell], is_fixed) != is_fixed || has_changed;
     }
+    has_changed = has_changed || !is_learned();
     most_evidence_ += kLearningShare * (1 - most_evidence_);
-    has_any_ = std::ranges::any_of(evidence_, [](float value) { return value > kFixedEvidence; });
   }
   std::swap(before_, now_);
   turned_.setZero();
+  return has_changed;
 }
 
 bool FixedParts::is_learned() const { return most_evidence_ > kFixedEvidence; }
 
-bool FixedParts::covers(kernels::Point centre) const {
-  if (!has_any_) return false;
-  const float reach = tile_side_ / 2;
-  const auto side = static_cast<float>(kCellSide << level_index_);  // working pixels
-  const auto overlap = [side, reach](float place, int cell) {
-    const float start = static_cast<float>(cell) * side;
-    return std::max(std::min(place + reach, start + side) - std::max(place - reach, start), 0.0F);
-  };
-  const auto cell_at = [side](float place, int count) {
-    return place > 0 ? static_cast<int>(std::min(place / side, static_cast<float>(count - 1))) : 0;
-  };
-  float area = 0;
-  for (int y = cell_at(centre.y - reach, cells_.height); y <= cell_at(centre.y + reach, cells_.height); ++y) {
-    for (int x = cell_at(centre.x - reach, cells_.width); x <= cell_at(centre.x + reach, cells_.width); ++x) {
-      if (evidence_[y * cells_.width + x] > kFixedEvidence)
-        area += overlap(centre.x, x) * overlap(centre.y, y);
-    }
-  }
-  return area > kLargestCover * tile_side_ * tile_side_;
+kernels::Mask FixedParts::mask() const {
+  return {.fixed = std::ranges::count(is_fixed_, 1) > 0 ? is_fixed_.data() : nullptr,
+          .cells = cells_,
+          .cell_side = static_cast<float>(kCellSide << level_index_),
+          .is_complete = is_learned()};
 }
 
 }  // namespace nadir::pipeline

@@ -15,9 +15,10 @@ class FixedParts {
 
   /// For each prepared frame. A few a second are looked at. `turn` is how far the gyroscope says that the
   /// camera has turned since the last, in rad about its own axes.
-  void watch(kernels::Backend& backend, Time stamp, const Vector3& turn);
-  /// Whether much of a tile with that centre, in working pixels, is fixed.
-  [[nodiscard]] bool covers(kernels::Point centre) const;
+  /// Returns whether the mask has changed.
+  bool watch(kernels::Backend& backend, Time stamp, const Vector3& turn);
+  /// It lasts as long as this does.
+  [[nodiscard]] kernels::Mask mask() const;
   /// Whether the ground has moved often enough for all that is fixed to have shown.
   [[nodiscard]] bool is_learned() const;
 
@@ -32,7 +33,6 @@ class FixedParts {
   [[nodiscard]] Comparison compare(int cell) const;
   [[nodiscard]] bool has_ground_moved(double turned_pixels) const;
 
-  float tile_side_;
   int level_index_;
   kernels::Level level_;  // as it lies in the two copies
   kernels::Size cells_;
@@ -42,8 +42,8 @@ class FixedParts {
   Vector3 turned_ = Vector3::Zero();  // since the older image; it fades, so that no bias adds up
   Time last_stamp_{};
   bool has_looked_ = false;
-  bool has_any_ = false;
   std::vector<Comparison> comparisons_;
+  std::vector<std::uint8_t> is_fixed_;
   std::vector<float> evidence_;  // from 0 to 1
   double most_evidence_ = 0;     // that a cell could have by now
 };

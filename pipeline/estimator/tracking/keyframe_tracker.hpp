@@ -4,6 +4,7 @@
 
 #include "observers/filter/filter.hpp"
 #include "pipeline/estimator/tracking/tile_matcher.hpp"
+#include "pipeline/estimator/tracking/tile_set.hpp"
 
 namespace nadir::pipeline {
 
@@ -15,6 +16,9 @@ struct FrameReport {
   double gain = 1;                 ///< the previous frame's brightness over this one's
   std::optional<Vector<4>> shift;  ///< since the previous frame; see Stillness::add
   bool needs_keyframe = false;
+  /// How far the scene strays from the plane, as a relative RMS in which the tiles around the beam count
+  /// most.
+  double unevenness = kUnknown;
 };
 
 /// Finds the keyframe's tiles in each frame, and says when the keyframe is due. It changes no filter.
@@ -26,21 +30,20 @@ class KeyframeTracker {
   /// The back end holds the frame, and both filters have predicted it. The tiles are sought where `leader`
   /// expects them, and failing that everywhere around where `fallback` does.
   std::optional<Match> match(const observers::Filter& leader, const observers::Filter& fallback);
-  FrameReport conclude(const std::optional<Match>& match, const observers::Filter& filter, Time stamp);
+  /// `beam` is a rangefinder's unit vector.
+  FrameReport conclude(const std::optional<Match>& match, const observers::Filter& filter,
+                       const Vector3& beam, Time stamp);
   /// The depths are worked out by the start-up's `tracker`, so that they take nothing from the metric filter.
   observers::Handover renew_keyframe(const observers::Filter& tracker, Time stamp);
   /// The next frame will need to be a keyframe.
   void forget_keyframe() { has_keyframe_ = knows_flow_ = false; }
 
-  [[nodiscard]] std::span<Tile> tiles() { return tiles_.tiles(); }
-  [[nodiscard]] std::span<const Tile> tiles() const { return tiles_.tiles(); }
-  /// How far the scene strays from the plane with that normal, as a relative RMS in which the tiles around a
-  /// unit bearing count most. It is NaN unless the last frame was matched.
-  [[nodiscard]] double unevenness_along(const Vector3& bearing, const Vector3& normal) const;
+  [[nodiscard]] const TileSet& tiles() const { return tiles_; }
 
  private:
-  FrameReport report(const Match& match);
-  [[nodiscard]] bool is_stale(const Match& match, const observers::ViewBelief& belief, Time stamp) const;
+  FrameReport report(const Match& match, const kernels::Census& census);
+  [[nodiscard]] bool is_stale(const Match& match, const kernels::Census& census,
+                              const observers::ViewBelief& belief, Time stamp) const;
 
   const WorkingCamera* camera_;
   TileSet tiles_;

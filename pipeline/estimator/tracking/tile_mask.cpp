@@ -31,8 +31,7 @@ bool is_masked(const WorkingCamera& camera, const GreyImage& mask, int x, int y)
 
 }  // namespace
 
-TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
-    : learned_(camera.layout()), size_(camera.layout().size()), half_tile_(camera.grid().half()) {
+TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask) : learned_(camera.layout()) {
   if (mask.pixels.empty()) return;
   const Camera& real = camera.real();
   const double shape =
@@ -41,18 +40,21 @@ TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
     throw InputError(fmt::format("the mask is {}x{}; expected the shape of the frames, {}x{}", mask.width,
                                  mask.height, real.width, real.height));
   }
-  const int stride = size_.width + 1;
-  counts_.resize(static_cast<std::size_t>(stride) * (size_.height + 1));
-  for (int y = 0; y < size_.height; ++y) {
+  const kernels::Size size = camera.layout().size();
+  const int stride = size.width + 1;
+  counts_.resize(kernels::Mask::table_size(size));
+  for (int y = 0; y < size.height; ++y) {
     int in_row = 0;
-    for (int x = 0; x < size_.width; ++x) {
+    for (int x = 0; x < size.width; ++x) {
       in_row += is_masked(camera, mask, x, y) ? 1 : 0;
       counts_[(y + 1) * stride + x + 1] = counts_[y * stride + x + 1] + in_row;
     }
   }
+  const kernels::Mask stated{counts_.data()};
   int free = 0;
   for (int cell = 0; cell < camera.layout().grid.count(); ++cell) {
-    free += covers(camera.grid().centre_of(camera.grid().corner(cell))) ? 0 : 1;
+    free +=
+        stated.covers(camera.grid().centre_of(camera.grid().corner(cell)), camera.grid().side, size) ? 0 : 1;
   }
   if (free < kFewestTiles)
     throw InputError(
@@ -60,17 +62,10 @@ TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
                     kFewestTiles));
 }
 
-bool TileMask::covers(kernels::Point centre) const {
-  if (learned_.covers(centre)) return true;
-  if (counts_.empty()) return false;
-  const auto edge = [](float place, int extent) {
-    return static_cast<int>(std::fmin(std::fmax(place + 0.5F, 0.0F), static_cast<float>(extent)));
-  };
-  const int left = edge(centre.x - half_tile_, size_.width);
-  const int right = edge(centre.x + half_tile_ + 1, size_.width);
-  const int top = edge(centre.y - half_tile_, size_.height) * (size_.width + 1);
-  const int bottom = edge(centre.y + half_tile_ + 1, size_.height) * (size_.width + 1);
-  return counts_[bottom + right] - counts_[bottom + left] > counts_[top + right] - counts_[top + left];
+kernels::Mask TileMask::mask() const {
+  kernels::Mask both = learned_.mask();
+  both.counts = counts_.empty() ? nullptr : counts_.data();
+  return both;
 }
 
 }  // namespace nadir::pipeline

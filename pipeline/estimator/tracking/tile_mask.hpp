@@ -7,25 +7,22 @@
 
 namespace nadir::pipeline {
 
-/// Where a tile would touch something that is fixed in the image, as the user's mask says or as was learned.
+/// What is fixed in the image, as the user's mask says or as was learned.
 class TileMask {
  public:
   /// An empty mask covers nothing. Throws InputError for one of another shape, or that leaves too few tiles.
   TileMask(const WorkingCamera& camera, const GreyImage& mask);
 
   void learn(kernels::Backend& backend, Time stamp, const Vector3& turn) {
-    learned_.watch(backend, stamp, turn);
+    if (learned_.watch(backend, stamp, turn)) backend.set_mask(mask());
   }
   [[nodiscard]] bool is_learned() const { return learned_.is_learned(); }
-  /// For a tile with that centre, in working pixels.
-  [[nodiscard]] bool covers(kernels::Point centre) const;
+  /// It lasts as long as this does.
+  [[nodiscard]] kernels::Mask mask() const;
 
  private:
   FixedParts learned_;
-  kernels::Size size_;
-  float half_tile_;
-  /// Of the masked pixels above and to the left, with a row and a column of zeros first.
-  std::vector<int> counts_;
+  std::vector<int> counts_;  // see Mask
 };
 
 }  // namespace nadir::pipeline

@@ -1,18 +1,14 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "observers/scene/view_fit.hpp"
-#include "pipeline/estimator/tracking/tile_set.hpp"
 #include "pipeline/estimator/tracking/tracking_parts.hpp"
 
 namespace nadir::pipeline {
 
 struct Match {
   observers::ViewMeasurement measurement;
-  int visible = 0;  ///< tiles wholly in the frame
-  int masked = 0;
   int inliers = 0;              ///< tiles that agree on the view
   double brightness_ratio = 1;  ///< the frame's over the keyframe's
 };
@@ -23,11 +19,13 @@ class TileMatcher {
   explicit TileMatcher(const TrackingParts& parts);
 
   /// Searches as far as `covariance` calls for, or as far as the pyramid reaches if `everywhere`.
-  std::optional<Match> match(std::span<const Tile> tiles, const observers::ViewBelief& expected,
-                             const observers::ViewMatrix& covariance, bool everywhere);
+  std::optional<Match> match(const observers::ViewBelief& expected, const observers::ViewMatrix& covariance,
+                             bool everywhere);
 
   /// Has the back end work out what the last match, which must have succeeded, says of each tile's relief.
-  void conclude(const observers::ViewBelief& concluded) const;
+  /// `beam` is a rangefinder's.
+  [[nodiscard]] kernels::Census conclude(const observers::ViewBelief& concluded,
+                                         const observers::ViewMatrix& covariance, const Vector3& beam) const;
 
   /// The view that the last match's sightings are relative to.
   [[nodiscard]] const observers::View& predicted() const { return predicted_; }
@@ -37,10 +35,8 @@ class TileMatcher {
   [[nodiscard]] bool has_intruder() const { return fit_.has_intruder(); }
 
  private:
-  std::optional<Match> match_once(std::span<const Tile> tiles, const observers::ViewBelief& belief,
+  std::optional<Match> match_once(const observers::ViewBelief& belief,
                                   const observers::ViewMatrix& covariance, double reach);
-  /// Masks the tiles that have stayed while most have moved, as legs do.
-  void mask_laggards(std::span<const Tile> tiles);
   /// `reach` is normalised.
   [[nodiscard]] kernels::Forecast forecast_for(const observers::ViewBelief& belief, double reach) const;
   /// How far off, in normalised units, a view's error of this covariance puts the image's corners.
@@ -50,7 +46,6 @@ class TileMatcher {
   const TileMask* mask_;
   kernels::Backend* backend_;
   observers::ViewFit fit_;
-  std::vector<double> travels_;
   // Of the last alignment.
   observers::View predicted_;
   observers::ViewVector error_ = observers::ViewVector::Zero();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "observers/scene/reference_plane.hpp"
 
@@ -28,6 +29,7 @@ TileSet::TileSet(const WorkingCamera& camera, kernels::Backend& backend)
     : camera_(&camera),
       backend_(&backend),
       tiles_(camera.layout().grid.count()),
+      keys_(algebra::batches_for(camera.layout().grid.count())),
       corners_(tiles_.size()),
       depths_(tiles_.size()),
       ground_(camera.layout().grid.count()),
@@ -37,55 +39,50 @@ TileSet::TileSet(const WorkingCamera& camera, kernels::Backend& backend)
   origins_.reserve(tiles_.size());
 }
 
-void TileSet::read_outcomes() {
-  const kernels::TileMemory& memory = backend_->tile_memory();
+std::span<const Tile> TileSet::tiles() const {
+  const std::scoped_lock lock(mutex_);
+  if (is_behind_) fetch();
+  return tiles_;
+}
+
+kernels::TileStates TileSet::fetch() const {
+  is_behind_ = false;
+  const kernels::TileStates states = backend_->fetch_tiles();
   for (int i = 0; i < std::ssize(tiles_); ++i) {
-    const kernels::Place place = item_at(memory.places, i);
-    const kernels::Outcome outcome = item_at(memory.outcomes, i);
+    const kernels::Place place = item_at(states.places, i);
+    const kernels::Outcome outcome = item_at(states.outcomes, i);
     Tile& tile = tiles_[i];
     tile.relief = outcome.relief.value;
     tile.on_plane = outcome.relief.on_plane > 0;
     tile.found = outcome.is_found > 0;
     tile.seen = observers::vector_of(place.seen);
     tile.bearing = observers::vector_of(place.bearing);
-    tile.is_in_view = place.is_inside * memory.is_free[i] > 0;
-    tile.texture = place.texture;
+    tile.is_in_view = place.is_inside > place.is_masked;
   }
+  return states;
 }
 
-observers::ReliefPrior TileSet::prior_of(int tile, const algebra::Relief& relief) const {
-  observers::ReliefPrior prior = priors_[tile];
-  prior.variance += relief.released_variance;
-  return prior;
-}
-
-bool TileSet::has_much_to_learn(const observers::DepthTransfer& transfer) const {
-  constexpr double kLargeGain = 16;
-  constexpr int kEnoughTiles = 32;
-  const auto count = static_cast<int>(tiles_.size());
-  int votes = 0;
-  for (int i = 0; i < count; i += 1 + count / kEnoughTiles) {
-    if (!tiles_[i].found) continue;
-    const kernels::Outcome outcome = item_at(backend_->tile_memory().outcomes, i);
-    const double gain =
-        transfer.gain_of(observers::in_doubles(outcome.sighting), prior_of(i, outcome.relief).variance);
-    votes += gain > kLargeGain ? 1 : -1;
-  }
-  return votes > 0;
+void TileSet::lose_all() {
+  // Even if they were fetched before, so that looking at them changes nothing.
+  if (std::exchange(has_sightings_, false)) fetch();
+  for (Tile& tile : tiles_) tile.found = false;
 }
 
 observers::Handover TileSet::hand_over(const observers::View& predicted, const observers::ViewBelief& belief,
                                        const observers::ViewMatrix& covariance) {
   const observers::DepthTransfer transfer(predicted, belief, covariance);
+  const kernels::TileStates states = std::exchange(has_sightings_, false) ? fetch() : kernels::TileStates();
   survivors_.clear();
   origins_.clear();
   for (int i = 0; i < std::ssize(tiles_); ++i) {
     const Tile& tile = tiles_[i];
-    const kernels::Outcome outcome = item_at(backend_->tile_memory().outcomes, i);
-    if (!tile.found || outcome.sighting.information.trace() == 0) continue;
+    if (!tile.found) continue;
+    const algebra::Sighting<float> sighting = item_at(states.sightings, i);
+    if (sighting.information.trace() == 0) continue;
+    observers::ReliefPrior prior = priors_[i];
+    prior.variance += item_at(states.outcomes, i).relief.released_variance;
     if (const std::optional<observers::Depth> depth =
-            transfer.transfer(prior_of(i, outcome.relief), tile.on_plane,
-                              observers::in_doubles(outcome.sighting), tile.bearing)) {
+            transfer.transfer(prior, tile.on_plane, observers::in_doubles(sighting), tile.bearing)) {
       survivors_.push_back(*depth);
       origins_.push_back({tile.id, i, tile.seen});
     }
@@ -109,8 +106,6 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
     Tile& tile = tiles_[i];
     tile.relief = priors_[i].mean;
     tile.on_plane = depths_[i].on_plane;
-    set_item(backend_->tile_memory().outcomes, i,
-             {.relief = algebra::relief_from(priors_[i].in_floats(), tile.on_plane, !tile.is_new)});
   }
   set_skews(flow);
   backend_->keep_as_keyframe(corners_);
@@ -161,12 +156,15 @@ void TileSet::lay_out(const observers::View& view, const Vector3& normal) {
 }
 
 void TileSet::set_skews(const observers::CameraFlow& flow) {
+  if (is_behind_) fetch();
   for (int i = 0; i < std::ssize(tiles_); ++i) {
     const kernels::Pair point = observers::pair_of<float>(tiles_[i].point);
     const kernels::Pair velocity = observers::pair_of<float>(flow.at(tiles_[i].point, tiles_[i].relief));
-    set_item(backend_->tile_memory().keys, i,
-             {point, velocity * camera_->shutter().moment_of(point), priors_[i].in_floats()});
+    set_item(keys_.data(), i,
+             {point, velocity * camera_->shutter().moment_of(point), priors_[i].in_floats(),
+              algebra::flag(tiles_[i].on_plane), algebra::flag(!tiles_[i].is_new)});
   }
+  backend_->set_keys(keys_);
 }
 
 }  // namespace nadir::pipeline

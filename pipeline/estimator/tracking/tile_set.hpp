@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -24,7 +25,6 @@ struct Tile {
   Vector2 bearing = Vector2::Zero();  ///< the same, corrected for the optics
   bool is_in_view = false;            ///< and not masked
   bool is_new = false;                ///< in this keyframe
-  double texture = 0;                 ///< the sum of its squared gradients, grey^2/pixel^2
 };
 
 /// Of those that are in view.
@@ -37,10 +37,10 @@ class TileSet {
   /// The back end keeps what changes with each frame.
   TileSet(const WorkingCamera& camera, kernels::Backend& backend);
 
-  /// Takes what the back end has concluded from the frame.
-  void read_outcomes();
-  /// Whether this frame's parallax would make most tiles' depths much surer.
-  [[nodiscard]] bool has_much_to_learn(const observers::DepthTransfer& transfer) const;
+  /// The back end has concluded a frame.
+  void on_concluded() { has_sightings_ = is_behind_ = true; }
+  /// A frame could not be matched.
+  void lose_all();
   /// Moves the tiles that were found to the frame which `belief` describes, adds new ones, and makes it
   /// the back end's keyframe.
   observers::Handover hand_over(const observers::View& predicted, const observers::ViewBelief& belief,
@@ -49,8 +49,8 @@ class TileSet {
   /// Sets how a rolling shutter has moved each tile, from the camera's motion at the keyframe.
   void set_skews(const observers::CameraFlow& flow);
 
-  [[nodiscard]] std::span<Tile> tiles() { return tiles_; }
-  [[nodiscard]] std::span<const Tile> tiles() const { return tiles_; }
+  /// Fetches them from the back end, if it has moved on.
+  [[nodiscard]] std::span<const Tile> tiles() const;
 
  private:
   struct Origin {
@@ -59,13 +59,18 @@ class TileSet {
     Vector2 seen = Vector2::Zero();
   };
 
-  /// The tile's prior, with what its sightings have released.
-  [[nodiscard]] observers::ReliefPrior prior_of(int tile, const algebra::Relief& relief) const;
+  kernels::TileStates fetch() const;
   void lay_out(const observers::View& view, const Vector3& normal);
 
   const WorkingCamera* camera_;
   kernels::Backend* backend_;
-  std::vector<Tile> tiles_;
+  // The copy of the back end's tiles. The mutex lets several threads read one estimator.
+  mutable std::mutex mutex_;
+  mutable std::vector<Tile> tiles_;
+  mutable bool is_behind_ = false;
+
+  bool has_sightings_ = false;  // the last image was matched with this keyframe
+  std::vector<kernels::Batch<kernels::KeyTile>> keys_;
   std::span<const observers::ReliefPrior> priors_;  // in factors_
   std::vector<kernels::Corner> corners_;
   std::vector<observers::Depth> survivors_;
