@@ -57,8 +57,13 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
       kGravity * Vector3::UnitZ() - world_from_body_ * (rest.force - accelerometer_bias_);
   pull_.segment<3>(kJerk) +=
       kGravity * Vector3::UnitZ().cross(world_from_body_ * (rest.rate - gyroscope_bias_));
+  if (!has_outset_) {
+    // All that is known then is that a force other than gravity is a bias, or the turn of a climb.
+    pull_.setZero();
+    pull_[kAcceleration + 2] = kGravity - rest.force.norm();
+    pull_[kVelocity + 2] = pull_[kAcceleration + 2] * to_seconds(Stillness::kWindow);
+  }
   pull_ *= std::exp(-frame_seconds_ / kMemorySeconds);
-  if (!has_outset_) pull_.setZero();
 
   world_from_body_ = pose.world_from_body;
   position_ = pose.position;

@@ -9,7 +9,6 @@
 namespace nadir::observers {
 namespace {
 
-constexpr Time kWindow = std::chrono::milliseconds(500);
 constexpr double kLargestShift = 0.25;        // pixels
 constexpr double kShiftResolution = 0.05;     // pixels
 constexpr double kLargestForceChange = 0.15;  // m/s^2, between the halves of the window
@@ -17,7 +16,7 @@ constexpr double kLargestForceChange = 0.15;  // m/s^2, between the halves of th
 /// Vibration that is sampled too slowly turns into slow swings, which the IMU alone would take for motion.
 double wander_of(const ImuHistory& imu, Time start, const Vector3& mean_force) {
   constexpr int kSlices = 20;
-  constexpr Time kSlice = kWindow / kSlices;
+  constexpr Time kSlice = Stillness::kWindow / kSlices;
   Vector3 velocity = Vector3::Zero();
   double sum = 0;
   for (int i = 0; i < kSlices; ++i) {

@@ -19,6 +19,8 @@ class Stillness {
     double wander = 0;      ///< m/s RMS; the velocity that the accelerometer's vibration adds up to
   };
 
+  /// The image must have been still for this long.
+  static constexpr Time kWindow = std::chrono::milliseconds(500);
   /// The velocity's sigma holds for scenes no farther than this, m.
   static constexpr double kLargestDistance = 10;
 

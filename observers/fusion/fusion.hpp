@@ -122,7 +122,8 @@ class Fusion {
   // Of the present filter.
   FaultDetector detector_;
   FitDisagreement disagreement_;
-  double start_doubt_ = 0;  // of the fit that it began with
+  double start_doubt_ = 0;     // of the fit that it began with
+  bool is_borne_out_ = false;  // by a fit, or by the rest or the filter that it goes on from
   Time fitted_{};
   Time confirmed_{};               // when a fit last agreed with it
   ConsistencyChecks against_fit_;  // they stand until the next fit

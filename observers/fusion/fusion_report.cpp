@@ -13,7 +13,7 @@ namespace {
 constexpr double kUnmendedShare = 0.4;    // of an error of the focal length that was learned in flight
 constexpr double kSettlingSeconds = 3.5;  // in which the doubts of a start, of clipping and of a pull fade
 
-/// What makes the accelerometer look noisy may be a lasting error, which averages out less than noise. The
+/// What makes a sensor of the IMU look noisy may be a lasting error, which averages out less than noise. The
 /// sigmas grow with this power of its inflation, to 2.5 times at most; it is sized on the rough flights.
 constexpr double kInflationPower = 0.15;
 
@@ -128,13 +128,19 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const auto velocity = body_velocity(state, filter.lead());
   const auto distance = plane_distance(state, camera);
 
-  const double factor = detector_.sigma_factor() * std::pow(accelerometer_.value(), kInflationPower);
+  const double speed = velocity.value.norm();
+  const double youth = std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
+  // A start from one source alone may be false, in its course too, and most so when it finds no speed.
+  const double false_speed = std::max(pull_, is_borne_out_ ? 0 : kRoughScale * youth * (speed + kSlowSpeed));
+
+  const double factor = detector_.sigma_factor() *
+                        std::pow(std::max(accelerometer_.value(), gyroscope_.value()), kInflationPower);
   // The velocity may be another moment's, by as much as the two filters differ about the time offset.
   const Vector3 lag_error = velocity.d_state.col(slot::kStampError) *
                             (state.time_offset - start_up().tracker().state().time_offset);
   const Vector3 velocity_variances = square(factor) * filter.variances_of(velocity.d_state) +
                                      filter.variances_if_rough(velocity.d_state) + lag_error.cwiseAbs2() +
-                                     Vector3::Constant(square(pull_) / 3);
+                                     Vector3::Constant(square(false_speed) / 3);
   const double distance_sigma = factor * std::sqrt(filter.variance_of(distance.d_state));
 
   const double doubt =
@@ -142,11 +148,10 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const double rig_doubt = std::max(filter.is_calibration_rough() ? 2 * kGainDoubt : kGainDoubt,
                                     kUnmendedShare * std::abs(state.optics[optics::kFocal]));
   // A new filter is linearised about guesses, and too sure of itself.
-  const double unsettled = kSureScale * std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
+  const double unsettled = kSureScale * youth;
   // While an axis is at its limit it does not feel the acceleration, and the scale falls short by that share.
   const double unmodelled = std::hypot(rig_doubt + clipped_shares_.maxCoeff() + unsettled,
                                        filter.linearisation_sigma(), disagreement_.value());
-  const double speed = velocity.value.norm();
   const Vector3 course = velocity.value / (speed + 1e-9);
   // The other axes give the scale, unless most of the motion is along the one that clips.
   const double speed_doubt =
@@ -155,7 +160,7 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
       std::hypot(sigmas * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
-                 sigmas * speed_doubt * speed, std::hypot(unsettled * speed, pull_));
+                 sigmas * speed_doubt * speed, std::hypot(unsettled * speed, false_speed));
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kSureScale &&
                     speed_bound < kSureScale * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

@@ -25,6 +25,8 @@ constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frame
 constexpr Time kRefitEvery = 200ms;
 /// The fit's doubt is a cautious figure; its error is about this share of it.
 constexpr double kFitSigmaShare = 0.7;
+/// A fit with more doubt says nothing.
+constexpr double kVaguestFit = 2 * kRoughScale;
 
 }  // namespace
 
@@ -38,7 +40,7 @@ ConsistencyChecks Fusion::check_against_start_up() {
     const double seconds = to_seconds(std::min(stamp_ - std::exchange(fitted_, stamp_), kRefitEvery));
     against_fit_ = {};
     const std::optional<MetricGuess>& rough = start_up_->rough_guess();
-    if (rough && rough->doubt < 2 * kRoughScale && filter_->state().inverse_distance > 0) {
+    if (rough && rough->doubt < kVaguestFit && filter_->state().inverse_distance > 0) {
       disagreement_.add(filter_->state().inverse_distance / rough->inverse_distance,
                         kFitSigmaShare * rough->doubt, seconds);
     }
@@ -46,7 +48,10 @@ ConsistencyChecks Fusion::check_against_start_up() {
   if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
     against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
                         kFitSigmaShare * guess->doubt};
-    if (std::abs(against_fit_.fit.ratio - 1) < FitDisagreement::kAgreement) confirmed_ = stamp_;
+    if (std::abs(against_fit_.fit.ratio - 1) < FitDisagreement::kAgreement) {
+      confirmed_ = stamp_;
+      is_borne_out_ = true;
+    }
     against_fit_.gravity_error =
         (guess->offsets.apparent_gravity() - InertialOffsets::of(*filter_).apparent_gravity()).norm();
   }
@@ -141,7 +146,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   // A candidate gathers what little acceleration there is.
   const std::optional<MetricGuess>& rough = start_up_->rough_guess();
   const bool is_due = std::chrono::abs(life_.filter_age()) >= kCandidateEvery;
-  if (filter_ || !is_due || !rough || rough->doubt > 2 * kRoughScale) return Outcome::kUnchanged;
+  if (filter_ || !is_due || !rough || rough->doubt > kVaguestFit) return Outcome::kUnchanged;
   start_filter(*rough, Lifecycle::Standby::kCandidate, imu);
   return Outcome::kStarted;
 }
@@ -155,6 +160,7 @@ void Fusion::start_filter(const MetricGuess& guess, Lifecycle::Standby standby, 
   disagreement_ = {};
   against_fit_ = {};
   start_doubt_ = guess.doubt;
+  is_borne_out_ = guess.carried && bridge_.value().has_outset();
 }
 
 void Fusion::drop_filter() {
