@@ -10,8 +10,6 @@
 namespace nadir::observers {
 namespace {
 
-/// An innovation longer than this is weighted down to it. A consistent one has a mean of about 8.
-constexpr double kLargestInnovation = 40;
 /// Stands in for the information that the scene does not give, so that the matrix can be inverted.
 constexpr double kLeastInformation = 0.05;
 constexpr double kLeastCrossShare = 0.05;
@@ -84,8 +82,9 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     }
     weighted = spread->solve(innovation);
     length = innovation.dot(weighted);
-    if (length > kLargestInnovation) {
-      weighted = spread.emplace(predicted + noise * (length / kLargestInnovation)).solve(innovation);
+    // A longer innovation is weighted down to the gate.
+    if (length > kViewGate) {
+      weighted = spread.emplace(predicted + noise * (length / kViewGate)).solve(innovation);
     }
     const StateVector change = times(cross, weighted) - step;
     step += change;
@@ -99,11 +98,11 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   move_by(step + attenuation(step));
 
   // The residual's covariance is R S^-1 R.
-  noise *= std::max(length / kLargestInnovation, 1.0);
+  noise *= std::max(length / kViewGate, 1.0);
   const ViewVector residual = times(noise, weighted);
   noise = spread->whiten_rows(noise);
   const double expected = times(measurement.information, noise).cwiseProduct(noise).sum() /
-                          (inflation * std::max(length / kLargestInnovation, 1.0));
+                          (inflation * std::max(length / kViewGate, 1.0));
   return {length,
           residual,
           expected,

@@ -14,8 +14,6 @@ constexpr double kRecentShare = 0.25;
 constexpr double kLongestCorrelationSeconds = 0.5;
 /// Residuals show only the errors that no motion explains; twice as much is taken to hide in the motion.
 constexpr double kUnseenErrors = 3;
-/// One wild frame raises the estimate by no more than this many ordinary ones would.
-constexpr double kWildFrameWeight = 10;
 /// Beyond this the gyroscope is at fault. Trusting the images less would only lengthen the residuals.
 constexpr double kLargestFactor = 100;
 
@@ -38,15 +36,13 @@ void ImageNoise::learn(const ViewVector& residual, const ViewMatrix& information
   const auto blend = [share](double& mean, double value) { mean += share * (value - mean); };
   const ViewVector weighted = times(information, residual);
   const double power = residual.dot(weighted);
-  const double most = kWildFrameWeight * std::max(power_, expected_);
-  blend(power_, std::min(power, most));
+  blend(power_, power);
   blend(expected_, std::max(expected, 1.0));
   blend(frame_seconds_, seconds);
   if (has_last_) {
     const double pair = (power + last_.dot(times(information, last_))) / 2;
-    const double limit = most / std::max(pair, most);
-    blend(paired_power_, limit * pair + 1e-9);
-    blend(paired_product_, limit * last_.dot(weighted));
+    blend(paired_power_, pair + 1e-9);
+    blend(paired_product_, last_.dot(weighted));
   }
   last_ = residual;
   has_last_ = true;

@@ -17,7 +17,6 @@ constexpr double kImuNoiseFactor = 1.5;
 /// Of the accelerometer's measured noise, which holds some real vibration. The filter's corrections show the
 /// rest.
 constexpr double kFilterNoiseShare = 0.5;
-constexpr double kUsualTurnRatio = 0.8;  // see ImuInflation
 
 constexpr Time kLongestFrameGap = 5s;
 
@@ -41,7 +40,7 @@ bool predict_soundly(Filter& filter, const ImuHistory& imu, Time stamp) {
 }  // namespace
 
 Fusion::Fusion(Mount mount, const ImuNoise& noise, const Timing& timing)
-    : mount_(std::move(mount)), noise_(in_flight(noise)), timing_(timing), gyroscope_(kUsualTurnRatio) {}
+    : mount_(std::move(mount)), noise_(in_flight(noise)), timing_(timing) {}
 
 const StartUp& Fusion::start_up() const {
   if (!start_up_) throw std::logic_error("there is no start-up before a frame is predicted");

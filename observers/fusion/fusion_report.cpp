@@ -131,7 +131,8 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   const double speed = velocity.value.norm();
   const double youth = std::exp(-to_seconds(life_.filter_age()) / kSettlingSeconds);
   // A start from one source alone may be false, in its course too, and most so when it finds no speed.
-  const double false_speed = std::max(pull_, is_borne_out_ ? 0 : kRoughScale * youth * (speed + kSlowSpeed));
+  const double unproven = is_borne_out_ ? 0 : kRoughScale * youth;
+  const double false_speed = std::max(pull_, unproven * (speed + kSlowSpeed));
 
   const double factor = detector_.sigma_factor() *
                         std::pow(std::max(accelerometer_.value(), gyroscope_.value()), kInflationPower);
@@ -160,7 +161,7 @@ void Fusion::fill_from_filter(const Filter& filter, Estimate& estimate) const {
   // The unsettled doubt is sized for the worst starts, so it is such a bound already.
   const double speed_bound =
       std::hypot(sigmas * std::sqrt(filter.variance_of(times(transposed(course), velocity.d_state))),
-                 sigmas * speed_doubt * speed, std::hypot(unsettled * speed, false_speed));
+                 sigmas * speed_doubt * speed, std::hypot(unsettled * speed, unproven * speed, pull_));
   const bool sure = life_.state() == Lifecycle::State::kNominal && filter.scale_sigma() < kSureScale &&
                     speed_bound < kSureScale * std::max(speed, kSlowSpeed) && !detector_.has_warning();
   estimate.status = sure ? Status::kTracking : Status::kDegraded;

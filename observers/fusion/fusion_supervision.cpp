@@ -12,7 +12,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Time kShortCoast = 1s;
 constexpr Time kLongestCoast = 10s;
 /// Later, new ground may rightly have moved the scale as far as a false start does.
 constexpr Time kProbation = 10s;
@@ -23,8 +22,6 @@ constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frame
 
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
-/// The fit's doubt is a cautious figure; its error is about this share of it.
-constexpr double kFitSigmaShare = 0.7;
 /// A fit with more doubt says nothing.
 constexpr double kVaguestFit = 2 * kRoughScale;
 
@@ -41,13 +38,11 @@ ConsistencyChecks Fusion::check_against_start_up() {
     against_fit_ = {};
     const std::optional<MetricGuess>& rough = start_up_->rough_guess();
     if (rough && rough->doubt < kVaguestFit && filter_->state().inverse_distance > 0) {
-      disagreement_.add(filter_->state().inverse_distance / rough->inverse_distance,
-                        kFitSigmaShare * rough->doubt, seconds);
+      disagreement_.add(filter_->state().inverse_distance / rough->inverse_distance, rough->doubt, seconds);
     }
   }
   if (const std::optional<MetricGuess>& guess = start_up_->guess()) {
-    against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance,
-                        kFitSigmaShare * guess->doubt};
+    against_fit_.fit = {filter_->state().inverse_distance / guess->inverse_distance, guess->doubt};
     if (std::abs(against_fit_.fit.ratio - 1) < FitDisagreement::kAgreement) {
       confirmed_ = stamp_;
       is_borne_out_ = true;
@@ -77,7 +72,7 @@ Fusion::Outcome Fusion::supervise(const ConsistencyChecks& checks, const Starts&
   const bool has_fault = detector_.has_fault() || has_run_away;
   if (!has_fault && !is_exhausted(*filter_)) return Outcome::kUnchanged;
   // One that was never sure, and ends without a long coast, may have been false from its start.
-  if (!has_tracked_ && life_.is_filter_in_use() && life_.since_image() < kShortCoast)
+  if (!has_tracked_ && life_.is_filter_in_use() && life_.since_image() < Lifecycle::kRecovery)
     bridge_.value().disown();
   if (has_fault) {
     life_.on_fault();

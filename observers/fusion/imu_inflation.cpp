@@ -19,7 +19,7 @@ void ImuInflation::learn(const Vector3& correction, double variance, double seco
   const double kept = std::exp(-seconds / kSumSeconds);
   sum_ = kept * sum_ + correction;
   expected_ = square(kept) * expected_ + variance;
-  const double surprise = std::min(sum_.squaredNorm() / (usual_ratio_ * expected_), kLargestSurprise);
+  const double surprise = std::min(sum_.squaredNorm() / expected_, kLargestSurprise);
   log_inflation_ = std::clamp(log_inflation_ + kRate * seconds * (surprise - 1), 0.0, kLargestLogInflation);
 }
 

@@ -10,10 +10,6 @@ namespace nadir::observers {
 /// gain and a wrong lever arm all show as corrections that add up to more than the filter expects.
 class ImuInflation {
  public:
-  /// The stated image noise is generous, so a sound filter needs only `usual_ratio` of the correction that it
-  /// expects.
-  explicit ImuInflation(double usual_ratio = 1) : usual_ratio_(usual_ratio) {}
-
   /// The factor on the variances, at least 1.
   [[nodiscard]] double value() const { return std::exp(log_inflation_); }
 
@@ -24,7 +20,6 @@ class ImuInflation {
   void learn(const Vector3& correction, double variance, double seconds);
 
  private:
-  double usual_ratio_;
   double log_inflation_ = 0;
   Vector3 sum_ = Vector3::Zero();
   double expected_ = 1e-12;

@@ -15,8 +15,7 @@ namespace {
 constexpr double kGroundShare = 0.8;
 constexpr double kLargestLostShare = 0.35;
 /// Of the last keyframe's figures. Rough ground is believed at once, and flat ground by and by.
-constexpr double kKeptShare = 0.5;
-constexpr double kKeptBend = 0.8;
+constexpr double kKeptShare = 0.8;
 constexpr double kNewGround = 0.2;  // plane distances of travel
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
@@ -74,7 +73,7 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
   // shows in their sum though it may not in any one. Only new ground counts, as the old repeats its errors.
   const Vector3 explained = transposed(Cholesky(information).whiten_rows(transposed(pull))).tail<3>();
   bend_ =
-      kKeptBend * bend_ + std::sqrt(1 - square(kKeptBend)) * std::min(travel / kNewGround, 1.0) * explained;
+      kKeptShare * bend_ + std::sqrt(1 - square(kKeptShare)) * std::min(travel / kNewGround, 1.0) * explained;
   curvature_ = std::max(beyond_noise(explained.squaredNorm(), 3), beyond_noise(bend_.squaredNorm(), 1)) /
                std::sqrt(information(0, 0));
 }

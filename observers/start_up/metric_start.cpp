@@ -12,14 +12,12 @@ namespace {
 // Standard deviations that the metric filter begins with, on top of the fit's and the tracker's own.
 constexpr double kGravitySigma = 0.1;      // m/s^2
 constexpr double kBiasDoubt = 0.01;        // rad/s
-constexpr double kNormalDoubt = 0.05;      // rad
 constexpr double kTimeOffsetDoubt = 0.01;  // s
 
 /// m/s. A replay is linearised about a guessed bias, so it pays only where the acceleration was far larger.
 constexpr double kLeastReplayedChange = 2;
-// The guess is carried back over seconds, and nothing is known yet of the accelerometer's noise in flight.
-constexpr double kReplayGravitySigma = 0.4;  // m/s^2
-constexpr double kReplayInflation = 2;
+/// m/s^2. The guess is carried back over seconds.
+constexpr double kReplayGravitySigma = 0.4;
 constexpr int kMostReplays = 3;
 
 void add_carried_errors(const Carried& carried, const Vector3& arm, FilterState& state,
@@ -73,7 +71,6 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   covariance += outer(causes);
 
   covariance.diagonal().segment<3>(slot::kGyroscopeBias).array() += square(kBiasDoubt);
-  covariance.diagonal().segment<2>(slot::kNormal).array() += square(kNormalDoubt);
   covariance(slot::kTimeOffset, slot::kTimeOffset) += square(kTimeOffsetDoubt);
   covariance(slot::kHeight, slot::kHeight) = 1;  // any value; a barometer sets it anew
   if (guess.carried) add_carried_errors(*guess.carried, arm, state, covariance);
@@ -110,7 +107,7 @@ std::optional<Filter> StartUp::replayed(const MetricGuess& guess, const Directio
   then.doubt += kFairScale;
   Filter filter = with_scale(tracker, then, heading.rotated(span.start_from_end), kReplayGravitySigma);
   filter.doubt_velocity(square(kReplayGravitySigma * span.seconds) + gained.squaredNorm());
-  filter.set_inflations(gyroscope_inflation_, kReplayInflation);
+  filter.set_inflations(gyroscope_inflation_, 1);
   const double innovation = log_.replay(filter, outset->stamp, imu, image_inflation());
   const double sigma = filter.scale_sigma();
   const bool has_gone_well = innovation < kViewGate && sigma > 0 && sigma < kSureScale + guess.doubt;

@@ -134,7 +134,7 @@ TEST(ImageNoise, GrowsWithTheResidualsSizeAndWithTheirPersistence) {
 }
 
 TEST(ImuInflation, GrowsWithCorrectionsThatAddUpAndThenRecovers) {
-  ImuInflation noise(0.7);
+  ImuInflation noise;
   for (int frame = 0; frame < 60; ++frame) noise.learn({0.01, 0, 0}, 1e-4, 1 / 30.0);
   EXPECT_GT(noise.value(), 10);
   for (int frame = 0; frame < 600; ++frame)

@@ -123,6 +123,18 @@ TEST(RoughFlights, LegsThatPullTheBridgeAreInTheSigmas) {
   }
 }
 
+// The turn of a climb passes for a first rest, a filter starts at the turn of a shuttle, and a rangefinder
+// starts one from the top of a box.
+TEST(RoughFlights, AStartThatNothingBearsOutIsInTheSigmas) {
+  for (const std::uint32_t seed : {1'300'090, 2'101'874, 2'111'906}) {
+    pipeline::Scene scene = bench::rough_flight(seed);
+    scene.seconds = 8;
+    const pipeline::Errors errors = fly(scene).errors(0);
+    EXPECT_GT(errors.rows(), 5) << seed;
+    EXPECT_EQ(errors.misleading_rows(), 0) << seed;
+  }
+}
+
 // A far wall and the ground pass for one plane, and the images move the velocity by 2 m/s in a second.
 TEST(RoughFlights, ImagesThatPullTheFilterAreInTheSigmas) {
   const pipeline::Errors errors = fly(bench::rough_flight(1'100'268)).errors(8);
