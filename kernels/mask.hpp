@@ -35,7 +35,8 @@ struct Mask {
   /// Zero for NaN.
   NADIR_HOST_DEVICE static int clamped(float place, int last) {
     const auto most = static_cast<float>(last);
-    return place > 0 ? static_cast<int>(place < most ? place : most) : 0;
+    if (!(place > 0)) return 0;
+    return static_cast<int>(place < most ? place : most);
   }
 
   [[nodiscard]] NADIR_HOST_DEVICE bool is_any_masked(Point centre, float reach, Size image) const {

@@ -58,7 +58,7 @@ struct GainJob {
 NADIR_HOST_DEVICE inline bool is_chosen(const TileMemory& m, const GainJob& job, const PlaneCell* cells,
                                         int cell) {
   const auto [only_plane, turns, turn] = job.choice;
-  if (only_plane && !(job.has_plane && cells[cell].is_shown > cells[cell].is_spoilt)) return false;
+  if (only_plane && (!job.has_plane || cells[cell].is_shown <= cells[cell].is_spoilt)) return false;
   if ((cell / m.grid.columns + turn - cell % m.grid.columns) % turns != 0) return false;
   const Corner corner = m.grid.corner(cell);
   const Point first{static_cast<float>(corner.x), static_cast<float>(corner.y)};

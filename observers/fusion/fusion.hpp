@@ -62,7 +62,7 @@ class Fusion {
   Outcome supervise(const ConsistencyChecks& checks, const Starts& starts, const ImuHistory& imu);
 
   /// `rest` is used only while no filter is in use.
-  Estimate report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest);
+  Estimate report(const ImuHistory& imu, std::optional<Stillness::Rest> rest);
   /// Goes with the last report.
   [[nodiscard]] InertialState inertial_state() const;
   [[nodiscard]] LearnedCalibration learned_calibration() const;

@@ -27,9 +27,18 @@ constexpr Time kLongestDoubt = std::chrono::milliseconds(500);  // of a bridge t
 
 constexpr double kRestTiltSigma = kAccelerometerBiasSigma / kGravity;  // rad
 
+/// A vehicle that pitches to gather speed can hold the image's middle still. The tracker sees the turn in the
+/// perspective, and so does not take it for a bias.
+bool is_turning(const Stillness::Rest& rest, const Filter& tracker) {
+  const double variance = tracker.covariance().diagonal().segment<3>(slot::kGyroscopeBias).sum();
+  return (rest.rate - tracker.state().gyroscope_bias).squaredNorm() >
+         kFourSigmas * (variance + square(kLeastRateSigma));
+}
+
 }  // namespace
 
-Estimate Fusion::report(const ImuHistory& imu, const std::optional<Stillness::Rest>& rest) {
+Estimate Fusion::report(const ImuHistory& imu, std::optional<Stillness::Rest> rest) {
+  if (rest && is_turning(*rest, start_up().tracker())) rest.reset();
   const std::optional<Estimate> carried = life_.is_filter_in_use() ? std::nullopt : bridged();
   // Images that do not make it sure at once have no scale to do so with, and only pull its speed to zero.
   if (carried || rest || life_.is_filter_in_use() || !is_matched_) bridge_doubted_ = stamp_;

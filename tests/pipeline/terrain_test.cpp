@@ -135,6 +135,15 @@ TEST(RoughFlights, AStartThatNothingBearsOutIsInTheSigmas) {
   }
 }
 
+// The vehicle pitches forward as fast as the ground moves back.
+TEST(RoughFlights, ATurnThatHidesTheTravelIsNoRest) {
+  pipeline::Scene scene = bench::rough_flight(1'400'615);
+  scene.seconds = 8;
+  const pipeline::Errors errors = fly(scene).errors(0);
+  EXPECT_GT(errors.rows(), 30);
+  EXPECT_EQ(errors.misleading_rows(), 0);
+}
+
 // A far wall and the ground pass for one plane, and the images move the velocity by 2 m/s in a second.
 TEST(RoughFlights, ImagesThatPullTheFilterAreInTheSigmas) {
   const pipeline::Errors errors = fly(bench::rough_flight(1'100'268)).errors(8);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "pipeline/estimator/camera/working_camera.hpp"
+
 namespace nadir::pipeline {
 
 void PhotometricDriver::correct(observers::PhotometricObserver& observer, kernels::Prediction prediction,
