@@ -32,6 +32,7 @@ void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, b
   const Time from = std::exchange(time_, std::max(stamp + from_seconds(time_offset_), time_));
   const double dt = frame_seconds_ = to_seconds(time_ - from);
   if (dt == 0) return;
+  peak_pull_ = std::exp(-dt / kMemorySeconds) * 2 * pull_sigma();
   const Preintegration step = preintegrate(imu, from, time_, gyroscope_bias_, accelerometer_bias_);
   if (imu_is_stuck || !imu.reaches_back_to(from) || step.longest_step > to_seconds(kLongestImuGap)) {
     if (imu.reaches_back_to(time_)) forget_motion(imu.last_until(time_));

@@ -108,6 +108,8 @@ class Bridge {
   /// tracker pass for motion that the IMU does not feel, and pull the distance and the velocity to zero,
   /// mostly by way of a false tilt. So this may all be error.
   Vector<kSize> pull_ = Vector<kSize>::Zero();
+  /// M/s, in the body's axes, and fading. Vibration swings the pull through zero while the error stays.
+  Vector3 peak_pull_ = Vector3::Zero();
   /// M/s. So much of those corrections only takes back what the IMU drifted while nothing was seen.
   double coasted_drift_ = 0;
   double key_distance_ = 0;

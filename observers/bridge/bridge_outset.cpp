@@ -60,6 +60,7 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
   if (!has_outset_) {
     // All that is known then is that a force other than gravity is a bias, or the turn of a climb.
     pull_.setZero();
+    peak_pull_.setZero();
     pull_[kAcceleration + 2] = kGravity - rest.force.norm();
     pull_[kVelocity + 2] = pull_[kAcceleration + 2] * to_seconds(Stillness::kWindow);
   }
@@ -104,6 +105,7 @@ void Bridge::begin_at(const Filter& filter, const Estimate& pose) {
   has_height_ = false;
   has_outset_ = true;
   pull_.setZero();
+  peak_pull_.setZero();
   coasted_drift_ = 0;
 
   const Matrix3 d_tilt = -kGravity * skew(Vector3::UnitZ());  // of the acceleration, by a turn of the body
@@ -148,7 +150,7 @@ double Bridge::clearance() const {
 }
 
 Vector3 Bridge::pull_sigma() const {
-  return (world_from_body_.conjugate() * pull_.segment<3>(kVelocity)).cwiseAbs() / 2;
+  return (world_from_body_.conjugate() * pull_.segment<3>(kVelocity)).cwiseAbs().cwiseMax(peak_pull_) / 2;
 }
 
 void Bridge::fill(Estimate& estimate) const {

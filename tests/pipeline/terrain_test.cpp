@@ -144,6 +144,15 @@ TEST(RoughFlights, ATurnThatHidesTheTravelIsNoRest) {
   EXPECT_EQ(errors.misleading_rows(), 0);
 }
 
+// Strong vibration in a hover swings the bridge's velocity to and fro.
+TEST(RoughFlights, APullThatSwingsThroughZeroStaysInTheSigmas) {
+  pipeline::Scene scene = bench::rough_flight(1'500'980);
+  scene.seconds = 9;
+  const pipeline::Errors errors = fly(scene).errors(6);
+  EXPECT_GT(errors.rows(), 30);
+  EXPECT_EQ(errors.misleading_rows(), 0);
+}
+
 // A far wall and the ground pass for one plane, and the images move the velocity by 2 m/s in a second.
 TEST(RoughFlights, ImagesThatPullTheFilterAreInTheSigmas) {
   const pipeline::Errors errors = fly(bench::rough_flight(1'100'268)).errors(8);
