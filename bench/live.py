@@ -64,6 +64,7 @@ def measure(rig: Rig, seconds: int) -> bool:
             median <= 1.5 * bare,
         ),
         ("Arrival to estimate, 99th percentile", f"{1e3 * tail:.2f} ms", tail < FRAME_INTERVAL),
+        ("Time offset at the end", f"{1e3 * metrics['time_offset_seconds']:+.1f} ms", True),
         ("ODOMETRY's velocity error, last tenth", f"{error:.3f} m/s", error < 0.05),
     ]
     for name, figure, is_met in rows:
