@@ -7,6 +7,7 @@ nadir_sources(nadir_observers
   filter/filter_scale.cpp
   filter/filter_state.cpp
   filter/image_noise.cpp
+  filter/offset_amendment.cpp
   filter/offset_derivative.cpp)
 nadir_sources(nadir_observers
   fusion/lifecycle.cpp

@@ -34,7 +34,7 @@ endif()
 nadir_add_tests(observers
   SOURCES observers/depth_test.cpp observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
           observers/jacobian_test.cpp observers/lifecycle_test.cpp observers/linear_algebra_test.cpp
-          observers/photometric_test.cpp observers/studies_test.cpp
+          observers/offset_amendment_test.cpp observers/photometric_test.cpp observers/studies_test.cpp
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline

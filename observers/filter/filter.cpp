@@ -35,7 +35,8 @@ void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
   state_ = state;
   covariance_ = covariance;
   acceleration_.restart();
-  offset_.on_reset();
+  offset_.restart();
+  amendment_ = {};
 }
 
 template <int Moved>
@@ -60,12 +61,11 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
   const Vector3 rate = latest.rate - state_.gyroscope_error(latest.rate);
   if (step.seconds > 0) {
     Transition transition = quiet_transition(step);
-    const auto [column, pull, information] =
-        offset_.next(imu, until, exposure, step, state_, transition.value);
+    const auto [column, progress, errors] = offset_.next(imu, until, stamp, step, state_, transition.value);
     transition.d_state.col(slot::kTimeOffset).head<9>() = column;
+    amendment_.on_prediction(state_, transition, progress);
     apply<slot::kUp>(transition);
-    const StateVector with_offset = covariance_.col(slot::kTimeOffset);
-    move_by(with_offset * (pull / (1 + with_offset[slot::kTimeOffset] * information)));
+    if (errors) move_by(amendment_.amend(*errors, covariance_));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
     reconsider_calibration(step.seconds);
@@ -151,7 +151,7 @@ void Filter::renew_keyframe(const Handover& handover) {
                          (transition.value.inverse_distance / state_.inverse_distance);
   }
   apply<kStateSize>(transition);
-  offset_.on_keyframe(transition);
+  amendment_.on_keyframe(transition);
   covariance_.bottomRightCorner<kShapeSize, kShapeSize>() += handover.shape_noise;
   add_keyframe_noise();
 }

@@ -138,6 +138,7 @@ class Filter {
   bool is_calibration_rough_ = false;
 
   OffsetDerivative offset_;
+  OffsetAmendment amendment_;
   QuietSignal acceleration_;
   Vector3 earlier_rate_ = Vector3::Zero();  // a mean that leaves out this frame's
   WhiteNoise mean_rate_;

@@ -55,20 +55,19 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   std::optional<Cholesky<kViewSize>> spread;
   ViewVector weighted;
   View predicted_view;
-  Matrix<4, kViewSize> for_offset;  // the derivative by the attitude, and the innovation
+  Linearised<View, kViewSize> view;
+  ViewVector innovation;
   double length = 0;
   for (int i = 0; i < kMostIterations; ++i) {
     const FilterState guess = state_.plus(step);
-    auto view = predict_view(guess, camera_pose(guess, lead_, camera_in_body_));
+    view = predict_view(guess, camera_pose(guess, lead_, camera_in_body_));
     // The tiles' derivatives by the focal length are for the predicted view. Left there, they would hold the
     // prediction's error, as the innovation does, and the two would pass for a wrong lens.
     if (i == 0) predicted_view = view.value;
     const ViewVector moved = view.value.minus(predicted_view);
     for (const int shift : {2, 5, kEpipole, kEpipole + 1})
       view.d_state(shift, slot::kOptics + optics::kFocal) += moved[shift];
-    const ViewVector innovation = measurement.view.minus(view.value) + offset + times(view.d_state, step);
-    for_offset.topRows<3>() = view.d_state.middleCols<3>(slot::kAttitude).transpose();
-    for_offset.row(3) = innovation;
+    innovation = measurement.view.minus(view.value) + offset + times(view.d_state, step);
     cross = times_transposed(covariance_, view.d_state);
     ViewMatrix predicted =
         times_transposed(transposed(cross), view.d_state) + outer(times(view.d_state, unmodelled));
@@ -92,8 +91,7 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
     if (i > 0 && change.head<6>().norm() * turn < kNegligibleCurvature) break;
   }
   cross = spread.value().whiten_rows(cross);
-  for_offset = spread->whiten_rows(for_offset);
-  offset_.on_correction(for_offset.topRows<3>(), for_offset.row(3), cross.topRows<9>());
+  amendment_.on_correction(view.d_state, innovation, *spread, cross);
   covariance_ -= outer(cross);
   move_by(step + attenuation(step));
 

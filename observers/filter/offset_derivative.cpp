@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "observers/linear_algebra.hpp"
-
 namespace nadir::observers {
 namespace {
 
@@ -34,45 +32,33 @@ BodyMotion motion_of(const ImuSample& sample, const FilterState& state) {
 
 }  // namespace
 
-OffsetDerivative::Step OffsetDerivative::next(const ImuHistory& imu, Time until, Time exposure,
+OffsetDerivative::Step OffsetDerivative::next(const ImuHistory& imu, Time until, Time stamp,
                                               const Preintegration& span, const FilterState& start,
                                               const FilterState& end) {
   const ImuSample mean = tapered_mean(imu, until - kQuietSpan, until);
-  const BodyMotion after = motion_of(mean, end);
-  BodyMotion before = last_ ? motion_of(*last_, start) : after;
-  Vector3 lag = Vector3::Zero();
-  if (last_ && until > last_->stamp) {
-    const Time half = std::min(until - last_->stamp, kQuietSpan);
-    lag = tapered_mean(imu, last_->stamp - half, last_->stamp + half).rate - last_->rate;
-  }
-  before.rate += lag;
-
+  const bool is_first = !last_;
+  const ImuSample before = last_.value_or(mean);
+  ImuSample& after = last_.emplace(ImuSample{until, before.rate, mean.specific_force});
+  const BodyMotion motion = motion_of(after, end);
+  Step step{time_offset_column(start, span, is_first ? motion : motion_of(before, start), motion)};
   const double rate_share = rate_share_.next(mean.rate, span.seconds);
-  lag *= rate_share;
-  Step step{time_offset_column(start, span, before, after), lag.dot(pull_),
-            lag.dot(times(information_, lag))};
   step.column.head<3>() *= rate_share;
-  step.column.tail<6>() *= acceleration_share_.next(after.acceleration, span.seconds);
-  step.column += times(d_state_, lag);
+  step.column.tail<6>() *= acceleration_share_.next(motion.acceleration, span.seconds);
 
-  last_ = {exposure, mean.rate, mean.specific_force};
-  d_state_.setZero();
-  d_state_.topRows<3>() = end.key_from_body.toRotationMatrix();
-  pull_.setZero();
-  information_.setZero();
+  const Time since = is_first ? kQuietSpan : stamp - knot_stamp_;
+  if (since < kQuietSpan) {
+    step.progress = to_seconds(since) / to_seconds(knot_interval_);
+    return step;
+  }
+  const Time half = is_first ? Time() : std::min(until - knot_exposure_, 2 * kQuietSpan);
+  const Vector3 centred =
+      half > Time() ? tapered_mean(imu, knot_exposure_ - half, knot_exposure_ + half).rate : before.rate;
+  step.errors.emplace() << rate_share * (centred - before.rate), rate_share * (mean.rate - before.rate);
+  after.rate = mean.rate;
+  knot_stamp_ = stamp;
+  knot_exposure_ = stamp + from_seconds(end.time_offset);
+  knot_interval_ = std::min(since, 2 * kQuietSpan);
   return step;
-}
-
-void OffsetDerivative::on_correction(const Matrix<3, kViewSize>& d_view, const ViewVector& innovation,
-                                     const Matrix<9, kViewSize>& cross) {
-  const Matrix<3, kViewSize> d_turn = times(transposed(Matrix3(d_state_.topRows<3>())), d_view);
-  pull_ = times(d_turn, innovation);
-  information_ = outer(d_turn);
-  d_state_ -= times_transposed(cross, d_turn);
-}
-
-void OffsetDerivative::on_keyframe(const Transition& transition) {
-  d_state_ = times(Matrix<9>(transition.d_state.topLeftCorner<9, 9>()), d_state_);
 }
 
 }  // namespace nadir::observers

@@ -49,9 +49,11 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   state.accelerometer_bias = guess.offsets.accelerometer_bias;
 
   // The tracker's covariance holds for what it tracked. The rest gets independent causes, one per column.
-  StateMatrix covariance = tracker.covariance();
-  covariance.middleRows<3>(slot::kVelocity).setZero();
-  covariance.middleCols<3>(slot::kVelocity).setZero();
+  StateMatrix d_tracked = StateMatrix::Identity();
+  d_tracked.middleRows<3>(slot::kVelocity).setZero();
+  // It tracked the camera, which stays where it is as the IMU swings about it with the attitude's error.
+  d_tracked.block<3, 3>(slot::kPosition, slot::kAttitude) = state.inverse_distance * skew(arm);
+  StateMatrix covariance = propagated(d_tracked, tracker.covariance());
   const double relative = guess.carried ? 0 : kSureScale + guess.doubt;
 
   const Matrix<2, 3> tilt = state.up.tangent().transpose() / kGravity;

@@ -71,6 +71,16 @@ TEST(Timing, AnOffsetStaysPutOnASteadyCircle) {
   EXPECT_LT(flight.errors(50).velocity(), 0.01);
 }
 
+TEST(Timing, AFastCameraTakesNoNoiseForKnowledgeOfTheOffset) {
+  // On a steady circle only the calibration's priors show the offset, and false information outweighs them.
+  pipeline::Scene scene = quick_scene("loop", 15);
+  scene.camera_hz = 90;
+  scene.stamp_delay = 0.025;
+  const Flight flight = fly(scene);
+  EXPECT_NEAR(flight.rows.back().estimate.time_offset, -scene.stamp_delay, 0.004);
+  EXPECT_LT(flight.errors(10).velocity(), 0.008);
+}
+
 TEST(Timing, ARangefinderDoesNotStartOnAWrongOffset) {
   for (const std::uint32_t seed : {14, 49}) {
     pipeline::Scene scene = bench::random_flight(seed);
