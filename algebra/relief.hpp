@@ -85,7 +85,6 @@ struct EpipoleDoubt {
 template <typename Real>
 NADIR_HOST_DEVICE Real parallax_noise(const Sighting<Real>& sighting, Triple<Real> epipole,
                                       const EpipoleDoubt<Real>& doubt, Real prior_variance) {
-  constexpr Real kSightingInflation = 2;  // the filters have used the same sighting
   // A depth that is taken from an epipole not yet known stays wrong, so it waits for more parallax.
   constexpr Real kVaguenessInflation = 8;
   // Parallax is the product of the relief and the epipolar line, so the product of their errors is noise too.
@@ -93,7 +92,7 @@ NADIR_HOST_DEVICE Real parallax_noise(const Sighting<Real>& sighting, Triple<Rea
   const Pair<Real> line = seen * epipole.z - epipole.head();
   const Real vagueness = (doubt.across - 2 * seen.dot(doubt.cross) + seen.dot(seen) * doubt.along) /
                          (line.dot(line) + static_cast<Real>(1e-18));
-  return kSightingInflation / SightingModel(sighting, epipole).relief_information() +
+  return 1 / SightingModel(sighting, epipole).relief_information() +
          kVaguenessInflation * vagueness * prior_variance;
 }
 

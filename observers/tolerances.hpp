@@ -42,6 +42,8 @@ inline constexpr double kSwingSeconds = 0.3;
 inline constexpr double kMemorySeconds = 1;
 /// A sensor that has said nothing new for so long has stopped.
 inline constexpr Time kLongestSilence = std::chrono::milliseconds(100);
+/// s. The IMU is fed this far ahead of the frames.
+inline constexpr double kLargestTimeOffset = 0.3;
 /// An aid's errors last, so it is used only this often.
 inline constexpr Time kAidEvery = std::chrono::milliseconds(250);
 
@@ -51,5 +53,7 @@ inline constexpr int kFewestTiles = 6;
 inline constexpr double kChanceShare = 0.2;
 /// Of the tiles. No other hypothesis can beat one that has this share.
 inline constexpr double kClearMajority = 0.7;
+/// See Grain. With less, a move along the stripes is seen too poorly for a start, or to tell it from rest.
+inline constexpr double kFairCrossShare = 0.13;
 
 }  // namespace nadir::observers

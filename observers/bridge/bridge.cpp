@@ -9,22 +9,14 @@
 namespace nadir::observers {
 namespace {
 
-constexpr double kNoiseFactor = 3;
 // The error of the travel that the images show, in distances. It lasts for several frames, which these allow
 // for.
 constexpr double kSeenSigma = 0.004;
 constexpr double kSeenShare = 0.05;
-constexpr double kSeenInflation = 4;        // of the tracker's own variance
-constexpr double kLargestTimeOffset = 0.3;  // s; how far ahead the IMU is fed
-constexpr double kLargestPull = 0.6;        // m/s
-constexpr double kLeastClimb = 2;           // m
+constexpr double kLargestPull = 0.6;  // m/s
+constexpr double kLeastClimb = 2;     // m
 
 }  // namespace
-
-ImuNoise Bridge::cautious(const ImuNoise& stated) {
-  return {kNoiseFactor * stated.gyroscope, kNoiseFactor * stated.gyroscope_walk,
-          kNoiseFactor * stated.accelerometer, kNoiseFactor * stated.accelerometer_walk};
-}
 
 void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, bool imu_is_stuck) {
   stamp_ = stamp;
@@ -94,8 +86,7 @@ void Bridge::correct(const Filter& tracker) {
           .toRotationMatrix();
   const Vector3 seen = world_from_key * camera.value.centre;
   normal_ = world_from_key * tracker.state().normal.vector();
-  Matrix3 noise = kSeenInflation *
-                  propagated(times(world_from_key, Matrix<3, kStateSize>(camera.d_state.middleRows<3>(3))),
+  Matrix3 noise = propagated(times(world_from_key, Matrix<3, kStateSize>(camera.d_state.middleRows<3>(3))),
                              tracker.covariance());
   noise.diagonal().array() += square(kSeenSigma) + square(kSeenShare * seen.norm());
 
@@ -118,6 +109,9 @@ void Bridge::take_distance(double distance, double doubt) {
 void Bridge::correct_height(double height, double variance, double walk_variance) {
   if (std::exchange(has_height_, true)) {
     covariance_(kHeight, kHeight) += walk_variance;
+    // The height takes up a miss and leaves the scale wrong, so the climb counts from the last one.
+    if (square(height - height_) > kThreeSigmas * (covariance_(kHeight, kHeight) + variance))
+      first_height_ = height;
     correct<1>(Row::Unit(kHeight), Vector<1>(height - height_), Matrix<1>(variance));
     return;
   }

@@ -26,8 +26,6 @@ class Bridge {
   /// What it knows may be false altogether, so nothing is given out until it begins again.
   void disown() { has_outset_ = false; }
 
-  /// It learns nothing from its corrections, as the filter does, and so allows for more noise than is stated.
-  static ImuNoise cautious(const ImuNoise& stated);
   /// To the exposure of the frame at `stamp`, for which the IMU must have a sample.
   void predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, bool imu_is_stuck);
   /// The tracker has been corrected at this frame.
@@ -55,7 +53,7 @@ class Bridge {
   [[nodiscard]] double clearance() const;
   /// Whether it comes from a rest or a filter, and not from the images and a barometer alone.
   [[nodiscard]] bool has_outset() const { return has_outset_; }
-  /// Whether the barometer has moved by more than weather and airspeed explain, and so can give a scale.
+  /// Whether the barometer has moved by more than weather and airspeed explain, and as the bridge foresaw.
   [[nodiscard]] bool has_climbed() const;
   /// Whether the images have corrected it for a second without a break, with a distance that would do for a
   /// filter.

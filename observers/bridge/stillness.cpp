@@ -60,7 +60,7 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
               (early.rate + late.rate) / 2,
               kLeastAccelerationSigma + (late.specific_force - early.specific_force).norm(),
               kLeastRateSigma + (late.rate - early.rate).norm(),
-              (shift + kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow),
+              std::hypot(shift, kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow),
               wander_of(imu, start, force)};
 }
 

@@ -12,9 +12,7 @@ namespace {
 /// sqrt(s). Its gains and axes are off by a part of a percent, and a turn lasts about a second.
 constexpr double kGyroscopeGainNoise = 0.001;
 
-/// s/sqrt(s). A wrong offset looks like a poor gyroscope, so the walk grows with that one's inflation.
-constexpr double kTimeOffsetWalk = 5e-4;
-constexpr double kLargestTimeOffsetWalk = 0.005;
+constexpr double kTimeOffsetWalk = 5e-4;  // s/sqrt(s)
 /// rad/s. Slower turns, as in a calm hover, show only noise of the offset, so it is held.
 constexpr double kLeastTellingRate = 0.1;
 constexpr double kLargestMeasuredInflation = 16;
@@ -68,7 +66,7 @@ Preintegration Filter::predict(const ImuHistory& imu, Time stamp) {
     if (errors) move_by(amendment_.amend(*errors, covariance_));
     mean_rate_.add(vector_from_rotation(step.start_from_end) / step.seconds, step.seconds);
     add_process_noise(step);
-    reconsider_calibration(step.seconds);
+    reconsider_calibration();
   }
   frame_seconds_ = step.seconds;
   // Each stamp's error is its own.
@@ -131,8 +129,7 @@ void Filter::add_process_noise(const Preintegration& imu) {
   covariance_.diagonal().segment<2>(slot::kNormal).array() += square(noise_.normal_walk) * dt;
   const double turning =
       earlier_rate_.squaredNorm() / (earlier_rate_.squaredNorm() + square(kLeastTellingRate));
-  covariance_(slot::kTimeOffset, slot::kTimeOffset) +=
-      square(turning * std::min(kTimeOffsetWalk * gyroscope_inflation_, kLargestTimeOffsetWalk)) * dt;
+  covariance_(slot::kTimeOffset, slot::kTimeOffset) += square(turning * kTimeOffsetWalk) * dt;
 }
 
 void Filter::forget_height(double height) {
@@ -182,7 +179,7 @@ Vector3 Filter::variances_of(const Matrix<3, kStateSize>& d_state) const {
 bool Filter::is_sound() const {
   const double ratio = camera().distance_ratio;
   return ratio > 0.2 && ratio < 5 && covariance_.diagonal().allFinite() &&
-         std::abs(state_.time_offset) < 0.3 && lead_.seconds < to_seconds(kLongestSilence);
+         std::abs(state_.time_offset) < kLargestTimeOffset && lead_.seconds < to_seconds(kLongestSilence);
 }
 
 ViewBelief Filter::belief() const {

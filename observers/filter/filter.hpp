@@ -121,10 +121,7 @@ class Filter {
   void apply(const Transition& transition);
   void add_process_noise(const Preintegration& imu);
   void add_keyframe_noise();
-  void reconsider_calibration(double seconds);
-  /// Whether the innovation is better explained by this frame's stamp being late. `shift` is the view's
-  /// derivative by that.
-  bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation);
+  void reconsider_calibration();
   /// With the derivatives by scale and gain taken from quiet signals.
   Transition quiet_transition(const Preintegration& imu);
 
@@ -145,7 +142,6 @@ class Filter {
   double scale_correction_ = 1;
   double frame_seconds_ = 0;
   double jitter_ = 0;
-  int late_frames_ = 0;  // in a row
   double gyroscope_inflation_ = 1;
   double accelerometer_inflation_ = 1;
   ViewMatrix last_information_ = ViewMatrix::Zero();

@@ -21,9 +21,6 @@ constexpr double kFocalSigma = 0.002;
 constexpr double kLargestGood = 6;
 constexpr double kRoughFactor = 8;
 constexpr double kRoughShare = 0.5;  // the chance of that, before the flight has shown it
-/// With a lens still further off, the filter was linearised too wrongly to be mended, and goes on forgetting.
-constexpr double kLargestRoughLensError = 0.05;
-constexpr double kForgettingSeconds = 10;
 
 template <typename Visit>
 void for_each_prior(const Visit& visit) {
@@ -48,12 +45,7 @@ Vector3 Filter::variances_if_rough(const Matrix<3, kStateSize>& d_state) const {
   return kRoughShare * square(kRoughFactor) * sum;
 }
 
-void Filter::reconsider_calibration(double seconds) {
-  if (std::abs(state_.optics[optics::kFocal]) > kLargestRoughLensError) {
-    for_each_prior([&](int index, double variance) {
-      covariance_(index, index) += square(kRoughFactor) * variance * seconds / kForgettingSeconds;
-    });
-  }
+void Filter::reconsider_calibration() {
   const bool is_good =
       state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGood * kMountSigma &&
       std::abs(state_.optics[optics::kFocal]) < kLargestGood * kFocalSigma &&

@@ -6,12 +6,14 @@
 
 #include "observers/filter/filter.hpp"
 #include "observers/linear_algebra.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 namespace {
 
 /// Stands in for the information that the scene does not give, so that the matrix can be inverted.
 constexpr double kLeastInformation = 0.05;
+/// See Grain. Floorboards have more, and still show a move along them.
 constexpr double kLeastCrossShare = 0.05;
 constexpr double kBlindSigma = 10;  // plane distances
 constexpr int kMostIterations = 4;
@@ -19,21 +21,17 @@ constexpr int kMostIterations = 4;
 constexpr double kNegligibleCurvature = 2e-5;
 
 constexpr double kLateSigma = 0.015;  // s, of a stamp that is an outlier
-constexpr double kLateOdds = 50;      // against that, for any one frame
-constexpr int kMostLateFrames = 2;    // in a row; more is a wrong time offset
 
-}  // namespace
-
-bool Filter::is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread,
-                     const ViewVector& innovation) {
+/// Whether a move of the view along `shift`, its derivative by time, explains the innovation.
+bool is_late(const ViewVector& shift, const Cholesky<kViewSize>& spread, const ViewVector& innovation) {
   const ViewVector weighted = spread.solve(innovation);
   const double widening = 1 + square(kLateSigma) * shift.dot(spread.solve(shift));
   // Twice the logarithm of the likelihood ratio. The shift must also explain most of the innovation.
   const double evidence = square(kLateSigma * shift.dot(weighted)) / widening - std::log(widening);
-  const bool fits = evidence > std::max(2 * std::log(kLateOdds), innovation.dot(weighted) / 2);
-  late_frames_ = fits ? late_frames_ + 1 : 0;
-  return fits && late_frames_ <= kMostLateFrames;
+  return evidence > std::max<double>(kThreeSigmas, innovation.dot(weighted) / 2);
 }
+
+}  // namespace
 
 Filter::Correction Filter::correct(const ViewMeasurement& measurement, double inflation) {
   last_information_ = measurement.information;

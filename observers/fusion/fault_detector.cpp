@@ -15,7 +15,6 @@ constexpr double kLargestTestRatio = 4;  // of one innovation, so that one wild 
 
 constexpr double kWarningSeconds = 0.09;
 constexpr double kFaultSeconds = 0.45;
-constexpr double kRecoveryRate = 0.5;  // seconds of failure forgotten per second of passing
 
 /// Positive when the source's lengths are the longer ones.
 double test_ratio(const ScaleCheck& check, double scale_sigma) {
@@ -49,7 +48,7 @@ void FaultDetector::update(const ConsistencyChecks& checks, double seconds) {
   const bool fails_alone = mean_innovation_ / kViewGate > 1 || checks.gravity_error / kGravityGate > 1 ||
                            checks.normal_error / kNormalGate > 1;
   suspected_error_ = std::max(scale_error(checks), fails_alone ? kRoughScale : 0);
-  failing_seconds_ = std::max(failing_seconds_ + (is_failing() ? 1 : -kRecoveryRate) * seconds, 0.0);
+  failing_seconds_ = std::max(failing_seconds_ + (is_failing() ? seconds : -seconds), 0.0);
 }
 
 double FaultDetector::sigma_factor() const {

@@ -18,8 +18,6 @@ constexpr Time kProbation = 10s;
 /// Coasting ends when the velocity's sigma passes this, m/s, plus a share of the speed.
 constexpr double kLargestCoastingSigma = 0.3;
 
-constexpr Time kCandidateEvery = 500ms;  // at most, as a start costs many frames' time
-
 /// A running filter is checked against the fit this often.
 constexpr Time kRefitEvery = 200ms;
 /// A fit with more doubt says nothing.
@@ -140,7 +138,7 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
   }
   // A candidate gathers what little acceleration there is.
   const std::optional<MetricGuess>& rough = start_up_->rough_guess();
-  const bool is_due = std::chrono::abs(life_.filter_age()) >= kCandidateEvery;
+  const bool is_due = std::chrono::abs(life_.filter_age()) >= Lifecycle::kWarmUp;  // starts are costly
   if (filter_ || !is_due || !rough || rough->doubt > kVaguestFit) return Outcome::kUnchanged;
   start_filter(*rough, Lifecycle::Standby::kCandidate, imu);
   return Outcome::kStarted;

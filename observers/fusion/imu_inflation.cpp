@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "algebra/gates.hpp"
+#include "observers/tolerances.hpp"
 
 namespace nadir::observers {
 
@@ -11,15 +11,13 @@ double ImuInflation::excess() const {
 }
 
 void ImuInflation::learn(const Vector3& correction, double variance, double seconds) {
-  constexpr double kSumSeconds = 0.5;
   constexpr double kRate = 0.5;  // 1/s
-  constexpr double kLargestSurprise = 6;
   constexpr double kLargestLogInflation = 6;
 
-  const double kept = std::exp(-seconds / kSumSeconds);
+  const double kept = std::exp(-seconds / kSwingSeconds);
   sum_ = kept * sum_ + correction;
   expected_ = square(kept) * expected_ + variance;
-  const double surprise = std::min(sum_.squaredNorm() / expected_, kLargestSurprise);
+  const double surprise = std::min<double>(sum_.squaredNorm() / expected_, kThreeSigmas);
   log_inflation_ = std::clamp(log_inflation_ + kRate * seconds * (surprise - 1), 0.0, kLargestLogInflation);
 }
 

@@ -7,8 +7,7 @@
 namespace nadir::observers {
 namespace {
 
-/// A tile's content shifts with each keyframe. Relative sigmas.
-constexpr double kPlaneWalk = 0.0001;
+/// A relative sigma. A tile's content shifts with each keyframe, which off the plane changes its depth.
 constexpr double kStructureWalk = 0.004;
 
 /// The derivative of left' (I + D) right by a view's error.
@@ -62,7 +61,7 @@ std::optional<Depth> DepthTransfer::transfer(const ReliefPrior& prior, bool on_p
   depth.variance = square(slope) * (1 - gain) * prior.variance;
   const double inverse_depth =
       std::max(normal_.dot(place.homogeneous()) + depth.relief, double{algebra::kLeastInverseDepth});
-  depth.variance += square((on_plane ? kPlaneWalk : kStructureWalk) * inverse_depth);
+  if (!on_plane) depth.variance += square(kStructureWalk * inverse_depth);
   depth.on_plane = on_plane;
   depth.seen_relief = parallax.relief / ratio;
   depth.seen_variance = square(slope) / parallax.information;

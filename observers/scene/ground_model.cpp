@@ -21,8 +21,6 @@ constexpr double kNewGround = 0.2;  // plane distances of travel
 constexpr double kExtrapolation = 2;
 /// A tile further from the plane is known to be off it, and biases the scale no more.
 constexpr double kLargestScatter = 0.03;
-/// Of the scatter. It covers the drift that the random flights show on straight lines over faint relief.
-constexpr double kDriftShare = 0.7;
 
 Vector<6> quadratic_terms(const Vector2& point) {
   Vector<6> terms;
@@ -93,7 +91,7 @@ Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neigh
   return depth;
 }
 
-double GroundModel::scale_drift(double travel) const { return kDriftShare * scatter_ * std::sqrt(travel); }
+double GroundModel::scale_drift(double travel) const { return scatter_ * std::sqrt(travel); }
 
 Depth GroundModel::surer_of(const Depth& depth, double plane) const {
   const Depth expected = expect(depth.point, plane, &depth);

@@ -12,8 +12,6 @@ namespace {
 
 constexpr double kPriorInflation = 4;
 constexpr double kPriorFloor = 0.5;  // pixels, for what the filter's model leaves out
-/// The squared length of a view's error under that prior.
-constexpr double kUsualSurprise = 4;
 /// The scatter is learned so that half of the inliers keep within it.
 constexpr float kMedianMisfit = 0.7F;
 
@@ -35,7 +33,7 @@ std::optional<ViewFit::Result> ViewFit::fit(algebra::TileEquations& tiles, const
   if (sighted < kFewestTiles) return std::nullopt;
 
   const auto surprise = [&](const Refined& one) { return one.error.dot(times(prior, one.error)); };
-  const bool is_expected = best.tally.inliers >= kFewestTiles && surprise(best) < kUsualSurprise;
+  const bool is_expected = best.tally.inliers >= kFewestTiles && surprise(best) < kThreeSigmas;
   if (best.tally.inliers < kClearMajority * sighted) {
     const Refined other =
         refine(tiles, search_.search(tiles.fetch_equations(), best.error, prior, spread), prior);

@@ -10,7 +10,6 @@ namespace nadir::observers {
 namespace {
 
 // Standard deviations that the metric filter begins with, on top of the fit's and the tracker's own.
-constexpr double kGravitySigma = 0.1;      // m/s^2
 constexpr double kBiasDoubt = 0.01;        // rad/s
 constexpr double kTimeOffsetDoubt = 0.01;  // s
 
@@ -63,7 +62,7 @@ Filter StartUp::with_scale(const Filter& tracker, const MetricGuess& guess, cons
   causes.block<3, 1>(slot::kPosition, 0) = -relative * state.inverse_distance * arm;
   causes.block<3, 3>(slot::kVelocity, 1)
       .diagonal()
-      .setConstant(relative * state.velocity.norm() + kGravitySigma * state.inverse_distance);
+      .setConstant(relative * state.velocity.norm() + kAccelerometerBiasSigma * state.inverse_distance);
   causes.block<2, 2>(slot::kUp, 4).diagonal().setConstant(gravity_sigma / kGravity);
   // The fit knows only the sum of gravity and bias.
   Matrix3 bias = kAccelerometerBiasSigma * Matrix3::Identity();
@@ -132,7 +131,7 @@ Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading, 
     best = {filter.state().inverse_distance, body_velocity(filter.state(), filter.lead()).value,
             InertialOffsets::of(filter), guess.doubt};
   }
-  return with_scale(tracker_, guess, heading, kGravitySigma);
+  return with_scale(tracker_, guess, heading, kAccelerometerBiasSigma);
 }
 
 }  // namespace nadir::observers

@@ -11,8 +11,6 @@ namespace nadir::observers {
 namespace {
 
 constexpr std::size_t kFewestPoints = 10;
-/// With more unknowns, a small residual is more often luck.
-constexpr double kCubicPenalty = 1.5;
 /// m RMS. With a known scale, more means that turns passed for moves, as they do under a wrong time offset.
 constexpr double kLargestMiss = 0.012;
 
@@ -70,7 +68,7 @@ std::optional<ScaleFit> fit_scale(std::span<const PathPoint> path, const Vector3
     return s[1] > 0 ? std::sqrt(std::max(s[0] * s[2] / square(s[1]) - 1, 0.0)) : HUGE_VAL;
   };
   const double doubt_without = std::hypot(misfit(sums), kGravity * bias_sigma * felt_cubic.norm() / sums[2]);
-  const double doubt_with = kCubicPenalty * misfit(sums - cubic_sums);
+  const double doubt_with = misfit(sums - cubic_sums);
   const bool has_cubic = doubt_with < doubt_without;
   const double doubt = has_cubic ? doubt_with : doubt_without;
   if (!std::isfinite(doubt)) return std::nullopt;

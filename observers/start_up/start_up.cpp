@@ -8,9 +8,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Over stripes the path is not known well enough to be fitted.
-constexpr double kStartCrossShare = 0.13;
-
 // Standard deviations before anything is known.
 constexpr double kVelocitySigma = 2;    // 1/s
 constexpr double kNormalSigma = 0.5;    // rad
@@ -88,7 +85,7 @@ Filter::Correction StartUp::correct(const ViewMeasurement& measurement) {
 
 bool StartUp::is_astray() const { return image_noise_.misfit() > kLargestMisfit; }
 
-bool StartUp::follows_images() const { return !is_astray() && cross_share_ > kStartCrossShare; }
+bool StartUp::follows_images() const { return !is_astray() && cross_share_ > kFairCrossShare; }
 
 void StartUp::renew_keyframe(const Handover& handover) {
   key_ = pose();
@@ -107,7 +104,7 @@ UnscaledPose StartUp::pose() const {
           key_.centre + path_.unit() * (key_.path_from_camera * camera.centre)};
 }
 
-void StartUp::refit() { guess_ = cross_share_ > kStartCrossShare ? path_.fit(tracker_) : std::nullopt; }
+void StartUp::refit() { guess_ = cross_share_ > kFairCrossShare ? path_.fit(tracker_) : std::nullopt; }
 
 std::optional<MetricGuess> StartUp::guess_at(double metres) {
   return follows_images() ? path_.fit(tracker_, distance() / metres) : std::nullopt;

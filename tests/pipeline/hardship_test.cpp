@@ -212,7 +212,8 @@ INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlightsWithATrap,
                                          Trap{"ASlowStartWithLegsInView", 700'301, 7},
                                          Trap{"ACruiseOverAGentleHill", 700'490, 20},
                                          Trap{"AClimbOverCrownsWithARangefinder", 800'088, 6},
-                                         Trap{"ARangefinderAndLegsOverFaintGround", 900'935, 16}),
+                                         Trap{"ARangefinderAndLegsOverFaintGround", 900'935, 16},
+                                         Trap{"AClimbThatTheImagesBelittle", 3'000'257, 9}),
                          [](const auto& test) { return test.param.name; });
 
 }  // namespace

@@ -28,7 +28,6 @@ constexpr double kStartSigma = 0.05;        // m/s
 
 /// The tracker's sigma allows for any acceleration; a vehicle's real one leaves it this much surer.
 constexpr double kTrackerSigmaShare = 0.1;
-constexpr double kFollowGain = 3;        // 1/s, of gravity towards its source
 constexpr double kSmoothingGain = 10;    // 1/s; takes vibration out of the acceleration
 constexpr double kExcitationGain = 0.5;  // 1/s
 
@@ -149,7 +148,7 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
 void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
   if (inertial_ && fusion.is_healthy()) recall_strays(fusion.filter().value());
   if (!inertial_) return;
-  const double share = decay_share(kFollowGain, fusion.frame_seconds());
+  const double share = decay_share(1 / observers::kSwingSeconds, fusion.frame_seconds());
   if (fusion.is_healthy()) {
     inertial_->follow(observers::InertialOffsets::of(fusion.leader()), share);
   } else if (const auto& guess = fusion.start_up().guess()) {

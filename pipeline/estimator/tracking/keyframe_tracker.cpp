@@ -10,11 +10,8 @@
 namespace nadir::pipeline {
 namespace {
 
-constexpr double kLargestDistanceChange = 0.12;
 constexpr double kLeastInliers = 0.6;  // of the most that the keyframe has had
 constexpr Time kLongestKeyframe = from_seconds(2);
-/// Along stripes a move would pass for rest; see Grain.
-constexpr double kStillCrossShare = 0.2;
 /// A frame or two may be garbled without costing the keyframe.
 constexpr int kMostMisses = 2;
 
@@ -74,7 +71,8 @@ FrameReport KeyframeTracker::report(const Match& match, const kernels::Census& c
                     last_brightness_ratio_ / match.brightness_ratio};
 
   const Matrix3& homography = match.measurement.view.homography;
-  if (2 * match.inliers > tiles - census.masked && match.measurement.grain.cross_share > kStillCrossShare) {
+  if (2 * match.inliers > tiles - census.masked &&
+      match.measurement.grain.cross_share > observers::kFairCrossShare) {
     Matrix3 step = homography * last_homography_.inverse();
     step /= step(2, 2);
     const double radius = camera_->normalised({0, 0}).norm() / 2;
@@ -90,7 +88,7 @@ FrameReport KeyframeTracker::report(const Match& match, const kernels::Census& c
 bool KeyframeTracker::is_stale(const Match& match, const kernels::Census& census,
                                const observers::ViewBelief& belief, Time stamp) const {
   return census.visible < observers::kClearMajority * static_cast<double>(camera_->grid().count()) ||
-         std::abs(belief.distance_ratio - 1) > kLargestDistanceChange ||
+         std::abs(belief.distance_ratio - 1) > observers::kSureScale ||
          match.inliers < kLeastInliers * most_inliers_ || stamp - key_stamp_ > kLongestKeyframe;
 }
 
