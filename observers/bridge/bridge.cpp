@@ -9,6 +9,7 @@
 namespace nadir::observers {
 namespace {
 
+constexpr double kNoiseFactor = 3;
 // The error of the travel that the images show, in distances. It lasts for several frames, which these allow
 // for.
 constexpr double kSeenSigma = 0.004;
@@ -17,6 +18,11 @@ constexpr double kLargestPull = 0.6;  // m/s
 constexpr double kLeastClimb = 2;     // m
 
 }  // namespace
+
+ImuNoise Bridge::cautious(const ImuNoise& stated) {
+  return {kNoiseFactor * stated.gyroscope, kNoiseFactor * stated.gyroscope_walk,
+          kNoiseFactor * stated.accelerometer, kNoiseFactor * stated.accelerometer_walk};
+}
 
 void Bridge::predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, bool imu_is_stuck) {
   stamp_ = stamp;

@@ -26,6 +26,8 @@ class Bridge {
   /// What it knows may be false altogether, so nothing is given out until it begins again.
   void disown() { has_outset_ = false; }
 
+  /// It learns nothing from its corrections, as the filter does, and so allows for more noise than is stated.
+  static ImuNoise cautious(const ImuNoise& stated);
   /// To the exposure of the frame at `stamp`, for which the IMU must have a sample.
   void predict(const ImuHistory& imu, Time stamp, const ImuNoise& noise, bool imu_is_stuck);
   /// The tracker has been corrected at this frame.

@@ -71,7 +71,8 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
     noise.gyroscope = imu_noise().gyroscope;
     if (filter_) filter_->set_white_noise(noise);
     if (start_up_) start_up_->set_white_noise(noise);
-    if (bridge_) bridge_->predict(imu, stamp, meter_.at_least(noise_, kImuNoiseFactor), imu_is_stuck_);
+    if (bridge_)
+      bridge_->predict(imu, stamp, meter_.at_least(Bridge::cautious(noise_), kImuNoiseFactor), imu_is_stuck_);
   }
   if (start_up_ && frame_seconds_ < to_seconds(kLongestFrameGap) &&
       imu.reaches_back_to(start_up_->tracker().time())) {
