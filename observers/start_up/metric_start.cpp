@@ -17,7 +17,6 @@ constexpr double kTimeOffsetDoubt = 0.01;  // s
 constexpr double kLeastReplayedChange = 2;
 /// m/s^2. The guess is carried back over seconds.
 constexpr double kReplayGravitySigma = 0.4;
-constexpr int kMostReplays = 3;
 
 void add_carried_errors(const Carried& carried, const Vector3& arm, FilterState& state,
                         StateMatrix& covariance) {
@@ -111,26 +110,17 @@ std::optional<Filter> StartUp::replayed(const MetricGuess& guess, const Directio
   filter.set_inflations(gyroscope_inflation_, 1);
   const double innovation = log_.replay(filter, outset->stamp, imu, image_inflation());
   const double sigma = filter.scale_sigma();
-  const bool has_gone_well = innovation < kViewGate && sigma > 0 && sigma < kSureScale + guess.doubt;
+  // A result far from the guess was linearised too wrongly, and a second replay from it tends to stay wrong.
+  const double departure = std::abs(std::log(filter.state().inverse_distance / guess.inverse_distance));
+  const bool has_gone_well =
+      innovation < kViewGate && sigma > 0 && sigma < kSureScale + guess.doubt && departure < kSureScale;
   if (!has_gone_well) return std::nullopt;
   return filter;
 }
 
 Filter StartUp::make_filter(const MetricGuess& guess, const Direction& heading, const ImuHistory& imu) const {
-  const auto departure = [](const Filter& filter, const MetricGuess& from) {
-    return std::abs(std::log(filter.state().inverse_distance / from.inverse_distance));
-  };
   if (guess.carried) return with_scale(tracker_, guess, heading, 0);
-  MetricGuess best = guess;
-  for (int pass = 0; pass < kMostReplays; ++pass) {
-    const std::optional<Filter> flown = replayed(best, heading, imu);
-    if (!flown || departure(*flown, guess) > 2 * (kSureScale + guess.doubt)) break;
-    const Filter& filter = *flown;
-    // A result far from the guess that it was linearised about is only a better guess.
-    if (departure(filter, best) < kSureScale) return *flown;
-    best = {filter.state().inverse_distance, body_velocity(filter.state(), filter.lead()).value,
-            InertialOffsets::of(filter), guess.doubt};
-  }
+  if (std::optional<Filter> flown = replayed(guess, heading, imu)) return *flown;
   return with_scale(tracker_, guess, heading, kAccelerometerBiasSigma);
 }
 

@@ -20,13 +20,11 @@ TEST(Watching, EachCorruptionIsFlaggedInOneSecondAndMendedInFive) {
 }
 
 TEST(Watching, TheObserversAloneCatchAndMendAWrongScale) {
-  const Recovery watched =
-      corrupt_flight(201, Corruption::kTenTimesNearer, {.fit = false, .innovations = false});
-  EXPECT_TRUE(watched.succeeded());
-  // Without any check, the filter's own large corrections may still flag it, but only later.
-  const Recovery unwatched =
-      corrupt_flight(201, Corruption::kTenTimesNearer, {false, false, false, false, false});
-  EXPECT_FALSE(unwatched.flagged < 3 * watched.flagged);
+  for (const Corruption corruption : {Corruption::kTenTimesNearer, Corruption::kTenTimesFarther})
+    EXPECT_TRUE(corrupt_flight(201, corruption, {.fit = false, .innovations = false}).succeeded());
+  // A filter that is too near overshoots every acceleration, and so may give itself away.
+  EXPECT_FALSE(
+      corrupt_flight(201, Corruption::kTenTimesFarther, {false, false, false, false, false}).succeeded());
 }
 
 TEST(Watching, EveryObserverGivesAnEstimateOfItsOwn) {
