@@ -13,7 +13,7 @@ namespace {
 
 constexpr double kSettled = 8;  // s
 /// Lower seeds are for tests and for development, so that these stay fresh.
-constexpr std::uint32_t kFirstFreshSeed = 1'700'001;
+constexpr std::uint32_t kFirstFreshSeed = 1'800'001;
 
 struct Tally {
   pipeline::Errors whole;

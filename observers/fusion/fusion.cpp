@@ -142,6 +142,9 @@ void Fusion::renew_keyframe(const Handover& handover) {
   world_.move_keyframe(*filter_);
   filter_->renew_keyframe(handover);
   filter_->doubt_scale(handover.scale_drift);
+  // The depths carry the scale, and are biased where the tracker that measures them could start no filter.
+  if (!start_up.follows_images())
+    filter_->doubt_scale(kSureScale * std::sqrt(handover.reference.epipole.norm()));
 }
 
 }  // namespace nadir::observers

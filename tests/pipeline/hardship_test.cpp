@@ -213,7 +213,8 @@ INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlightsWithATrap,
                                          Trap{"ACruiseOverAGentleHill", 700'490, 20},
                                          Trap{"AClimbOverCrownsWithARangefinder", 800'088, 6},
                                          Trap{"ARangefinderAndLegsOverFaintGround", 900'935, 16},
-                                         Trap{"AClimbThatTheImagesBelittle", 3'000'257, 9}),
+                                         Trap{"AClimbThatTheImagesBelittle", 3'000'257, 9},
+                                         Trap{"ACruiseOverStripedCrowns", 1'700'175, 20}),
                          [](const auto& test) { return test.param.name; });
 
 }  // namespace
