@@ -1,6 +1,6 @@
 # Thin wrappers over the presets in CMakePresets.json.
 
-.PHONY: all demo test package bench gpu-check gpu-emulated clean
+.PHONY: all demo test package bench gpu-kit gpu-check gpu-emulated clean
 
 all:
 	@scripts/install-packages build
@@ -28,16 +28,26 @@ bench:
 	cmake --build --preset bench
 	build/bench_speed --benchmark_counters_tabular=true
 
-# For a machine with a GPU.
-gpu-check: all
-	scripts/gpu-check build/nadir build/gpu-check.txt
+# GPUS="87 90" chooses the architectures; the default is all.
+gpu-kit:
+	@scripts/install-packages build kit
+	cmake --preset gpu-kit -DNADIR_GPUS="$(GPUS)"
+	cmake --build --preset gpu-kit
+	rm -rf build/gpu-kit
+	cmake --install build/gpu-kit-objects --component gpu-kit --prefix build/gpu-kit --strip
+
+# For a machine with a GPU. RECORDINGS names EuRoC folders to compare the back ends on.
+gpu-check: GPUS ?= native
+gpu-check: gpu-kit
+	build/gpu-kit/check --report build/gpu-check.txt $(RECORDINGS)
 
 # For one with nvcc alone.
 gpu-emulated:
 	@scripts/install-packages build test
 	cmake --preset test
-	cmake --build --preset test --target test_gpu
+	cmake --build --preset test --target test_gpu test_device_emulated
 	build/test_gpu
+	build/test_device_emulated --gtest_filter=-*CamerasSizes
 
 clean:
 	rm -rf build

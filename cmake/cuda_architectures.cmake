@@ -23,9 +23,15 @@ function(nadir_find_gpus)
 endfunction()
 
 function(nadir_choose_cuda_architectures result)
-  if(NADIR_ALL_GPUS)
-    # Turing, Ampere and Ada, Orin, Thor, Blackwell.
-    set(found 75 86 87 110 120)
+  if(NADIR_GPUS STREQUAL native)
+    set(NADIR_ALL_GPUS OFF)
+    nadir_find_gpus()
+  elseif(NADIR_GPUS)
+    set(NADIR_ALL_GPUS OFF)
+    string(REGEX MATCHALL "[0-9]+" found "${NADIR_GPUS}")
+  elseif(NADIR_ALL_GPUS)
+    # Turing, Ampere's two, Orin, Ada, Hopper, Thor, Blackwell.
+    set(found 75 80 86 87 89 90 110 120)
   else()
     nadir_find_gpus()
   endif()
@@ -38,7 +44,7 @@ function(nadir_choose_cuda_architectures result)
   endforeach()
   # From Turing's PTX any later card compiles its own code, when the program first runs. A library that is
   # built into another project, the Python module and the tests get it even on a machine without a GPU.
-  if(NADIR_ALL_GPUS OR (NOT chosen AND (found OR NADIR_TESTS OR NADIR_MODULE OR NOT PROJECT_IS_TOP_LEVEL)))
+  if(NADIR_ALL_GPUS OR (NOT chosen AND (found OR NADIR_TESTS OR NADIR_GPU_KIT OR NADIR_MODULE OR NOT PROJECT_IS_TOP_LEVEL)))
     list(APPEND chosen 75-virtual)
   endif()
   set(${result} "${chosen}" PARENT_SCOPE)

@@ -16,9 +16,13 @@ nadir_sources(nadir_host OPTIMISE -Og
   commands/check.cpp
   commands/import.cpp
   commands/recording_arguments.cpp
+  commands/play.cpp
   commands/run.cpp
+  commands/run_many.cpp
   commands/serve.cpp
   commands/simulate.cpp
+  bench/gpu_measurement.cpp
+  bench/gpu_report.cpp
   bench/hardware.cpp
   bench/measurement.cpp
   config/address.cpp
@@ -29,6 +33,7 @@ nadir_sources(nadir_host OPTIMISE -Og
   output/findings.cpp
   output/json.cpp
   output/point_cloud.cpp
+  output/run_record.cpp
   output/summary.cpp
   report/report.cpp
   web/documents.cpp)

@@ -39,17 +39,23 @@ void add_calibration_flags(CLI::App& command, ConfigSources& sources) {
                  describe_service_settings(command.get_option_no_throw("--camera") == nullptr));
 }
 
+CLI::Validator is_named() {
+  return {[](const std::string& name) { return name.empty() ? "expected a name" : ""; }, ""};
+}
+
 CLI::Option* add_path(CLI::App& command, const std::string& flag, std::string& path,
                       const std::string& description) {
   return command.add_option(flag, path, description)
       ->type_name(flag.starts_with('-') ? "FILE" : "")
-      ->check(
-          CLI::Validator([](const std::string& name) { return name.empty() ? "expected a name" : ""; }, ""));
+      ->check(is_named());
 }
 
-CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& arguments) {
-  CLI::Option* recording = add_path(command, "RECORDING", arguments.path,
-                                    "An EuRoC folder; or, with --imu, a video or a folder of images");
+CLI::Option* add_recording(CLI::App& command, RecordingArguments& arguments) {
+  return add_path(command, "RECORDING", arguments.path,
+                  "An EuRoC folder; or, with --imu, a video or a folder of images");
+}
+
+void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
   add_path(command, "--imu", arguments.imu, "A CSV of stamps, rates in rad/s and specific forces in m/s^2");
   add_path(command, "--accel", arguments.accelerometer,
            "The accelerometer's CSV, if --imu has only the gyroscope")
@@ -60,7 +66,6 @@ CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& argume
       ->type_name("HZ")
       ->excludes(stamps);
   command.add_option("--shift", arguments.shift, "Add this to each frame's stamp")->type_name("SECONDS");
-  return recording;
 }
 
 CLI::Option* SceneOptions::add_to(CLI::App& command) {

@@ -20,8 +20,10 @@ struct Flag {
 void add_flags(CLI::App& command, ConfigSources& sources, const std::vector<Flag>& flags);
 void add_setting_options(CLI::App& command, ConfigSources& sources);
 void add_calibration_flags(CLI::App& command, ConfigSources& sources);
-/// Returns the recording's own option.
-CLI::Option* add_recording_options(CLI::App& command, RecordingArguments& arguments);
+CLI::Option* add_recording(CLI::App& command, RecordingArguments& arguments);
+/// Those that stand in for a recording's own files.
+void add_recording_options(CLI::App& command, RecordingArguments& arguments);
+CLI::Validator is_named();
 /// For the name of a file or folder, which must not be empty.
 CLI::Option* add_path(CLI::App& command, const std::string& flag, std::string& path,
                       const std::string& description);

@@ -8,9 +8,6 @@
 namespace nadir::host {
 namespace {
 
-constexpr int kFailed = 1;
-constexpr int kBadInput = 2;
-
 class Program {
  public:
   Program() {
@@ -46,21 +43,42 @@ class Program {
   }
 
   void add_run_and_check() {
-    CLI::App& runner = add("run", "Estimate a recording; write one CSV row per frame",
-                           [this] { run(recording_, outputs_, settings_); });
-    add_path(runner, "--out", outputs_.rows, "Write the rows here, not to standard output");
+    CLI::App& runner = add("run", "Estimate a recording, or many at once; write one CSV row per frame",
+                           [this] { run_one_or_many(); });
+    runner
+        .add_option("RECORDING", recordings_, "EuRoC folders; or, with --imu, a video or a folder of images")
+        ->type_name("")
+        ->check(is_named())
+        ->required();
+    add_path(runner, "--out", outputs_.rows,
+             "Write the rows here, not to standard output; with many recordings, this and the next three are "
+             "folders");
     add_path(runner, "--report", outputs_.report,
              "Write plots, frames and the rig's findings as one HTML page");
     add_path(runner, "--tum", outputs_.tum, "Write the trajectory in the TUM format, which evo reads");
     add_path(runner, "--points", outputs_.points, "Write the learned points as a PLY cloud");
+    add_path(runner, "--json", outputs_.json, "Write the summary as JSON");
 
     CLI::App& checker = add("check", "Say what is wrong with a rig or its calibration; exit 1 on a fault",
                             [this] { all_well_ = check(recording_, file_, settings_); });
     add_path(checker, "--write", file_,
              "Write a Kalibr file with a wrong lens, rotation or time offset corrected");
+    add_recording(checker, recording_)->required();
     for (CLI::App* command : {&runner, &checker}) {
-      add_recording_options(*command, recording_)->required();
+      add_recording_options(*command, recording_);
       add_calibration_flags(*command, settings_);
+    }
+  }
+
+  void run_one_or_many() {
+    // A pattern in the shell may match only one recording.
+    std::error_code ignored;
+    if (recordings_.size() > 1 || outputs_.rows.ends_with('/') ||
+        std::filesystem::is_directory(outputs_.rows, ignored)) {
+      status_ = run_many(recordings_, recording_, outputs_, settings_);
+    } else {
+      recording_.path = recordings_.front();
+      run(recording_, outputs_, settings_);
     }
   }
 
@@ -69,7 +87,8 @@ class Program {
         add("calibrate",
             "Find the lens, the mount and the timing of a rig that is waved by hand; exit 1 if it cannot",
             [this] { all_well_ = calibrate(recording_, calibrate_, settings_); });
-    CLI::Option* recording = add_recording_options(command, recording_);
+    CLI::Option* recording = add_recording(command, recording_);
+    add_recording_options(command, recording_);
     add_path(command, "--out", calibrate_.out, "Write the calibration here, as a Kalibr camchain")
         ->required();
     add_path(command, "--report", calibrate_.report,
@@ -144,9 +163,9 @@ class Program {
     scene_.add_to(simulator)->required();
     add_path(simulator, "DIR", file_, "Where mav0 and truth.csv go")->required();
 
-    CLI::App& timer = add("bench", "Time each back end on this machine, within a minute", [this] {
-      all_well_ = bench(settings_.resolve().estimator, file_, largest_width_);
-    });
+    CLI::App& timer =
+        add("bench", "Time each back end on this machine, within a minute, or two with a GPU",
+            [this] { all_well_ = bench(settings_.resolve().estimator, file_, largest_width_); });
     timer.add_option("--json", file_, "Write the figures as JSON too; with no file, in place of the table")
         ->type_name("FILE")
         ->expected(0, 1)
@@ -160,6 +179,7 @@ class Program {
   ConfigSources settings_;
   SceneOptions scene_;
   RecordingArguments recording_;
+  std::vector<std::string> recordings_;
   RunOutputs outputs_;
   ImportArguments import_;
   PreflightArguments preflight_;

@@ -16,10 +16,6 @@ void timed(std::chrono::nanoseconds& total, const Work& work) {
   total += std::chrono::steady_clock::now() - start;
 }
 
-[[noreturn]] void refuse_device_memory(const Backend& backend) {
-  throw std::invalid_argument("a frame in device memory needs the cuda back end, not " + backend.name());
-}
-
 }  // namespace
 
 Backend::Backend(const Layout& layout)
@@ -30,15 +26,14 @@ void Backend::prepare(GreyView frame) {
   timed(times_.prepare, [&] { run_prepare(frame); });
 }
 
-void Backend::prepare_from_device(GreyView frame) {
+void Backend::prepare_from_device(GreyView frame, GreyView probe) {
   begin_frame(frame);
-  timed(times_.prepare, [&] { run_prepare_from_device(frame); });
+  timed(times_.prepare, [&] { run_prepare_from_device(frame, probe); });
 }
 
-void Backend::download(GreyView /*on_device*/, std::span<std::uint8_t> /*to*/) {
-  refuse_device_memory(*this);
+void Backend::run_prepare_from_device(GreyView /*frame*/, GreyView /*probe*/) {
+  throw std::invalid_argument("a frame in device memory needs the cuda back end, not " + name());
 }
-void Backend::run_prepare_from_device(GreyView /*frame*/) { refuse_device_memory(*this); }
 
 void Backend::begin_frame(GreyView frame) {
   if (frame.data == nullptr || frame.size != layout_.input || frame.stride < frame.size.width) {

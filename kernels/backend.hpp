@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "kernels/gpu.hpp"
 #include "kernels/layout.hpp"
 #include "kernels/plane_cells.hpp"
 #include "kernels/results.hpp"
@@ -41,10 +42,11 @@ class Backend : public algebra::TileEquations {
 
   /// Bins, undistorts and smooths `frame` into a pyramid, which becomes the current one.
   void prepare(GreyView frame);
-  /// The same for pixels in the CUDA device's memory, which only that back end takes.
-  void prepare_from_device(GreyView frame);
-  /// Copies pixels from that memory to the host, where they get no padding.
-  virtual void download(GreyView on_device, std::span<std::uint8_t> to);
+  /// The same for pixels in the CUDA device's memory, which only that back end takes. They are in use until
+  /// fetch_probe has returned. `probe` is a few of their rows.
+  void prepare_from_device(GreyView frame, GreyView probe);
+  /// Those rows on the host, or no pixels if they are lost. After any other result, it costs no wait.
+  virtual GreyView fetch_probe() { return {}; }
   /// The mask's tables must last, and it must be set again when `fixed` has changed. The counts cannot
   /// change.
   virtual void set_mask(const Mask& mask) = 0;
@@ -69,6 +71,8 @@ class Backend : public algebra::TileEquations {
   [[nodiscard]] const std::string& warning() const { return warning_; }
   void set_warning(std::string warning) { warning_ = std::move(warning); }
   [[nodiscard]] const StageTimes& times() const { return times_; }
+  /// A GPU adds what its stages cost to `costs` from now on, which slows it a little. Null ends that.
+  virtual void time_gpu_stages(GpuCosts* /*costs*/) {}
 
  protected:
   static constexpr int kSlots = 3;
@@ -87,7 +91,7 @@ class Backend : public algebra::TileEquations {
  private:
   void begin_frame(GreyView frame);
   virtual void run_prepare(GreyView frame) = 0;
-  virtual void run_prepare_from_device(GreyView frame);
+  virtual void run_prepare_from_device(GreyView frame, GreyView probe);
   virtual void take_keys(std::span<const Batch<KeyTile>> keys) = 0;
   virtual void on_new_keyframe() = 0;
   virtual void run_finding(const Forecast& forecast) = 0;
@@ -110,8 +114,8 @@ std::unique_ptr<Backend> make_cpu_backend(const Layout& layout, Remap remap,
                                           parallel::Workers& workers = parallel::Workers::alone());
 /// Throws std::runtime_error when a CUDA call fails.
 std::unique_ptr<Backend> make_cuda_backend(const Layout& layout, const Remap& remap);
-
-/// Why the CUDA back end cannot run here; empty when it can.
-std::string cuda_obstacle();
+/// With another limit on its waits than kGpuPatience, as under a sanitizer.
+std::unique_ptr<Backend> make_patient_cuda_backend(const Layout& layout, const Remap& remap,
+                                                   std::chrono::nanoseconds patience);
 
 }  // namespace nadir::kernels

@@ -26,8 +26,11 @@ class FailSafeBackend final : public Backend {
   std::span<const Batch<algebra::Equations>> fetch_equations() override {
     return from_either([&] { return inner_->fetch_equations(); });
   }
-  void download(GreyView on_device, std::span<std::uint8_t> to) override {
-    attempt([&] { inner_->download(on_device, to); });
+  GreyView fetch_probe() override {
+    return from_either([&] { return inner_->fetch_probe(); });
+  }
+  void time_gpu_stages(GpuCosts* costs) override {
+    attempt([&] { inner_->time_gpu_stages(costs); });
   }
   void copy_level(int level, std::span<Pixel> to) override {
     if (!attempt([&] { inner_->copy_level(level, to); })) inner_->copy_level(level, to);
@@ -58,8 +61,8 @@ class FailSafeBackend final : public Backend {
   void run_prepare(GreyView frame) override {
     if (!attempt([&] { inner_->prepare(frame); })) inner_->prepare(frame);
   }
-  void run_prepare_from_device(GreyView frame) override {
-    if (is_on_device()) attempt([&] { inner_->prepare_from_device(frame); });
+  void run_prepare_from_device(GreyView frame, GreyView probe) override {
+    if (is_on_device()) attempt([&] { inner_->prepare_from_device(frame, probe); });
   }
   void take_keys(std::span<const Batch<KeyTile>> keys) override {
     attempt([&] { inner_->set_keys(keys); });

@@ -17,8 +17,11 @@ nadir_sources(nadir_test_support OPTIMISE -O1 support/files.cpp support/flight.c
 target_link_libraries(nadir_test_support PUBLIC nadir_pipeline GTest::gtest rapidcheck)
 
 nadir_add_tests(kernels
-  SOURCES kernels/cpu_test.cpp kernels/cuda_test.cpp kernels/reference_test.cpp kernels/workers_test.cpp
+  SOURCES kernels/cpu_test.cpp kernels/reference_test.cpp kernels/workers_test.cpp
   LIBRARIES nadir_kernels hwy::hwy)
+
+add_test(NAME device COMMAND test_device)
+set_tests_properties(device PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
 
 if(NADIR_WITH_CUDA)
   # The back end once more, with Orin's PTX in plain text. Its object takes the place of the library's.
@@ -26,9 +29,20 @@ if(NADIR_WITH_CUDA)
   set_target_properties(nadir_orin_ptx PROPERTIES CUDA_ARCHITECTURES 87-virtual)
   target_compile_options(nadir_orin_ptx PRIVATE --no-compress)
   target_link_libraries(nadir_orin_ptx PRIVATE nadir_options)
-  nadir_add_tests(gpu SOURCES gpu/emulated_test.cpp LIBRARIES nadir_orin_ptx nadir_test_support)
-  nadir_sources(test_gpu gpu/arithmetic.cpp gpu/grid.cpp gpu/memory.cpp gpu/mnemonics.cpp gpu/parser.cpp gpu/runtime.cpp)
-  target_include_directories(test_gpu SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+  add_library(nadir_emulator OBJECT)
+  nadir_sources(nadir_emulator gpu/arithmetic.cpp gpu/grid.cpp gpu/memory.cpp gpu/mnemonics.cpp gpu/parser.cpp gpu/runtime.cpp)
+  target_include_directories(nadir_emulator SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+  target_link_libraries(nadir_emulator PRIVATE nadir_options)
+  set(emulator nadir_orin_ptx nadir_emulator)
+  nadir_add_tests(gpu SOURCES gpu/emulated_test.cpp LIBRARIES ${emulator} nadir_test_support nadir_host)
+
+  # The kit's programs on the emulator, so that a GPU's time goes to none of their own faults.
+  foreach(program test_device compare_backends bench_kernels)
+    add_executable(${program}_emulated)
+    target_link_libraries(${program}_emulated PRIVATE ${emulator} ${program}_objects)
+  endforeach()
+  gtest_discover_tests(test_device_emulated TEST_PREFIX emulated. TEST_FILTER -*CamerasSizes DISCOVERY_TIMEOUT 60)
+  add_test(NAME emulated.bench_kernels COMMAND bench_kernels_emulated --width 160 --height 120 --rounds 1)
 endif()
 
 nadir_add_tests(observers

@@ -3,6 +3,7 @@
 #include <array>
 #include <thread>
 
+#include "host/bench/gpu_report.hpp"
 #include "host/bench/hardware.hpp"
 #include "host/bench/measurement.hpp"
 #include "host/commands/commands.hpp"
@@ -30,7 +31,7 @@ std::string machine_heading(const Json& machine) {
   std::string text;
   for (const auto& [key, value] : machine.items()) {
     const std::string shown = value.is_string() ? value.get<std::string>() : value.dump();
-    if (!shown.empty()) text += fmt::format("{:<18}{}\n", key, printable(shown));
+    if (!shown.empty()) text += fmt::format("{:<19}{}\n", key, printable(shown));
   }
   return text +
          fmt::format(
@@ -82,15 +83,46 @@ Json describe_machine(int threads) {
           {"memory_gb_per_s", std::round(measure_memory_bandwidth() / 1e8) / 10}};
 }
 
+std::vector<int> widths_for(kernels::Size size, const Settings& settings) {
+  if (settings.working_width < size.width) return {settings.working_width, size.width};
+  return {size.width};
+}
+
+/// Adds to `results`, and returns whether the GPU worked throughout.
+bool bench_gpu(const Settings& settings, const kernels::GpuFacts& gpu, int largest_width, Json& results,
+               const std::function<void(const std::string&)>& show) {
+  constexpr Time kPatience = 6s;  // for each of the four
+  bool has_worked = true;
+  for (const kernels::Size size : {kSizes[1], kSizes.back()}) {
+    if (size.width > largest_width) break;
+    const pipeline::Footage footage(bench_scene(size.width, size.height));
+    for (const int width : widths_for(size, settings)) {
+      show(fmt::format("\n{}x{} on the GPU, with working_width {}\n", size.width, size.height, width));
+      Json result{{"input", {size.width, size.height}}, {"working_width", width}};
+      try {
+        const GpuMeasurement measurement =
+            measure_on_gpu(footage, {BackendChoice::kCuda, settings.estimator, width}, gpu, kPatience);
+        show(table_of(measurement, gpu));
+        result.update(json_of(measurement, gpu));
+      } catch (const std::runtime_error& error) {
+        throw_if_interrupted();
+        show(fmt::format("  FAILED: {}\n", error.what()));
+        result["failed"] = error.what();
+        has_worked = false;
+      }
+      results.push_back(result);
+    }
+  }
+  return has_worked;
+}
+
 /// Calls `report` with each measurement at one size.
 void measure_size(kernels::Size size, const Settings& settings,
                   std::chrono::steady_clock::time_point deadline,
                   const std::function<void(const Measurement&)>& report) {
   const pipeline::Footage footage(bench_scene(size.width, size.height));
-  std::vector<int> widths{std::min(settings.working_width, size.width)};
-  if (widths[0] < size.width) widths.push_back(size.width);
   for (const BackendChoice backend : backends_for(settings.backend)) {
-    for (const int width : widths) {
+    for (const int width : widths_for(size, settings)) {
       // The reference is there to be right, and must not use up the others' time.
       const Time most = backend == BackendChoice::kReference && settings.backend != backend ? 2s : 15s;
       report(measure(footage, {backend, settings.estimator, width, settings.threads},
@@ -113,6 +145,11 @@ bool bench(const Settings& settings, const std::string& json, int largest_width)
     flush_results();
   };
   Json document{{"machine", describe_machine(settings.threads)}, {"results", Json::array()}};
+  std::optional<kernels::GpuFacts> gpu;
+  if (backends_for(settings.backend).front() == BackendChoice::kCuda) {
+    gpu = kernels::measure_gpu();
+    document["machine"].update(json_of(*gpu));
+  }
   show(machine_heading(document["machine"]));
 
   bool all_agree = true;
@@ -134,8 +171,10 @@ bool bench(const Settings& settings, const std::string& json, int largest_width)
     measure_size(size, settings, deadline, report);
     last_cost = std::chrono::steady_clock::now() - start;
   }
+  if (gpu)
+    all_agree = bench_gpu(settings, *gpu, largest_width, document["gpu"] = Json::array(), show) && all_agree;
 
-  const std::string text = document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  const std::string text = indented(document);
   if (json == "-") print_result(text);
   flush_results();
   if (file) {

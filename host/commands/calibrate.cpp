@@ -63,7 +63,7 @@ bool calibrate(const RecordingArguments& recording, const CalibrateArguments& ar
   } else if (!recording.imu.empty()) {
     config.service.imu = recording.imu;
   }
-  check_output_names({arguments.out, arguments.report}, source ? &*source : nullptr, sources);
+  check_output_names({arguments.out, arguments.report}, source ? &*source : nullptr, config);
   const pipeline::CalibrationParts known = source ? source->known_calibration() : known_live(config);
   RigHints hints = with_lever(pipeline::hints_from(known, source ? source->calibration().mask : GreyImage()),
                               arguments.lever);

@@ -47,7 +47,7 @@ bool check(const RecordingArguments& arguments, const std::string& corrected_fil
   pipeline::RecordingOptions options = arguments.options(config);
   options.may_have_two_clocks = options.keeps_bursts = true;
   pipeline::Recording recording(arguments.path, options);
-  check_output_names({corrected_file}, &recording, sources);
+  check_output_names({corrected_file}, &recording, config);
   std::optional<pipeline::OutputFile> file;
   if (!corrected_file.empty()) file.emplace(corrected_file);
   for (const std::string& warning : recording.warnings()) warn(warning);

@@ -14,16 +14,26 @@ namespace mavlink {
 class LinkWatcher;
 }
 
+// Exit statuses.
+inline constexpr int kFailed = 1;
+inline constexpr int kBadInput = 2;
+
 /// File names; empty where not wanted.
 struct RunOutputs {
   std::string rows;  ///< else standard output
   std::string points;
   std::string tum;
   std::string report;
+  std::string json;
 };
 
 /// Estimates a recording.
 void run(const RecordingArguments& arguments, const RunOutputs& outputs, const ConfigSources& sources);
+
+/// Estimates recordings at once on all cores, whatever becomes of each. The outputs but `json` are folders,
+/// and the path in `shared` is ignored. Returns the exit status, with any recording's error told.
+int run_many(const std::vector<std::string>& recordings, const RecordingArguments& shared,
+             const RunOutputs& folders, const ConfigSources& sources);
 
 /// Says what is wrong with a rig. Returns whether it found no fault.
 bool check(const RecordingArguments& arguments, const std::string& corrected_file,
@@ -69,7 +79,7 @@ struct ImportArguments {
 int import_recording(const ImportArguments& arguments);
 
 /// Times each back end. `json` is a file name, "-" for standard output in place of the table, or empty.
-/// Returns whether all agreed with the reference.
+/// Returns whether all agreed with the reference, and a GPU worked throughout.
 bool bench(const Settings& settings, const std::string& json, int largest_width);
 
 }  // namespace nadir::host

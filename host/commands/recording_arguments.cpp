@@ -67,12 +67,15 @@ UnreadFrames for_each_frame(const pipeline::Source& source, int threads,
 }
 
 void check_output_names(const std::vector<std::string>& names, const pipeline::Recording* recording,
-                        const ConfigSources& sources) {
+                        const Config& config) {
+  std::vector<std::string> set_up = config.service.calib;
+  set_up.insert(set_up.end(), {config.service.mask, config.file});
   std::set<std::filesystem::path> taken;
   for (const std::string& name : names) {
     if (name.empty()) continue;
     if ((recording != nullptr && recording->reads(name)) ||
-        pipeline::is_same_file(name, sources.file.value_or("")))
+        std::ranges::any_of(set_up,
+                            [&](const std::string& file) { return pipeline::is_same_file(name, file); }))
       throw InputError(fmt::format(
           "{} is part of the recording or its set-up; expected another name for the output", name));
     std::error_code ignored;

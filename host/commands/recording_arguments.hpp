@@ -37,6 +37,6 @@ UnreadFrames for_each_frame(const pipeline::Source& source, int threads,
 /// Throws InputError if two outputs are one file, or one is a file that is read. Empty names do not count,
 /// and there may be no recording.
 void check_output_names(const std::vector<std::string>& names, const pipeline::Recording* recording,
-                        const ConfigSources& sources);
+                        const Config& config);
 
 }  // namespace nadir::host

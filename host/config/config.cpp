@@ -17,6 +17,7 @@ void set(Config& config, const std::string& name, const std::vector<std::string>
 
 Config ConfigSources::resolve(Config config) const {
   if (file) {
+    config.file = *file;
     const pipeline::YamlFile yaml(*file);
     for (const std::string& key : yaml.keys()) {
       const std::vector<std::string> values = yaml.texts(key);

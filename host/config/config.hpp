@@ -12,6 +12,7 @@ namespace nadir::host {
 struct Config {
   Settings estimator;
   ServiceSettings service;
+  std::string file;  ///< from which it was read, or empty
 };
 
 /// Where settings come from, in the order in which they are applied.

@@ -68,15 +68,16 @@ void flush_results() {
 Progress::Progress(std::size_t total, bool wanted)
     : total_(total), enabled_(wanted && isatty(STDERR_FILENO) != 0) {}
 
-void Progress::advance(std::string_view note) {
+void Progress::advance(std::string_view note) { show(++done_, total_, note); }
+
+void Progress::show(std::size_t done, std::size_t total, std::string_view note) {
   constexpr std::size_t kWidth = 30;
   throw_if_interrupted();
-  ++done_;
   const auto now = std::chrono::steady_clock::now();
   if (!enabled_ || now < next_draw_) return;
   next_draw_ = now + std::chrono::milliseconds(100);
-  std::cerr << fmt::format("\r[{:{}}] {}/{} {}\033[K", std::string(done_ * kWidth / total_, '='), kWidth,
-                           done_, total_, note);
+  std::cerr << fmt::format("\r[{:{}}] {}/{} {}\033[K", std::string(done * kWidth / total, '='), kWidth, done,
+                           total, note);
   drawn_ = true;
 }
 

@@ -34,6 +34,8 @@ class Progress {
 
   /// Throws std::runtime_error once the user has interrupted the program.
   void advance(std::string_view note);
+  /// The same, for work that does not go one step at a time.
+  void show(std::size_t done, std::size_t total, std::string_view note);
   /// Makes room for a message.
   void erase();
 

@@ -21,6 +21,10 @@ inline std::string line(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+inline std::string indented(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
 Json observers_of(const pipeline::FrameDetails& details, bool are_running);
 /// With its time counted from `start`.
 Json picture_of(const pipeline::Picture& picture, Time start);

@@ -30,29 +30,67 @@ void Summary::add(const pipeline::ReplayedFrame& frame) {
   if (frame.truth) errors_.add(frame.estimate, *frame.truth);
 }
 
-bool Summary::ever_tracked() const {
-  return in_status_[static_cast<std::size_t>(Status::kTracking)] > Time();
+void Summary::finish(std::string backend) {
+  backend_ = std::move(backend);
+  cpu_ = pipeline::cpu_time() - begun_ - loading_;
 }
 
-std::string Summary::text(const std::string& backend) const {
+bool Summary::ever_tracked() const { return seconds_in(Status::kTracking) > 0; }
+double Summary::seconds() const {
+  return to_seconds(std::accumulate(in_status_.begin(), in_status_.end(), Time()));
+}
+double Summary::seconds_in(Status status) const {
+  return to_seconds(in_status_[static_cast<std::size_t>(status)]);
+}
+double Summary::per_frame(Time time) const { return 1e3 * to_seconds(time) / frames_; }
+
+std::string Summary::text() const {
   std::vector<std::string> statuses;
   statuses.reserve(kStatuses.size());
-  for (const Status status : kStatuses) {
-    statuses.push_back(fmt::format("{} {:.1f} s", name_of(status),
-                                   to_seconds(in_status_[static_cast<std::size_t>(status)])));
-  }
-  const Time length = std::accumulate(in_status_.begin(), in_status_.end(), Time());
-  const auto per_frame = [this](Time time) { return 1e3 * to_seconds(time) / frames_; };
+  for (const Status status : kStatuses)
+    statuses.push_back(fmt::format("{} {:.1f} s", name_of(status), seconds_in(status)));
+  const std::string cpu = owns_process_ ? fmt::format("{:.3f} ms on all threads, and ", per_frame(cpu_)) : "";
   return labelled("frames",
-                  fmt::format("{} in {:.1f} s{}", frames_, to_seconds(length),
+                  fmt::format("{} in {:.1f} s{}", frames_, seconds(),
                               unreadable_ > 0 ? fmt::format(", {} of them unreadable", unreadable_) : "")) +
          labelled("status", pipeline::joined(statuses)) +
          (last_.resets > 0 ? labelled("resets", std::to_string(last_.resets)) : "") +
          labelled("time per frame", fmt::format("{:.3f} ms in the estimator", per_frame(cost_))) +
-         labelled("CPU per frame",
-                  fmt::format("{:.3f} ms on all threads, and {:.3f} ms to load the image",
-                              per_frame(pipeline::cpu_time() - begun_ - loading_), per_frame(loading_))) +
-         labelled("back end", backend) + learned_text() + errors_text();
+         labelled("CPU per frame", fmt::format("{}{:.3f} ms to load the image", cpu, per_frame(loading_))) +
+         labelled("back end", backend_) + learned_text() + errors_text();
+}
+
+std::string Summary::line() const {
+  return fmt::format(
+      "{} frames, tracking for {:.1f} of {:.1f} s{}, on {}", frames_, seconds_in(Status::kTracking),
+      seconds(), errors_.rows() > 0 ? fmt::format(", {:.4f} m/s RMS off", errors_.velocity()) : "", backend_);
+}
+
+Json Summary::json() const {
+  Json statuses = Json::object();
+  for (const Status status : kStatuses) statuses[std::string(name_of(status))] = number(seconds_in(status));
+  const Json errors{{"frames", errors_.rows()},
+                    {"velocity", number(errors_.velocity())},
+                    {"relative_distance", number(errors_.distance())},
+                    {"normal", number(errors_.normal())},
+                    {"tilt", number(errors_.tilt())},
+                    {"position", number(errors_.drift())},
+                    {"path", number(errors_.path_length())}};
+  const Json learned{{"focal_ratio", number(learned_.focal_ratio)},
+                     {"focal_sigma", number(learned_.focal_sigma)},
+                     {"mount_error", number(learned_.mount_error)},
+                     {"mount_sigma", number(learned_.mount_sigma)},
+                     {"time_offset", number(time_offset_)}};
+  return {{"backend", backend_},
+          {"frames", frames_},
+          {"unreadable_frames", unreadable_},
+          {"seconds", number(seconds())},
+          {"status_seconds", statuses},
+          {"resets", last_.resets},
+          {"estimator_ms_per_frame", number(per_frame(cost_))},
+          {"loading_ms_per_frame", number(per_frame(loading_))},
+          {"learned", std::isnan(learned_.focal_ratio) ? Json() : learned},
+          {"errors", errors_.rows() == 0 ? Json() : errors}};
 }
 
 std::string Summary::learned_text() const {

@@ -49,7 +49,7 @@ class NADIR_API Estimator {
   /// A frame that is not later than the last is ignored and gets the last estimate.
   Estimate add_frame(Time stamp, GreyView frame);
   /// The same for pixels in the CUDA device's memory, which only the cuda back end takes. Work that writes
-  /// them must have finished.
+  /// them must have finished. Once backend_warning is set it throws InputError, and add_frame carries on.
   Estimate add_device_frame(Time stamp, GreyView frame);
   /// Coasts to a frame whose image is missing.
   Estimate add_missing_frame(Time stamp);
@@ -79,8 +79,7 @@ class NADIR_API Estimator {
 
   /// The back end in use, such as "cpu (AVX2)".
   [[nodiscard]] std::string backend_name() const;
-  /// Why it works on the CPU in place of a GPU that failed, at the start or in flight; else empty. Frames in
-  /// the device's memory then count as missing.
+  /// Why it works on the CPU in place of a GPU that failed, at the start or in flight; else empty.
   [[nodiscard]] const std::string& backend_warning() const;
 
  private:

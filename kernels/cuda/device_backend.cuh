@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -16,18 +15,9 @@ namespace nadir::kernels::cuda {
 /// The buffers and launches of the CUDA back end. A frame costs an upload and four waits: for two
 /// weighings, for the tiles' census and for the gain products. Requests and sums are small, and the kernels
 /// touch each once, so they stay in page-locked memory.
-///
-/// `Device` wraps the CUDA runtime:
-///   Buffer<T>, Pinned<T>          device and page-locked memory
-///   copy(from, count, to)         queued, like launch(kernel, blocks, threads, arguments...)
-///   for_each_n(count, function)   and this
-///   record(work)                  a Graph of what `work` would queue, which replay(graph) queues
-///   wait()                        returns when the queue is empty
-///   Range                         names its lifetime to a profiler
-template <typename Device>
 class DeviceBackend final : public Backend {
  public:
-  DeviceBackend(const Layout& layout, const Remap& remap)
+  DeviceBackend(const Layout& layout, const Remap& remap, std::chrono::nanoseconds patience)
       : Backend(layout),
         staged_(static_cast<std::size_t>(layout.input.width) * layout.input.height),
         gain_job_(1),
@@ -39,28 +29,23 @@ class DeviceBackend final : public Backend {
         remap_weights_(remap.weights.size()),
         binned_(remap.offsets.size()),
         pyramids_(static_cast<std::size_t>(kSlots) * layout.pyramid_pixels),
-        partials_(static_cast<std::size_t>(layout.grid.count()) * kPowerSums) {
-    device_.copy(remap.offsets.data(), remap.offsets.size(), remap_offsets_.data());
-    device_.copy(remap.weights.data(), remap.weights.size(), remap_weights_.data());
-    tiles_.start_on(device_, corners());
-    wait();
-    // Page-locked memory is as near to an integrated GPU as its own.
-    const std::uint8_t* input = device_.is_integrated() ? staged_.data() : input_.data();
+        partials_(static_cast<std::size_t>(layout.grid.count()) * kPowerSums),
+        stream_(patience) {
+    tiles_.start_on(stream_, corners());
+    upload(remap.offsets, remap_offsets_);
+    upload(remap.weights, remap_weights_);
     // A graph holds its kernels' arguments, so there is one for each choice of slots.
     for (int current = 0; current < kSlots; ++current) {
-      prepare_[current] = device_.record([&] {
-        if (input != staged_.data()) device_.copy(staged_.data(), staged_.size(), input_.data());
-        launch_pyramid({input, layout.input, layout.input.width}, current);
-      });
+      smooth_[current] = stream_.record([&] { launch_smoothing(current); });
       for (int other = 0; other < kSlots; ++other) {
         find_[current][other] =
-            device_.record([&] { tiles_.launch_finding(pyramid(other), pyramid(current)); });
-        gain_[current][other] = device_.record([&] { launch_gain_products(current, other); });
+            stream_.record([&] { tiles_.launch_finding(pyramid(other), pyramid(current)); });
+        gain_[current][other] = stream_.record([&] { launch_gain_products(current, other); });
       }
     }
   }
 
-  [[nodiscard]] std::string name() const override { return "cuda (" + device_.name() + ")"; }
+  [[nodiscard]] std::string name() const override { return "cuda (" + stream_.name() + ")"; }
 
   [[nodiscard]] bool is_on_device() const override { return true; }
 
@@ -81,56 +66,70 @@ class DeviceBackend final : public Backend {
     return equations;
   }
 
-  void download(GreyView on_device, std::span<std::uint8_t> to) override {
-    const auto width = static_cast<std::size_t>(on_device.size.width);
-    if (to.size() != width * on_device.size.height)
-      throw std::invalid_argument("the download does not fit its destination");
-    // Page-locked, so that the rows are queued and not each waited for.
-    if (downloaded_.size() < to.size()) downloaded_.resize(to.size());
-    for (int y = 0; y < on_device.size.height; ++y)
-      device_.copy(on_device.row(y), width, &downloaded_[y * width]);
-    wait();
-    std::copy_n(downloaded_.begin(), to.size(), to.begin());
+  GreyView fetch_probe() override {
+    if (is_probing_) wait();
+    return probe_;
   }
 
   void copy_level(int level, std::span<Pixel> to) override {
-    device_.copy(image(slots().current, level).data, layout().levels[level].pixels(), to.data());
+    level_.resize(layout().levels[level].pixels());
+    stream_.copy_rows(image(slots().current, level).read_only(), level_.data());
     wait();
+    std::ranges::copy(level_, to.begin());
+  }
+
+  void time_gpu_stages(GpuCosts* costs) override {
+    wait();
+    stream_.time_stages(costs);
   }
 
  private:
-  template <typename T>
-  using Buffer = typename Device::template Buffer<T>;
-  template <typename T>
-  using Pinned = typename Device::template Pinned<T>;
-  using Graphs = std::array<typename Device::Graph, kSlots>;
-  using Range = typename Device::Range;
+  using Graphs = std::array<Stream::Graph, kSlots>;
 
   static Size patches(Size size, int width = kSmoothedWidth) {
     return {blocks_for(size.width, width), blocks_for(size.height, kPatchHeight)};
   }
 
+  double working_pixels() const { return layout().size().width * layout().size().height; }
+  View<Pixel> binned() { return layout().levels[0].in(binned_.data()); }
   Pixel* pyramid(int slot) { return pyramids_.data() + slot * layout().pyramid_pixels; }
   View<Pixel> image(int slot, int level) { return layout().levels[level].in(pyramid(slot)); }
 
   void wait() {
-    device_.wait();
-    is_uploading_ = is_finding_ = has_sent_keys_ = false;
+    stream_.wait();
+    is_uploading_ = is_probing_ = is_finding_ = has_sent_keys_ = false;
+  }
+
+  void upload(const std::vector<std::int32_t>& table, Buffer<std::int32_t>& to) {
+    const Pinned<std::int32_t> staged(table.begin(), table.end());
+    stream_.copy(staged.data(), staged.size(), to.data());
+    wait();
   }
 
   void run_prepare(GreyView frame) override {
-    const Range range("nadir prepare");
     if (is_uploading_) wait();  // only after a frame that was not aligned
-    const View<std::uint8_t> staged{staged_.data(), frame.size, frame.size.width};
-    for (int y = 0; y < frame.size.height; ++y) std::copy_n(frame.row(y), frame.size.width, staged.row(y));
-    device_.replay(prepare_[slots().current]);
+    View<std::uint8_t> input{staged_.data(), frame.size, frame.size.width};
+    for (int y = 0; y < frame.size.height; ++y) std::copy_n(frame.row(y), frame.size.width, input.row(y));
+    // Page-locked memory is as near to an integrated GPU as its own.
+    if (!stream_.is_integrated()) {
+      input.data = input_.data();
+      stream_.stage(GpuStage::kUpload, [&] { stream_.copy(staged_.data(), staged_.size(), input.data); });
+      stream_.count_bytes(GpuStage::kUpload, static_cast<double>(staged_.size()));
+    }
+    stream_.stage(GpuStage::kPrepare, [&] { launch_pyramid(input.read_only()); });
     is_uploading_ = true;
   }
 
-  void run_prepare_from_device(GreyView frame) override {
-    const Range range("nadir prepare");
-    launch_pyramid(frame, slots().current);
-    wait();  // the caller may reuse its pixels
+  void run_prepare_from_device(GreyView frame, GreyView probe) override {
+    probed_.resize(static_cast<std::size_t>(probe.size.width) * probe.size.height);
+    const View<std::uint8_t> to{probed_.data(), probe.size, probe.size.width};
+    probe_ = to.read_only();
+    stream_.stage(GpuStage::kPrepare, [&] {
+      launch_pyramid(frame);
+      stream_.launch(gather_kernel, Size{blocks_for(to.size.width, kThreads), to.size.height}, kThreads,
+                     probe, to);
+    });
+    is_probing_ = true;
   }
 
   void take_keys(std::span<const Batch<KeyTile>> keys) override {
@@ -145,72 +144,84 @@ class DeviceBackend final : public Backend {
   }
 
   void run_alignment(std::span<const TileSearch> searches, std::span<TileAlignment> tiles) override {
-    std::vector<AlignJob> jobs;
-    for (const TileSearch& search : searches) jobs.push_back({corners()[jobs.size()], search});
-    tiles_.align(jobs, pyramid(slots().key), pyramid(slots().current), tiles);
+    Pinned<AlignJob> jobs(searches.size());
+    Pinned<TileAlignment> found(tiles.size());
+    for (std::size_t tile = 0; tile < jobs.size(); ++tile) jobs[tile] = {corners()[tile], searches[tile]};
+    tiles_.launch_alignment(pyramid(slots().key), pyramid(slots().current), jobs.data(), found.data());
     wait();
+    std::ranges::copy(found, tiles.begin());
   }
 
   void run_finding(const Forecast& forecast) override {
-    const Range range("nadir find tiles");
     if (is_finding_) wait();
     *tiles_.memory().forecast = forecast;
-    device_.replay(find_[slots().current][slots().key]);
+    stream_.stage(GpuStage::kAlign, [&] { stream_.replay(find_[slots().current][slots().key]); });
+    stream_.count_bytes(GpuStage::kAlign, 2 * sizeof(Pixel) * working_pixels());
     is_finding_ = true;
   }
 
   void run_weighing(const algebra::Weighing& how, algebra::NormalEquations& sums) override {
-    const Range range("nadir weigh tiles");
-    tiles_.weigh(how);
+    stream_.stage(GpuStage::kWeigh, [&] { tiles_.weigh(how); });
     wait();
     sums = tiles_.normal_equations();
   }
 
   Census run_conclusion(const algebra::Conclusion& conclusion) override {
-    const Range range("nadir conclude tiles");
-    tiles_.conclude(conclusion, slots().current);
+    stream_.stage(GpuStage::kConclude, [&] { tiles_.conclude(conclusion, slots().current); });
     wait();
     return tiles_.census();
   }
 
   GainProducts run_gain_products(const GainRequest& request) override {
-    const Range range("nadir gain products");
     gain_job_[0] = job_for(request);
-    device_.replay(gain_[slots().current][slots().previous]);
+    stream_.stage(GpuStage::kGainProducts, [&] { stream_.replay(gain_[slots().current][slots().previous]); });
     wait();
     PowerSums sums{};
     std::copy_n(totals_.begin(), sums.size(), sums.begin());
-    return assemble(sums, static_cast<int>(totals_.back()), request, layout());
+    const GainProducts products = assemble(sums, static_cast<int>(totals_.back()), request, layout());
+    stream_.count_bytes(GpuStage::kGainProducts, 2.0 * sizeof(Pixel) * products.pixels);
+    return products;
   }
 
-  void launch_pyramid(GreyView input, int slot) {
-    const View<Pixel> binned = layout().levels[0].in(binned_.data());
-    device_.launch(bin_kernel, patches(binned.size, kWarpSize), kThreads, input, layout().bin, binned);
-    device_.launch(smooth_kernel<Remapped>, patches(binned.size), kThreads,
-                   Remapped{binned.read_only(), remap_offsets_.data(), remap_weights_.data()},
+  /// The binning is outside the graph, since each frame on the device lies somewhere else.
+  void launch_pyramid(GreyView input) {
+    stream_.launch(bin_kernel, patches(binned().size, kWarpSize), kThreads, input, layout().bin, binned());
+    stream_.replay(smooth_[slots().current]);
+    // The binned image is written and read, and so are the levels. The lens's table is only read.
+    stream_.count_bytes(GpuStage::kPrepare,
+                        static_cast<double>(staged_.size()) +
+                            2 * sizeof(Pixel) * (working_pixels() + layout().pyramid_pixels) +
+                            2 * sizeof(std::int32_t) * working_pixels());
+  }
+
+  void launch_smoothing(int slot) {
+    stream_.launch(smooth_kernel<Remapped>, patches(binned().size), kThreads,
+                   Remapped{binned().read_only(), remap_offsets_.data(), remap_weights_.data()},
                    image(slot, 0));
     for (int level = 1; level < layout().level_count; ++level) {
-      device_.launch(smooth_kernel<Halved>, patches(image(slot, level).size), kThreads,
+      stream_.launch(smooth_kernel<Halved>, patches(image(slot, level).size), kThreads,
                      Halved{image(slot, level - 1).read_only()}, image(slot, level));
     }
   }
 
   void launch_gain_products(int current, int previous) {
     tiles_.choose(gain_job_.data(), previous, chosen_.data());
-    device_.launch(
+    stream_.launch(
         gain_kernel, Size{layout().grid.count(), 1},
         std::min(layout().grid.side / kBlockSide * kWarpSize, kThreads),
         GainArguments{layout().grid, layout().pinhole, image(previous, 0).read_only(),
                       image(current, 0).read_only(), gain_job_.data(), chosen_.data(), partials_.data()});
-    device_.for_each_n(kPowerSums + 1,
+    stream_.for_each_n(kPowerSums + 1,
                        SumPartials{partials_.data(), chosen_.data(), layout().grid.count(), totals_.data()});
   }
 
   Pinned<std::uint8_t> staged_;
-  Pinned<std::uint8_t> downloaded_;
+  Pinned<std::uint8_t> probed_;
+  GreyView probe_;  // of probed_
+  Pinned<Pixel> level_;
   Pinned<GainJob> gain_job_;
   Pinned<double> totals_;
-  DeviceTiles<Device> tiles_;
+  DeviceTiles tiles_;
   Buffer<std::uint8_t> chosen_;
   Buffer<std::uint8_t> input_;
   Buffer<std::int32_t> remap_offsets_;
@@ -218,14 +229,15 @@ class DeviceBackend final : public Backend {
   Buffer<Pixel> binned_;
   Buffer<Pixel> pyramids_;
   Buffer<float> partials_;
-  Graphs prepare_;
+  Graphs smooth_;
   std::array<Graphs, kSlots> find_;
   std::array<Graphs, kSlots> gain_;
-  // Whether queued work has yet to read the staged frame, the forecast or the keys.
+  // Whether queued work has yet to read the staged frame, a frame on the device, the forecast or the keys.
   bool is_uploading_ = false;
+  bool is_probing_ = false;
   bool is_finding_ = false;
   bool has_sent_keys_ = false;
-  Device device_;  // last, so that it drains before the buffers are freed
+  Stream stream_;  // last, so that it drains before the buffers are freed
 };
 
 }  // namespace nadir::kernels::cuda

@@ -5,20 +5,20 @@
 #include <type_traits>
 
 #include "kernels/backend.hpp"
+#include "kernels/cuda/stream.cuh"
 #include "kernels/cuda/tile_sums.cuh"
 #include "kernels/tile_store.hpp"
 
 namespace nadir::kernels::cuda {
 
 /// The tiles of a DeviceBackend. It only queues work, so its results are there after the owner's next wait.
-template <typename Device>
 class DeviceTiles {
  public:
   DeviceTiles(const Layout& layout, int slots) : layout_(layout), store_(layout, slots) {}
 
-  /// Before all else. The device is the last of the owner's members to be made.
-  void start_on(Device& device, std::span<const Corner> corners) {
-    device_ = &device;
+  /// Before all else. The stream is the last of the owner's members to be made.
+  void start_on(Stream& stream, std::span<const Corner> corners) {
+    stream_ = &stream;
     send_keys();
     begin(corners, 0);
   }
@@ -54,28 +54,26 @@ class DeviceTiles {
 
   void launch_finding(const Pixel* key, const Pixel* current) {
     launch(plan_kernel, layout_, memory(), corners_.data(), jobs_.data());
-    launch_alignment(key, current);
+    launch_alignment(key, current, jobs_.data(), alignments_.data());
     launch(sight_kernel, memory(), alignments_.data());
     launch(screen_kernel, memory());
   }
 
-  void align(std::span<const AlignJob> jobs, const Pixel* key, const Pixel* current,
-             std::span<TileAlignment> to) {
-    device_->copy(jobs.data(), jobs.size(), jobs_.data());
-    launch_alignment(key, current);
-    device_->copy(alignments_.data(), to.size(), to.data());
+  void launch_alignment(const Pixel* key, const Pixel* current, const AlignJob* jobs, TileAlignment* to) {
+    stream_->launch(align_kernel, Size{blocks_for(layout_.grid.count(), kWarpsPerBlock), 1}, kThreads,
+                    AlignArguments{layout_, key, current, jobs, to});
   }
 
   void weigh(const algebra::Weighing& how) {
     launch(weigh_kernel, memory(), how);
-    device_->launch(sum_kernel, Size{kViewSize / kWarpsPerBlock, kSumRows}, kThreads, memory(), sums_.data());
+    stream_->launch(sum_kernel, Size{kViewSize / kWarpsPerBlock, kSumRows}, kThreads, memory(), sums_.data());
   }
   [[nodiscard]] algebra::NormalEquations normal_equations() const { return normal_equations_of(sums_); }
 
   void conclude(const algebra::Conclusion& conclusion, int slot) {
     launch(conclude_kernel, memory(), conclusion, store_.cells(slot));
     launch(mark_kernel, memory(), store_.cells(slot));
-    device_->launch(census_kernel, Size{Batch<Census>::kFields, 1}, kWarpSize, memory(), census_.data());
+    stream_->launch(census_kernel, Size{Batch<Census>::kFields, 1}, kWarpSize, memory(), census_.data());
   }
   [[nodiscard]] Census census() const { return census_[0].get(0); }
 
@@ -92,35 +90,26 @@ class DeviceTiles {
   }
 
  private:
-  template <typename T>
-  using Buffer = typename Device::template Buffer<T>;
-  template <typename T>
-  using Pinned = typename Device::template Pinned<T>;
   template <typename Item>
   using Copies = Pinned<Batch<Item>>;
 
-  void send_keys() { device_->copy(keys_.data(), keys_.size(), memory().keys); }
+  void send_keys() { stream_->copy(keys_.data(), keys_.size(), memory().keys); }
 
   /// With a thread for each tile.
   template <typename... Arguments>
   void launch(void (*kernel)(Arguments...), std::type_identity_t<Arguments>... arguments) {
-    device_->launch(kernel, Size{blocks_for(memory().batches * kBatchSize, kWarpSize), 1}, kWarpSize,
+    stream_->launch(kernel, Size{blocks_for(memory().batches * kBatchSize, kWarpSize), 1}, kWarpSize,
                     arguments...);
-  }
-
-  void launch_alignment(const Pixel* key, const Pixel* current) {
-    device_->launch(align_kernel, Size{blocks_for(layout_.grid.count(), kWarpsPerBlock), 1}, kThreads,
-                    AlignArguments{layout_, key, current, jobs_.data(), alignments_.data()});
   }
 
   template <typename Item>
   const Batch<Item>* fetch(const Batch<Item>* from, Copies<Item>& to) {
-    device_->copy(from, to.size(), to.data());
+    stream_->copy(from, to.size(), to.data());
     return to.data();
   }
 
   Layout layout_;
-  Device* device_ = nullptr;
+  Stream* stream_ = nullptr;
   TileStore<Pinned, Buffer> store_;
   Buffer<AlignJob> jobs_ = Buffer<AlignJob>(layout_.grid.count());
   Buffer<TileAlignment> alignments_ = Buffer<TileAlignment>(layout_.grid.count());

@@ -32,6 +32,13 @@ static __global__ void __launch_bounds__(kThreads) bin_kernel(GreyView input, in
   }
 }
 
+/// A block for each piece of a row.
+static __global__ void __launch_bounds__(kThreads) gather_kernel(GreyView from, View<std::uint8_t> to) {
+  const auto x = static_cast<int>(blockIdx.x * kThreads + threadIdx.x);
+  const auto y = static_cast<int>(blockIdx.y);
+  if (x < to.size.width) to.at(x, y) = from.at(x, y);
+}
+
 struct Remapped {
   ImageView binned;
   const std::int32_t* offsets = nullptr;

@@ -39,7 +39,6 @@ Estimate Estimator::add_frame(Time stamp, GreyView frame) {
 }
 
 Estimate Estimator::add_device_frame(Time stamp, GreyView frame) {
-  if (!backend_warning().empty()) return add_missing_frame(stamp);
   return self_->step(stamp, pipeline::Frame{.pixels = frame, .is_on_device = true});
 }
 

@@ -19,8 +19,13 @@ void check(const Frame& frame, const kernels::Backend& backend) {
   }
   if (pixels == nullptr || stride < width)
     throw InputError("the frame has no pixels, or a stride shorter than its width");
-  if (frame.is_on_device && !backend.is_on_device())
+  if (!frame.is_on_device || backend.is_on_device()) return;
+  if (backend.warning().empty())
     throw InputError("a frame in device memory needs the cuda back end, not " + backend.name());
+  throw InputError(
+      fmt::format("the CPU has taken over, since {}. Give frames in the host's memory to add_frame "
+                  "from now on; restart the program to use the GPU again",
+                  backend.warning()));
 }
 
 std::vector<EstimatorChoice> observers_to_run(const Settings& settings, const Diagnostics& diagnostics) {

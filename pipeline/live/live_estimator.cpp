@@ -85,13 +85,19 @@ void LiveEstimator::feed_samples() {
   if (to_.recorder != nullptr) to_.recorder->add_samples(samples_);
 }
 
+Estimate LiveEstimator::add_frame(const LiveFrame& frame) {
+  const auto [pixels, is_on_device] = frame.image->frame();
+  if (!is_on_device) return estimator_.add_frame(frame.stamp, pixels);
+  // After a fault of the GPU, only the frames that were already queued are still on it.
+  return estimator_.backend_warning().empty() ? estimator_.add_device_frame(frame.stamp, pixels)
+                                              : estimator_.add_missing_frame(frame.stamp);
+}
+
 void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.inbox->await_imu(estimator_.imu_horizon(frame.stamp));
   feed_samples();
   const Time begun = monotonic_now();
-  const auto [pixels, is_on_device] = frame.image->frame();
-  const Estimate estimate = is_on_device ? estimator_.add_device_frame(frame.stamp, pixels)
-                                         : estimator_.add_frame(frame.stamp, pixels);
+  const Estimate estimate = add_frame(frame);
   const Time ended = monotonic_now();
   // A frozen camera is a dead one.
   if (const FrameInfo info = estimator_.last_frame(); !info.is_repeated)

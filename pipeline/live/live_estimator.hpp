@@ -35,6 +35,7 @@ class LiveEstimator {
   [[nodiscard]] Calibration sized(int width, int height) const;
   [[nodiscard]] Estimator make_estimator(const Calibration& calibration) const;
   void feed_samples();
+  Estimate add_frame(const LiveFrame& frame);
   void estimate(const LiveFrame& frame);
 
   Calibration calibration_;

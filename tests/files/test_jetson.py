@@ -1,6 +1,7 @@
 """The scripts that run on a Jetson, against stand-ins for its commands."""
 
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -43,18 +44,49 @@ def test_the_container_gets_the_hosts_groups_by_number(run, tmp_path):
     assert calls.endswith("--device /dev/ttyTHS1 nadir\n")
 
 
-def test_the_gpu_check_goes_on_past_a_sanitizer_that_may_not_run(run, tmp_path):
-    check = [ROOT / "scripts/gpu-check", "./nadir", "report.txt"]
-    refusal = "echo '========= Error: GPU debugging features are disabled'; exit 255"
-    assert run(*check, nadir='echo "did $1: a device answers"', compute_sanitizer=refusal)[0] == 0
-    report = (tmp_path / "report.txt").read_text()
-    assert "did bench" in report
-    assert "parity and speed: passed" in report
-    assert "a flight: passed\nmemcheck: could not run" in report
+@pytest.fixture
+def check(run, tmp_path):
+    """Runs a kit of stand-ins, which pass unless a keyword gives their script. Returns the status and the report."""
+    shutil.copy(ROOT / "bench/gpu/check", tmp_path)
+    (tmp_path / "bin").symlink_to(".")
+    for name in ("test_device", "compare_backends", "bench_kernels"):
+        (tmp_path / name).symlink_to(name.replace("_", "-"))
+    names = ["nadir", "test_device", "compare_backends", "bench_kernels", "compute_sanitizer", "python3"]
 
-    assert (
-        run(*check, nadir='[ "$1" != demo ] || echo working on the CPU', compute_sanitizer="exit 1")[0] == 1
-    )
-    report = (tmp_path / "report.txt").read_text()
-    assert "a flight: FAILED\nmemcheck: FAILED" in report
-    assert "parity and speed: FAILED" in report
+    def start(*arguments, **scripts):
+        status, _ = run("./check", *arguments, **(dict.fromkeys(names, "") | scripts))
+        return status, (tmp_path / "gpu-check.txt").read_text()
+
+    return start
+
+
+def test_the_gpu_check_is_clean_only_if_every_step_has_run_and_passed(check, tmp_path):
+    status, report = check("a flight", "another")
+    assert (status, report.endswith("The check is clean.\n")) == (0, True)
+    calls = (tmp_path / "calls").read_text()
+    for call in ("--tool initcheck", "compare_backends a flight\n", "run a flight another", "torch_baseline.py"):
+        assert call in calls.replace("compare-", "compare_")
+
+    status, report = check(compute_sanitizer="echo 'Error: GPU debugging features are disabled'; exit 255")
+    assert (status, "memcheck: could not run" in report, "is clean" in report) == (0, True, False)
+
+
+@pytest.mark.parametrize(
+    ("scripts", "failure"),
+    [
+        ({"compute_sanitizer": '[ "$2" != racecheck ]'}, "racecheck: FAILED"),
+        ({"nadir": '[ "$1" != demo ] || echo working on the CPU'}, "a flight: FAILED"),
+        ({"bench_kernels": "exit 127"}, "the kernels alone: FAILED"),
+    ],
+)
+def test_the_gpu_check_goes_on_past_a_failure(check, scripts, failure):
+    status, report = check(**scripts)
+    assert (status, failure in report, report.count(": FAILED")) == (1, True, 1)
+    assert "the PyTorch baseline: passed" in report
+
+
+def test_the_gpu_check_ends_a_step_that_hangs_and_fails_without_a_device(check):
+    status, report = check("--seconds", "4", nadir='[ "$1" != demo ] || exec sleep 1000')
+    assert (status, "a flight: FAILED, out of time" in report) == (1, True)
+    status, report = check(nadir="echo the cuda back end cannot run; exit 2")
+    assert (status, "parity" in report) == (1, False)

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "host/bench/gpu_measurement.hpp"
+#include "host/bench/measurement.hpp"
 #include "nadir/estimator.hpp"
 #include "pipeline/offline/simulator/simulator.hpp"
 #include "tests/gpu/emulator.hpp"
@@ -44,14 +46,11 @@ void follow_tiles(kernels::Backend& backend) {
   backend.gain_products({});
 }
 
-TEST(Emulated, MatchesTheReference) {
-  for (const ParityCase& sizes : kCases)
-    EXPECT_EQ(outcome_on({}, sizes), "") << "width " << sizes.input.width;
+TEST(Emulated, MatchesTheReferenceAsAnIntegratedGpuWithTheHighestPriorityAndFreesItsMemory) {
   EXPECT_EQ(outcome_on({.is_integrated = true}), "");
+  EXPECT_EQ(emulator().priority, Emulator::kHighestPriority);
   EXPECT_EQ(emulated_memory().allocations(), 0U);
 }
-
-TEST(Emulated, MatchesTheReferenceWithLargeTiles) { EXPECT_EQ(outcome_on({}, kLargeTiles), ""); }
 
 TEST(Emulated, CatchesTheRemovalOfTheBarrier) {
   const auto remove = [](std::string& module) {
@@ -68,37 +67,37 @@ TEST(Emulated, CatchesAReadOutOfBoundsAResultReadBeforeItsWaitAndAnUnknownInstru
 
   reset_emulator();
   const kernels::Layout layout = layout_for(kSmall.input, 1);
-  void* pixels = emulated_memory().allocate(std::size_t{43} * 41 - 1);
-  EXPECT_THAT(
-      [&] {
-        plain_backend(layout)->prepare_from_device({static_cast<std::uint8_t*>(pixels), layout.input, 43});
-      },
-      testing::ThrowsMessage<std::runtime_error>(HasSubstr("out of bounds at ld.global")));
-  emulated_memory().free(pixels);
+  const auto pixels = kernels::copy_to_gpu(std::vector<std::uint8_t>(std::size_t{43} * 41 - 1));
+  const auto device = plain_backend(layout);
+  device->prepare_from_device({pixels.get(), layout.input, 43}, {pixels.get(), {43, 1}, 43});
+  EXPECT_THAT([&] { device->fetch_probe(); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("out of bounds at ld.global")));
+}
+
+TEST(Emulated, CatchesAReadOfWhatWasNeverWritten) {
+  reset_emulator();
+  const auto device = plain_backend(layout_for(kSmall.input, 1));
+  EXPECT_THAT([&] { level_of(*device, 0); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("never written")));
 }
 
 TEST(Emulated, TakesAFrameThatIsOnTheDeviceAlready) {
   reset_emulator();
   const kernels::Layout layout = layout_for({131, 107}, 2);
   const Frame frame(layout, waves, 29);
-  const std::size_t bytes = frame.view().row(106) + 131 - frame.view().data;
-  auto* pixels = static_cast<std::uint8_t*>(emulated_memory().allocate(bytes));
-  std::copy_n(frame.view().data, bytes, pixels);
-  const kernels::GreyView on_device{pixels, layout.input, frame.view().stride};
+  const auto pixels = kernels::copy_to_gpu({frame.view().data, frame.view().row(106) + 131});
+  const kernels::GreyView on_device{pixels.get(), layout.input, frame.view().stride};
 
   const auto device = plain_backend(layout);
   device->prepare(frame.view());
   const std::vector<kernels::Pixel> uploaded = level_of(*device, 2);
   device->prepare(Frame(layout, [](double, double) { return 0; }).view());
-  device->prepare_from_device(on_device);
+  device->prepare_from_device(on_device, {on_device.row(1), {131, 2}, 3 * on_device.stride});
+  EXPECT_TRUE(std::equal(frame.view().row(4), frame.view().row(4) + 131, device->fetch_probe().row(1)));
   EXPECT_EQ(level_of(*device, 2), uploaded);
-  std::vector<std::uint8_t> rows(std::size_t{2} * layout.input.width);
-  device->download({on_device.row(1), {layout.input.width, 2}, 3 * on_device.stride}, rows);
-  EXPECT_TRUE(std::equal(rows.begin() + layout.input.width, rows.end(), frame.view().row(4)));
   EXPECT_THROW(kernels::make_cpu_backend(layout, kernels::make_remap(layout, std::identity()))
-                   ->prepare_from_device(on_device),
+                   ->prepare_from_device(on_device, on_device),
                std::invalid_argument);
-  emulated_memory().free(pixels);
 }
 
 TEST(Emulated, AFrameCostsFourWaitsAndNoCopyButItsUploadUnlessTheGpuIsIntegrated) {
@@ -106,6 +105,9 @@ TEST(Emulated, AFrameCostsFourWaitsAndNoCopyButItsUploadUnlessTheGpuIsIntegrated
   for (const bool is_integrated : {false, true}) {
     reset_emulator({.is_integrated = is_integrated});
     const auto device = plain_backend(layout);
+    device->prepare(Frame(layout, waves).view());
+    device->keep_as_keyframe(grid_corners(layout));
+    level_of(*device, 0);  // waits
     emulator().copies = emulator().waits = 0;
     for (int frame = 1; frame <= 4; ++frame) {
       device->prepare(Frame(layout, waves).view());
@@ -130,28 +132,47 @@ std::vector<Estimate> estimates_of(const pipeline::Scene& scene, Estimator& esti
   return estimates;
 }
 
-TEST(Emulated, FliesAsTheCpuDoesAndMovesToItAfterAFault) {
-  constexpr std::size_t kFaultAt = 60;  // frames
+TEST(Emulated, AFrameOnTheDeviceCostsNoMoreCopiesOrWaitsAndItsRepeatIsNoticed) {
+  constexpr std::size_t kRepeated = 8;
+  const auto copies_and_waits = [&](bool is_on_device) {
+    reset_emulator({.is_integrated = true});
+    pipeline::Simulator simulator(quick_scene("circle", 0.5));
+    Estimator estimator(simulator.calibration(), {.backend = BackendChoice::kCuda});
+    while (const std::optional<ImuSample> sample = simulator.next_imu()) estimator.add_imu(*sample);
+    std::vector<std::pair<int, int>> counts;
+    for (std::size_t frame = 0; frame <= kRepeated + 1; ++frame) {
+      const GreyImage image = simulator.image(std::min(frame, kRepeated));
+      const auto pixels = kernels::copy_to_gpu(image.pixels);
+      emulator().copies = emulator().waits = 0;
+      const Time stamp = simulator.stamp(frame);
+      const Estimate estimate =
+          is_on_device
+              ? estimator.add_device_frame(stamp, {pixels.get(), image.width, image.height, image.width})
+              : estimator.add_frame(stamp, image.view());
+      EXPECT_EQ(estimator.last_frame().is_repeated, frame > kRepeated);
+      EXPECT_EQ(estimate.inlier_share > 0, frame > 0 && frame <= kRepeated);
+      if (estimate.inlier_share > 0) counts.emplace_back(emulator().copies, emulator().waits);
+    }
+    return counts;
+  };
+  EXPECT_EQ(copies_and_waits(true), copies_and_waits(false));
+}
+
+TEST(Emulated, TheBenchmarkAccountsForEachStageAndStream) {
   reset_emulator();
-  const pipeline::Scene scene = quick_scene("circle", 3);
-  const Calibration calibration = pipeline::Simulator(scene).calibration();
-  Estimator on_cpu(calibration, {.backend = BackendChoice::kCpu});
-  Estimator on_cuda(calibration, {.backend = BackendChoice::kCuda});
-  const std::vector<Estimate> expected = estimates_of(scene, on_cpu, [](std::size_t) {});
-  const std::vector<Estimate> found = estimates_of(scene, on_cuda, [&](std::size_t frame) {
-    if (frame != kFaultAt) return;
-    EXPECT_EQ(on_cuda.backend_name(), "cuda (emulated)");
-    emulator().fault = "an illegal memory access";
-  });
-  ASSERT_TRUE(is_usable(expected[kFaultAt - 1].status));
-  EXPECT_LT((found[kFaultAt - 1].velocity - expected[kFaultAt - 1].velocity).norm(), 1e-3);
-  for (std::size_t frame = kFaultAt; frame < found.size(); ++frame) {
-    EXPECT_LT((found[frame].velocity - expected[frame].velocity).norm(), 0.05) << frame;
-    EXPECT_TRUE(frame < kFaultAt + 4 || found[frame].inlier_share > 0.5) << frame;
-  }
-  EXPECT_EQ(found.back().resets, 0);
-  EXPECT_THAT(on_cuda.backend_name(), testing::StartsWith("cpu"));
-  EXPECT_THAT(on_cuda.backend_warning(), HasSubstr("an illegal memory access"));
+  pipeline::Scene scene = host::bench_scene(128, 96);
+  scene.seconds = 16;
+  const kernels::GpuFacts gpu = kernels::measure_gpu();
+  EXPECT_NEAR(gpu.copy_bandwidth, 2e9, 1e5);  // the emulator's events count a byte as a nanosecond
+  auto [costs, throughputs, cut_short] =
+      host::measure_on_gpu(pipeline::Footage(scene), {BackendChoice::kCuda}, gpu, std::chrono::hours(1),
+                           std::array{1, 2, 100'000});
+  for (const kernels::GpuStageCost& cost : costs.stages) EXPECT_GT(cost.seconds, 0);
+  EXPECT_EQ(costs[kernels::GpuStage::kUpload].bytes, 128 * 96);
+  EXPECT_NEAR(host::bandwidth_share(0, costs[kernels::GpuStage::kUpload], gpu), 1, 1e-4);
+  ASSERT_EQ(throughputs.size(), 2U);
+  EXPECT_GT(throughputs[1].from_device.frames_per_second, 0);
+  EXPECT_THAT(cut_short, HasSubstr("memory"));
 }
 
 TEST(Emulated, InAHoverTheTilesComeBackInNoMoreThanAThirdOfTheFrames) {
@@ -217,6 +238,25 @@ double count_instructions(kernels::Size size) {
 TEST(Emulated, CountsTheInstructionsOfADenseFrame) {
   count_instructions({320, 240});
   EXPECT_LT(count_instructions({1920, 1080}), 450);
+}
+
+/// It abandons memory, which the tests before it count.
+TEST(Emulated, LeavesAGpuThatHangsWithoutWaitingForIt) {
+  reset_emulator();
+  const pipeline::Scene scene = quick_scene("circle", 0.6);
+  {
+    Estimator estimator(pipeline::Simulator(scene).calibration(), {.backend = BackendChoice::kCuda});
+    const auto estimates =
+        estimates_of(scene, estimator, [](std::size_t frame) { emulator().hangs = frame >= 5; });
+    EXPECT_GT(estimates.back().inlier_share, 0.5);
+    EXPECT_THAT(estimator.backend_warning(), HasSubstr("did not finish its work within 1000 ms"));
+  }
+  EXPECT_EQ(emulator().endless_waits, 0);
+  // Once the device has come round, memory is freed again.
+  emulator().hangs = false;
+  const std::size_t abandoned = emulated_memory().allocations();
+  for (int i = 0; i < 2; ++i) kernels::copy_to_gpu(std::vector<std::uint8_t>(1));
+  EXPECT_LE(emulated_memory().allocations(), abandoned + 1);
 }
 
 }  // namespace

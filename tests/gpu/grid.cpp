@@ -132,7 +132,7 @@ class Warp {
       place =
           memories.shared.access(static_cast<std::uint32_t>(address), bytes, first_thread_ + lane, is_store);
     } else if (instruction.variant == 'g') {
-      place = memories.global->find(address, bytes);
+      place = memories.global->access(address, bytes, is_store);
     } else if (!is_store && address < parameters.size() && address + bytes <= parameters.size()) {
       place = &parameters[address];
     }

@@ -5,10 +5,11 @@
 
 namespace nadir::test::ptx {
 
-void* GlobalMemory::allocate(std::size_t bytes) {
+void* GlobalMemory::allocate(std::size_t bytes, bool is_page_locked) {
   Line garbage{};
   garbage.bytes.fill(std::byte{0xCD});
-  Block block{std::vector<Line>(bytes / sizeof(Line) + 1, garbage), bytes};
+  Block block{std::vector<Line>(bytes / sizeof(Line) + 1, garbage),
+              std::vector<std::uint8_t>(bytes, is_page_locked ? 1 : 0)};
   void* start = block.lines.data();
   blocks_[std::bit_cast<std::uint64_t>(start)] = std::move(block);
   return start;
@@ -16,14 +17,19 @@ void* GlobalMemory::allocate(std::size_t bytes) {
 
 bool GlobalMemory::free(const void* start) { return blocks_.erase(std::bit_cast<std::uint64_t>(start)) > 0; }
 
-std::byte* GlobalMemory::find(std::uint64_t address, std::size_t bytes) {
+std::byte* GlobalMemory::access(std::uint64_t address, std::size_t bytes, bool is_write) {
+  constexpr auto kOutside = "an address out of bounds";
   auto block = blocks_.upper_bound(address);
-  if (block == blocks_.begin()) return nullptr;
+  if (block == blocks_.begin()) throw std::runtime_error(kOutside);
   --block;
+  const std::span all = block->second.is_written;
   const std::uint64_t offset = address - block->first;
-  return offset < block->second.bytes && bytes <= block->second.bytes - offset
-             ? std::bit_cast<std::byte*>(address)
-             : nullptr;
+  if (offset >= all.size() || bytes > all.size() - offset) throw std::runtime_error(kOutside);
+  for (std::uint8_t& is_written : all.subspan(offset, bytes)) {
+    if (is_write) is_written = 1;
+    if (is_written == 0) throw std::runtime_error("a read of what was never written");
+  }
+  return std::bit_cast<std::byte*>(address);
 }
 
 SharedMemory::SharedMemory(std::span<const Kernel::Span> variables)

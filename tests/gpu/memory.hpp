@@ -12,12 +12,13 @@ namespace nadir::test::ptx {
 /// The device's and the page-locked allocations. They begin filled with garbage.
 class GlobalMemory {
  public:
-  void* allocate(std::size_t bytes);
+  void* allocate(std::size_t bytes, bool is_page_locked);
   /// Returns false for an address that was not allocated.
   bool free(const void* start);
   [[nodiscard]] std::size_t allocations() const { return blocks_.size(); }
-  /// Null unless all those bytes lie in one allocation.
-  [[nodiscard]] std::byte* find(std::uint64_t address, std::size_t bytes);
+  /// All those bytes must lie in one allocation, and the device's must have been written before they are
+  /// read.
+  [[nodiscard]] std::byte* access(std::uint64_t address, std::size_t bytes, bool is_write);
 
  private:
   struct alignas(256) Line {
@@ -25,7 +26,7 @@ class GlobalMemory {
   };
   struct Block {
     std::vector<Line> lines;
-    std::size_t bytes = 0;
+    std::vector<std::uint8_t> is_written;  // for each byte
   };
 
   std::map<std::uint64_t, Block> blocks_;

@@ -3,6 +3,8 @@
 #include <bit>
 #include <cstring>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -12,6 +14,10 @@
 // NOLINTBEGIN(readability-identifier-naming): the runtime leaves these to be defined, and names them.
 struct CUstream_st {
   std::vector<std::function<void()>> work;
+  bool is_due = false;  // its work is done at the next query
+};
+struct CUevent_st {
+  std::optional<std::uint64_t> tick;
 };
 struct CUgraph_st : CUstream_st {};
 struct CUgraphExec_st : CUstream_st {};
@@ -27,6 +33,11 @@ struct Runtime {
   std::map<const void*, std::string> symbols;
   std::map<const void*, ptx::Kernel> kernels;
   CUstream_st default_stream;
+  std::uint64_t ticks = 0;  // the events' clock: an instruction or a copied byte
+  std::recursive_mutex mutex;
+};
+
+struct ThreadState {
   cudaStream_t capturing = nullptr;
   std::unique_ptr<CUgraph_st> capture;
   struct {
@@ -36,6 +47,11 @@ struct Runtime {
   } configuration;
 };
 
+ThreadState& this_thread() {
+  thread_local ThreadState state;
+  return state;
+}
+
 Runtime& runtime() {
   static Runtime instance;
   return instance;
@@ -44,6 +60,7 @@ Runtime& runtime() {
 /// Does `work` unless there has been a fault, and makes its exception one.
 template <typename Work>
 cudaError_t attempt(const Work& work) {
+  const std::scoped_lock lock(runtime().mutex);
   try {
     if (emulator().fault.empty()) work();
   } catch (const std::runtime_error& fault) {
@@ -57,13 +74,13 @@ cudaError_t status() {
 }
 
 void forbid_in_capture(const char* what) {
-  if (runtime().capture) throw std::runtime_error(std::string(what) + " while a graph is captured");
+  if (this_thread().capture) throw std::runtime_error(std::string(what) + " while a graph is captured");
 }
 
 void enqueue(cudaStream_t stream, std::function<void()> work) {
-  if (stream != runtime().capturing) forbid_in_capture("another stream is used");
+  if (stream != this_thread().capturing) forbid_in_capture("another stream is used");
   CUstream_st* queue = stream == nullptr ? &runtime().default_stream : stream;
-  (runtime().capture ? *runtime().capture : *queue).work.push_back(std::move(work));
+  (this_thread().capture ? *this_thread().capture : *queue).work.push_back(std::move(work));
 }
 
 const ptx::Kernel& kernel_at(const void* function) {
@@ -75,11 +92,12 @@ const ptx::Kernel& kernel_at(const void* function) {
   return runtime().kernels.at(function);
 }
 
-cudaError_t allocate(void** start, std::size_t bytes) {
+cudaError_t allocate(void** start, std::size_t bytes, bool is_page_locked) {
+  const std::scoped_lock lock(runtime().mutex);
   if (emulator().allocations_left-- <= 0) return cudaErrorMemoryAllocation;
   return attempt([&] {
     forbid_in_capture("an allocation");
-    *start = emulated_memory().allocate(bytes);
+    *start = emulated_memory().allocate(bytes, is_page_locked);
   });
 }
 
@@ -131,20 +149,23 @@ cudaError_t cudaLaunchKernel(const void* function, dim3 blocks, dim3 threads, vo
       std::memcpy(&launch.parameters[start], *arguments++, bytes);
     }
     enqueue(stream, [=]() mutable {
-      emulator().instructions[runtime().symbols.at(function)] += ptx::run_grid(launch, emulated_memory());
+      const std::uint64_t count = ptx::run_grid(launch, emulated_memory());
+      emulator().instructions[runtime().symbols.at(function)] += count;
+      runtime().ticks += count;
     });
   });
 }
 
 // What nvcc makes of <<<>>>.
 unsigned __cudaPushCallConfiguration(dim3 blocks, dim3 threads, std::size_t, cudaStream_t stream) {
-  runtime().configuration = {blocks, threads, stream};
+  this_thread().configuration = {blocks, threads, stream};
   return 0;
 }
 cudaError_t __cudaPopCallConfiguration(dim3* blocks, dim3* threads, std::size_t* shared,
                                        cudaStream_t* stream) {
-  std::tie(*blocks, *threads, *shared, *stream) = std::tuple(
-      runtime().configuration.blocks, runtime().configuration.threads, 0, runtime().configuration.stream);
+  std::tie(*blocks, *threads, *shared, *stream) =
+      std::tuple(this_thread().configuration.blocks, this_thread().configuration.threads, 0,
+                 this_thread().configuration.stream);
   return cudaSuccess;
 }
 cudaError_t __cudaGetKernel(const void** kernel, const void* function) {
@@ -156,52 +177,95 @@ cudaError_t __cudaLaunchKernel(const void* kernel, dim3 blocks, dim3 threads, vo
   return cudaLaunchKernel(kernel, blocks, threads, arguments, shared, stream);
 }
 
-cudaError_t cudaMalloc(void** start, std::size_t bytes) { return allocate(start, bytes); }
-cudaError_t cudaMallocHost(void** start, std::size_t bytes) { return allocate(start, bytes); }
+cudaError_t cudaMalloc(void** start, std::size_t bytes) { return allocate(start, bytes, false); }
+cudaError_t cudaMallocHost(void** start, std::size_t bytes) { return allocate(start, bytes, true); }
 cudaError_t cudaFree(void* start) {
+  const std::scoped_lock lock(runtime().mutex);
+  emulator().endless_waits += emulator().hangs ? 1 : 0;
   return start == nullptr || emulated_memory().free(start) ? status() : cudaErrorInvalidValue;
 }
 cudaError_t cudaFreeHost(void* start) { return cudaFree(start); }
 
-cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind,
-                            cudaStream_t stream) {
+// Memory that is not page-locked counts as out of bounds, since the real copy would wait for it.
+cudaError_t cudaMemcpy2DAsync(void* to, std::size_t to_pitch, const void* from, std::size_t from_pitch,
+                              std::size_t bytes, std::size_t rows, cudaMemcpyKind, cudaStream_t stream) {
   return attempt([&] {
     enqueue(stream, [=] {
-      for (const auto address : {std::bit_cast<std::uint64_t>(to), std::bit_cast<std::uint64_t>(from)}) {
-        if (emulated_memory().find(address, 1) != emulated_memory().find(address, bytes))
-          throw std::runtime_error("a copy out of bounds");
+      for (std::size_t row = 0; row < rows; ++row) {
+        std::memcpy(
+            emulated_memory().access(std::bit_cast<std::uint64_t>(to) + row * to_pitch, bytes, true),
+            emulated_memory().access(std::bit_cast<std::uint64_t>(from) + row * from_pitch, bytes, false),
+            bytes);
       }
       ++emulator().copies;
-      std::memcpy(to, from, bytes);
+      runtime().ticks += rows * bytes;
     });
   });
 }
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream) {
+  return cudaMemcpy2DAsync(to, 0, from, 0, bytes, 1, kind, stream);
+}
 
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned) {
-  return attempt([&] { *stream = new CUstream_st; });
+cudaError_t cudaDeviceGetStreamPriorityRange(int* lowest, int* highest) {
+  *lowest = 0;
+  *highest = Emulator::kHighestPriority;
+  return status();
+}
+cudaError_t cudaStreamCreateWithPriority(cudaStream_t* stream, unsigned, int priority) {
+  return attempt([&] {
+    emulator().priority = priority;
+    *stream = new CUstream_st;
+  });
 }
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   delete stream;
   return status();
 }
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  return attempt([&] {
+// Thrust refers to it. It would spin a core, for as long as the device hangs.
+cudaError_t cudaStreamSynchronize(cudaStream_t) {
+  return attempt([] { throw std::runtime_error("a wait without a limit"); });
+}
+cudaError_t cudaStreamQuery(cudaStream_t stream) {
+  bool is_busy = false;
+  const cudaError_t result = attempt([&] {
     forbid_in_capture("a wait");
+    if (stream->work.empty() || emulator().skips_waits) return;
+    is_busy = emulator().hangs || !std::exchange(stream->is_due, !stream->is_due);
+    if (is_busy) return;
     ++emulator().waits;
-    if (emulator().skips_waits) return;
-    for (const auto& work : std::exchange((stream == nullptr ? runtime().default_stream : *stream).work, {}))
-      work();
+    for (const auto& work : std::exchange(stream->work, {})) work();
   });
+  return is_busy ? cudaErrorNotReady : result;
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t* event) {
+  return attempt([&] { *event = new CUevent_st; });
+}
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  delete event;
+  return status();
+}
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  return attempt([&] {
+    event->tick.reset();
+    enqueue(stream, [=] { event->tick = runtime().ticks; });
+  });
+}
+cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
+  if (!start->tick || !end->tick) return cudaErrorNotReady;
+  *milliseconds = 1e-6F * static_cast<float>(*end->tick - *start->tick);
+  return status();
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
   return attempt([&] {
-    runtime().capturing = stream;
-    runtime().capture = std::make_unique<CUgraph_st>();
+    this_thread().capturing = stream;
+    this_thread().capture = std::make_unique<CUgraph_st>();
   });
 }
 cudaError_t cudaStreamEndCapture(cudaStream_t, cudaGraph_t* graph) {
-  std::unique_ptr<CUgraph_st> capture = std::move(runtime().capture);
+  std::unique_ptr<CUgraph_st> capture = std::move(this_thread().capture);
   return attempt([&] { *graph = capture.release(); });
 }
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* made, cudaGraph_t graph, unsigned long long) {
@@ -230,7 +294,12 @@ cudaError_t cudaGetDevice(int* device) {
 cudaError_t cudaSetDevice(int) { return status(); }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int) {
   *properties = {.name = "emulated"};
+  properties->l2CacheSize = 1 << 16;
   properties->integrated = emulator().is_integrated ? 1 : 0;
+  return status();
+}
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  *free = *total = std::size_t{1} << 30U;
   return status();
 }
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void*) {

@@ -125,6 +125,32 @@ TEST_F(Program, AFailedRunLeavesTheOldOutputWhole) {
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path()), {}), 4);  // with flight, out and err
 }
 
+TEST_F(Program, RunsManyRecordingsAsItRunsEachAndGoesOnPastABadOne) {
+  ASSERT_EQ(nadir("simulate circle a/flight --seconds 3"), 0);
+  ASSERT_EQ(nadir("simulate eight b/flight --seconds 1"), 0);
+  ASSERT_EQ(nadir("run a/flight --json one.json"), 0);
+  const std::string rows = read("out");
+  EXPECT_THAT(read("one.json"), testing::ContainsRegex("\"failed\": 0,.*\"frames\": 90,.*\"velocity\": 0.0"));
+
+  EXPECT_EQ(nadir("run missing a/flight/mav0/ b/flight --out rows --tum rows --json rows/all.json"), 2);
+  EXPECT_EQ(read("rows/a-flight.csv"), rows);
+  EXPECT_EQ(std::ranges::count(read("rows/b-flight.csv"), '\n'), 31);
+  EXPECT_NE(read("rows/a-flight.tum"), "");
+  EXPECT_THAT(read("err"),
+              testing::ContainsRegex("error: missing: .*2 of 3 recordings estimated: 120 frames"));
+  EXPECT_THAT(read("rows/all.json"),
+              testing::ContainsRegex("\"failed\": 1,.*no such folder.*rows/b-flight.csv"));
+
+  ASSERT_EQ(nadir("run a/flight --out rows"), 0);
+  EXPECT_EQ(read("rows/flight.csv"), rows);
+  EXPECT_THAT(error_of("run a/flight b/flight"), HasSubstr("need --out"));
+  EXPECT_THAT(error_of("run a/flight ./a/flight/ --out rows"), HasSubstr("named twice"));
+  EXPECT_THAT(error_of("run a/flight b/flight --out one.json"), HasSubstr("cannot be the folder"));
+  EXPECT_THAT(error_of("run a/flight b/flight --out rows --json b/flight/truth.csv"),
+              HasSubstr("is within the recording"));
+  EXPECT_THAT(error_of("run a/flight --json a/flight/truth.csv"), HasSubstr("is part of the recording"));
+}
+
 TEST_F(Program, AppendsToItsOwnStandardOutput) {
   simulate(1);
   write("log", "earlier\n");

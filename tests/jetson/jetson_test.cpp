@@ -108,7 +108,9 @@ TEST(Nvmm, MapsABufferOnceAndShowsEachFrameWhereItLies) {
 TEST(Nvmm, StaysOnTheHostIfEglFailsAndRefusesWhatItCannotMap) {
   for (const char* failing : {"image", "register"}) {
     const GstPointer<GstSample> sample = nvmm_sample(failing);
-    for (int i = 0; i < 2; ++i) EXPECT_FALSE(GreyConverter(true).convert(*sample)->frame().is_on_device);
+    GreyConverter converter(true);
+    for (int i = 0; i < 2; ++i) EXPECT_FALSE(converter.convert(*sample)->frame().is_on_device);
+    EXPECT_THAT(converter.fallback(), HasSubstr("EGL"));
     EXPECT_EQ(std::ranges::count(board().calls, failing), 1);
   }
   EXPECT_THROW(GreyConverter().convert(*nvmm_sample("map")), NvmmError);
@@ -127,8 +129,10 @@ TEST(CudaImgproc, KeepsOffTheDefaultStreamAndIsLeftAfterAFault) {
     EXPECT_EQ(image->copy().width, kWidth);
   }
   EXPECT_EQ(cv::cuda::device_waits, 0);
+  EXPECT_EQ(converter.fallback(), "");
   cv::cuda::has_fault = true;
   EXPECT_EQ(converter.convert(*mosaic)->frame().pixels.row(5)[5], 100);
+  EXPECT_THAT(converter.fallback(), HasSubstr("cudaimgproc has failed"));
   cv::cuda::has_fault = false;
 }
 

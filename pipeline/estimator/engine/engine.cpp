@@ -1,6 +1,7 @@
 #include "pipeline/estimator/engine/engine.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "pipeline/estimator/engine/backend_choice.hpp"
 
@@ -21,7 +22,6 @@ Engine::Engine(const Calibration& calibration, const Settings& settings,
       mask_(camera_, calibration.mask),
       backend_(make_backend(settings, camera_, workers_)),
       fusion_(calibration.mount, calibration.imu, calibration.timing),
-      probe_(GreyImage::black(calibration.camera.width, kProbeRows)),
       tracker_(parts()),
       bank_(*backend_, reported),
       points_(camera_.layout().grid.count()) {
@@ -52,10 +52,18 @@ Engine::Prediction Engine::predict(Time stamp) {
 }
 
 Engine::Measurement Engine::measure(const Prediction& prediction, bool has_image) {
-  if (!prediction.has_imu || !has_image) return {};
-  const Vector3 rate = fusion_.start_up().tracker().belief().flow.rate;
-  mask_.learn(*backend_, prediction.stamp, rate * fusion_.frame_seconds());
-  return {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
+  Measurement measurement;
+  if (prediction.has_imu && has_image) {
+    const Vector3 rate = fusion_.start_up().tracker().belief().flow.rate;
+    mask_.learn(*backend_, prediction.stamp, rate * fusion_.frame_seconds());
+    measurement = {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
+  }
+  if (!std::exchange(awaits_probe_, false)) return measurement;
+  // Only now, since the probe of a frame on the device has come back with the match, in the same wait.
+  const kernels::GreyView probe = backend_->fetch_probe();
+  const bool is_lost = probe.data == nullptr;
+  is_frozen_ = !is_lost && frozen_.repeats({probe.data, probe.size.width, probe.size.height, probe.stride});
+  return is_lost || is_frozen_ ? Measurement() : measurement;
 }
 
 Engine::Correction Engine::correct(const Prediction& prediction, const Measurement& measurement) {
@@ -116,12 +124,14 @@ Estimate Engine::report(const Prediction& prediction, const Correction& correcti
 
 bool Engine::prepare(const Frame& frame) {
   const GreyView rows = probe_rows(frame.pixels);
-  if (frame.is_on_device) backend_->download(for_kernels(rows), probe_.pixels);
-  is_frozen_ = frozen_.repeats(frame.is_on_device ? probe_.view() : rows);
-  if (is_frozen_) return false;
-  const kernels::GreyView pixels = for_kernels(frame.pixels);
-  frame.is_on_device ? backend_->prepare_from_device(pixels) : backend_->prepare(pixels);
-  return true;
+  if (frame.is_on_device) {
+    backend_->prepare_from_device(for_kernels(frame.pixels), for_kernels(rows));
+    awaits_probe_ = true;
+    return true;
+  }
+  is_frozen_ = frozen_.repeats(rows);
+  if (!is_frozen_) backend_->prepare(for_kernels(frame.pixels));
+  return !is_frozen_;
 }
 
 void Engine::correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step) {

@@ -52,7 +52,7 @@ class Engine {
   [[nodiscard]] Time imu_horizon(Time stamp) const { return fusion_.exposure_of(stamp); }
 
   // The parts of a step, in their order. A study may change what passes between them.
-  /// Hands the frame to the back end. Returns false if it is the last one again.
+  /// Hands the frame to the back end. Returns false if it is known to be the last one again.
   bool prepare(const Frame& frame);
   Prediction predict(Time stamp);
   Measurement measure(const Prediction& prediction, bool has_image);
@@ -72,6 +72,7 @@ class Engine {
   [[nodiscard]] std::span<const Tile> tiles() const { return tracker_.tiles().tiles(); }
   [[nodiscard]] const ObserverBank& bank() const { return bank_; }
   [[nodiscard]] const PointMap& points() const { return points_; }
+  kernels::Backend& backend() { return *backend_; }
   [[nodiscard]] const kernels::Backend& backend() const { return *backend_; }
 
  private:
@@ -92,7 +93,7 @@ class Engine {
   observers::Barometer barometer_;
   observers::Stillness stillness_;
   FrozenFrames frozen_;
-  GreyImage probe_;  // of a frame on the device
+  bool awaits_probe_ = false;  // of a frame on the device
   bool is_frozen_ = false;
   KeyframeTracker tracker_;
   ImageEvidence evidence_;

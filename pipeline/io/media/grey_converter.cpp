@@ -106,8 +106,11 @@ std::unique_ptr<HeldImage> GreyConverter::convert(GstSample& sample) {
     throw InputError("the source marks it as corrupt");
   const GstStructure* structure = gst_caps_get_structure(caps, 0);
   const std::string_view kind = gst_structure_get_name(structure);
-  if (gst_caps_features_contains(gst_caps_get_features(caps, 0), "memory:NVMM") != FALSE)
-    return map_nvmm(*buffer, to_device_);
+  if (gst_caps_features_contains(gst_caps_get_features(caps, 0), "memory:NVMM") != FALSE) {
+    std::unique_ptr<HeldImage> image = map_nvmm(*buffer, to_device_);
+    if (to_device_ && !image->frame().is_on_device) fallback_ = "EGL does not give CUDA the camera's buffers";
+    return image;
+  }
   if (kind == "image/jpeg") return std::make_unique<OwnedImage>(decode(*buffer));
   return kind == "video/x-bayer" ? convert_bayer(*buffer, *structure) : convert_raw(*buffer, *caps);
 }
@@ -153,8 +156,9 @@ std::unique_ptr<HeldImage> GreyConverter::convert_bayer(GstBuffer& buffer, const
 std::unique_ptr<HeldImage> GreyConverter::convert_on_device(GreyView pixels, PixelFormat format) {
   try {
     return device_ ? device_->convert(pixels, format) : nullptr;
-  } catch (const std::exception&) {
-    stay_on_host();  // the estimator meets the same fault, and tells of it
+  } catch (const std::exception& error) {
+    stay_on_host();
+    fallback_ = fmt::format("cudaimgproc has failed ({})", error.what());
     return nullptr;
   }
 }

@@ -2,6 +2,8 @@
 
 #include <gst/video/video.h>
 
+#include <string>
+
 #include "pipeline/io/media/device_converter.hpp"
 #include "pipeline/io/media/gstreamer.hpp"
 
@@ -19,6 +21,8 @@ class GreyConverter {
     to_device_ = false;
     device_.reset();
   }
+  /// Why frames that were meant to stay on the device have to be copied to it, or empty.
+  [[nodiscard]] const std::string& fallback() const { return fallback_; }
   /// Throws InputError for a sample that is corrupt or too short, and NvmmError.
   std::unique_ptr<HeldImage> convert(GstSample& sample);
 
@@ -30,6 +34,7 @@ class GreyConverter {
   GreyImage convert_colour(const GstVideoFrame& frame);
 
   bool to_device_;
+  std::string fallback_;
   std::unique_ptr<DeviceConverter> device_;
   GstVideoInfo colour_info_{};
   std::unique_ptr<GstVideoConverter, decltype(&gst_video_converter_free)> colour_{nullptr,

@@ -5,6 +5,7 @@
 #include "nadir/types.hpp"
 #include "pipeline/estimator/camera/frozen_frames.hpp"
 #include "pipeline/io/media/grey_converter.hpp"
+#include "pipeline/io/media/nvmm.hpp"
 #include "pipeline/live/camera/camera_pipeline.hpp"
 #include "pipeline/live/camera/frame_clock.hpp"
 #include "pipeline/live/clock.hpp"
@@ -72,6 +73,8 @@ class CameraSession {
       const GreyView view = image->frame().pixels;
       telemetry_->inform(fmt::format("the camera delivers {}x{}", view.width, view.height));
     }
+    if (!converter_.fallback().empty() && !std::exchange(has_told_of_copies_, true))
+      telemetry_->warn("the frames will be copied through the CPU, since " + converter_.fallback());
     is_frozen_ = frozen_.repeats(image->probe()) && !frozen_.is_blank();
     inbox_->add_frame({*stamp, delivery.arrival, std::move(image)});
     return !is_frozen_;
@@ -97,6 +100,7 @@ class CameraSession {
   FrozenFrames frozen_;
   bool is_frozen_ = false;
   bool has_delivered_ = false;
+  bool has_told_of_copies_ = false;
 };
 
 }  // namespace
@@ -107,6 +111,9 @@ std::jthread start_camera(const CameraDescription& description, Inbox& inbox, Te
     // That element connects to its daemon once in a process's life, so only a new process finds a new daemon.
     const bool is_argus = description.source.find("nvarguscamerasrc") != std::string::npos;
     bool copies = description.without_copy.empty();
+    if (is_argus && !can_map_nvmm())
+      telemetry.warn(
+          "the frames will be copied out of NVMM, since this build lacks JetPack's multimedia API");
     int failures = 0;  // in a row
     do {
       if (is_argus && failures == kMostArgusFailures)

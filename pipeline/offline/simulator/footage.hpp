@@ -16,6 +16,8 @@ class Footage {
 
   [[nodiscard]] const Calibration& calibration() const { return calibration_; }
   [[nodiscard]] std::size_t size() const { return stamps_.size(); }
+  /// After so many frames the images repeat.
+  [[nodiscard]] std::size_t lap() const { return images_.size(); }
   [[nodiscard]] const GreyImage& image(std::size_t frame) const { return images_[frame % images_.size()]; }
   [[nodiscard]] Time stamp(std::size_t frame) const { return stamps_[frame]; }
   /// Those that come between the frame before and this one.
