@@ -31,7 +31,8 @@ set_target_properties(${programs} PROPERTIES INSTALL_RPATH $ORIGIN/../lib LINK_O
 set(kit COMPONENT gpu-kit EXCLUDE_FROM_ALL)
 install(TARGETS ${programs} RUNTIME_DEPENDENCY_SET libraries RUNTIME DESTINATION bin ${kit})
 # The C and C++ runtimes and the driver are the other machine's.
-install(RUNTIME_DEPENDENCY_SET libraries LIBRARY DESTINATION lib ${kit}
-  PRE_EXCLUDE_REGEXES "^ld-linux" "^lib(c|m|dl|rt|pthread|resolv|gcc_s|stdc\\+\\+|cuda)\\.so")
+install(RUNTIME_DEPENDENCY_SET libraries
+  PRE_EXCLUDE_REGEXES "^ld-linux" "^lib(c|m|dl|rt|pthread|resolv|gcc_s|stdc[+][+]|cuda)[.]so"
+  LIBRARY DESTINATION lib ${kit})
 install(PROGRAMS bench/gpu/check DESTINATION . ${kit})
 install(FILES bench/gpu/torch_baseline.py NOTICES.txt DESTINATION . ${kit})
