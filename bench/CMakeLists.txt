@@ -15,6 +15,11 @@ nadir_sources(nadir_trials
 target_link_libraries(nadir_trials PUBLIC nadir_pipeline)
 nadir_use_precompiled(nadir_trials)
 
+# Preloaded into the service, by `fly` and by the tests.
+add_library(stepped_clock MODULE "${PROJECT_SOURCE_DIR}/tests/live/stepped_clock.cpp")
+set_target_properties(stepped_clock PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_link_libraries(stepped_clock PRIVATE nadir_options ${CMAKE_DL_LIBS})
+
 add_executable(fly)
 nadir_sources(fly OPTIMISE -Og
   sitl/ardupilot.cpp
@@ -22,12 +27,15 @@ nadir_sources(fly OPTIMISE -Og
   sitl/companion.cpp
   sitl/flight.cpp
   sitl/main.cpp
+  sitl/mission.cpp
   sitl/px4.cpp
+  sitl/reckoning.cpp
   sitl/socket.cpp
-  sitl/station.cpp)
-target_link_libraries(fly PRIVATE nadir_trials nadir_host CLI11::CLI11 fmt::fmt)
-target_compile_definitions(fly PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")
-add_dependencies(fly nadir)
+  sitl/station.cpp
+  sitl/stepped_clock.cpp)
+target_link_libraries(fly PRIVATE nadir_trials nadir_host CLI11::CLI11 fmt::fmt yaml-cpp::yaml-cpp)
+target_compile_definitions(fly PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>" NADIR_STEPPED_CLOCK="$<TARGET_FILE:stepped_clock>")
+add_dependencies(fly nadir stepped_clock)
 nadir_use_precompiled(fly)
 if(NOT NADIR_BENCHMARKS)
   return()

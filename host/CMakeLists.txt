@@ -40,11 +40,15 @@ nadir_sources(nadir_host OPTIMISE -Og
 nadir_sources(nadir_host OPTIMISE -Og
   service/live_demo.cpp
   calibrate/live_calibration.cpp
+  service/restart_file.cpp
   service/sensors.cpp
   service/serve.cpp
   service/systemd.cpp
   mavlink/aid_stream.cpp
+  mavlink/autopilot_stream.cpp
   mavlink/codec.cpp
+  mavlink/gps_handover.cpp
+  mavlink/gps_watch.cpp
   mavlink/ground_reference.cpp
   mavlink/hub.cpp
   mavlink/imu_stream.cpp

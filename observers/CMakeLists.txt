@@ -13,8 +13,11 @@ nadir_sources(nadir_observers
   fusion/lifecycle.cpp
   fusion/imu_inflation.cpp
   fusion/fusion.cpp
+  fusion/drift.cpp
   fusion/fault_detector.cpp
+  fusion/felt_motion.cpp
   fusion/forecast.cpp
+  fusion/fusion_checkpoint.cpp
   fusion/fusion_report.cpp
   fusion/fusion_supervision.cpp
   fusion/output_predictor.cpp

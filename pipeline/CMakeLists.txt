@@ -6,13 +6,16 @@ nadir_sources(nadir_estimator
   estimator/engine/observer_bank.cpp
   estimator/engine/point_map.cpp
   estimator/tracking/fixed_parts.cpp
+  estimator/tracking/image_cells.cpp
   estimator/tracking/keyframe_tracker.cpp
+  estimator/tracking/moving_parts.cpp
   estimator/tracking/nearest_points.cpp
   estimator/tracking/photometric_driver.cpp
   estimator/tracking/tile_mask.cpp
   estimator/tracking/tile_matcher.cpp
   estimator/tracking/tile_set.cpp
   estimator/camera/camera.cpp
+  estimator/camera/frozen_frames.cpp
   estimator/camera/working_camera.cpp
   estimator/estimator.cpp
   estimator/watched_engine.cpp
@@ -81,6 +84,7 @@ endif()
 add_library(nadir_pipeline STATIC)
 nadir_sources(nadir_pipeline OPTIMISE -O1
   offline/recording/aid_files.cpp
+  offline/recording/checkpoint_file.cpp
   offline/recording/estimate_csv.cpp
   offline/recording/frames.cpp
   offline/recording/imu_table.cpp

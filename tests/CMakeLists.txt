@@ -99,14 +99,18 @@ add_dependencies(nadir_test_python nadir_python)
 add_dependencies(test_host nadir)
 add_custom_target(nadir_test_tools ALL DEPENDS nadir_test_python)
 
-# Whole flights in real time, for which NADIR_ARDUPILOT or NADIR_PX4 in the environment names a simulator.
+# Whole flights, for which NADIR_ARDUPILOT or NADIR_PX4 in the environment names a simulator.
 foreach(firmware ardupilot px4)
   string(TOUPPER NADIR_${firmware} variable)
-  foreach(output odometry flow)
-    add_test(NAME simulator.${firmware}.${output} COMMAND sh -c
-      "test -n \"$${variable}\" || exit 77; \"$0\" ${firmware} \"$${variable}\" \"$(mktemp -d)\" --output ${output}"
-      "$<TARGET_FILE:fly>")
-    set_tests_properties(simulator.${firmware}.${output} PROPERTIES SKIP_RETURN_CODE 77 RUN_SERIAL ON)
+  foreach(flight odometry flow gps-lost restart blind)
+    set(options --mission "${PROJECT_SOURCE_DIR}/bench/sitl/missions/${flight}.yaml")
+    if(flight MATCHES "odometry|flow")
+      set(options --output ${flight})
+    endif()
+    add_test(NAME simulator.${firmware}.${flight} COMMAND sh -c
+      "test -n \"$${variable}\" || exit 77; \"$0\" ${firmware} \"$${variable}\" \"$(mktemp -d)\" \"$@\""
+      "$<TARGET_FILE:fly>" ${options})
+    set_tests_properties(simulator.${firmware}.${flight} PROPERTIES SKIP_RETURN_CODE 77 RUN_SERIAL ON)
   endforeach()
 endforeach()
 
@@ -116,9 +120,6 @@ set_tests_properties(files PROPERTIES ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:n
 
 # The service against pymavlink and Chromium, on a clock that the tests step. It mostly waits, so it starts first.
 if(NOT NADIR_SANITIZE)
-  add_library(stepped_clock MODULE live/stepped_clock.cpp)
-  set_target_properties(stepped_clock PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-  target_link_libraries(stepped_clock PRIVATE nadir_options ${CMAKE_DL_LIBS})
   add_test(NAME service COMMAND "${NADIR_PYTHON}" -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/live")
   set_tests_properties(service PROPERTIES COST 1000
     ENVIRONMENT "NADIR_PROGRAM=$<TARGET_FILE:nadir>;NADIR_STEPPED_CLOCK=$<TARGET_FILE:stepped_clock>")

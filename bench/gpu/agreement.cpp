@@ -22,6 +22,9 @@ struct SideBySide {
   void add_pressure(const PressureSample& sample) {
     for (Estimator& estimator : estimators) estimator.add_pressure(sample);
   }
+  void add_landed(const LandedSample& sample) {
+    for (Estimator& estimator : estimators) estimator.add_landed(sample);
+  }
 };
 
 }  // namespace

@@ -37,6 +37,7 @@ class Quadcopter {
 
   /// `seconds` must be about a millisecond, for the feet's sake.
   void step(const Throttles& throttles, double seconds);
+  void set_wind(double wind) { wind_ = wind; }
   [[nodiscard]] const State& state() const { return state_; }
 
   /// The throttle at which a rotor gives that thrust, m/s^2.

@@ -6,6 +6,7 @@
 
 #include "bench/sitl/autopilot.hpp"
 #include "bench/sitl/child.hpp"
+#include "bench/sitl/station.hpp"
 #include "pipeline/io/files/output_file.hpp"
 
 namespace nadir::bench {
@@ -15,16 +16,17 @@ constexpr int kPhysicsPort = 9002;
 /// s. Three to each of its control loops; it cuts a step down to whole microseconds.
 constexpr double kStep = 833.001e-6;
 
-/// What any vehicle would have been given before Nadir came aboard, and no GPS.
+/// What any vehicle would have been given before Nadir came aboard.
 constexpr auto kAirframe =
     "FRAME_CLASS 1\nFRAME_TYPE 1\nMOT_THST_HOVER 0.39\nATC_RAT_YAW_P 0.3\nATC_RAT_YAW_I 0.03\n"
     "COMPASS_OFS_X 5\nCOMPASS_OFS_Y 13\nCOMPASS_OFS_Z -18\nINS_ACCOFFS_X 0.001\nINS_ACCSCAL_X 1.001\n"
     "INS_ACC2OFFS_X 0.001\nINS_ACC2SCAL_X 1.001\nSIM_BARO_RND 0.1\nFLTMODE_CH 0\nTERRAIN_ENABLE 0\n"
-    "SERIAL2_PROTOCOL 2\nSERIAL2_BAUD 921\nGPS1_TYPE 0\nSIM_GPS1_ENABLE 0\n";
+    "SERIAL2_PROTOCOL 2\nSERIAL2_BAUD 921\nRTL_ALT 0\n";
 
 std::vector<std::string> command_for(const std::filesystem::path& binary, const std::filesystem::path& folder,
                                      host::Use use) {
   std::string parameters = kAirframe;
+  if (use != host::Use::kBesideGps) parameters += "GPS1_TYPE 0\nSIM_GPS1_ENABLE 0\n";
   for (const host::Parameter& parameter : parameters_for(host::Firmware::kArduPilot, use))
     parameters += fmt::format("{} {:g}\n", parameter.name, parameter.value);
   pipeline::write_file(folder / "boot.parm", parameters);
@@ -34,7 +36,7 @@ std::vector<std::string> command_for(const std::filesystem::path& binary, const 
           "--model",
           "JSON:127.0.0.1",
           "--speedup",
-          "4",
+          "20",
           "--wipe",
           "--defaults",
           "boot.parm",
@@ -58,8 +60,12 @@ class ArduPilot final : public Autopilot {
       : child_(command_for(binary, folder, use), folder / "autopilot.log") {}
 
   [[nodiscard]] Manners manners() const override {
-    return {kStep, 200, 5, 2, 0, true};
-  }  // Loiter and AltHold
+    return {kStep, 200, 5, 2, 0, true, 6, true};  // Loiter, AltHold and RTL
+  }
+  [[nodiscard]] int process() const override { return child_.id(); }
+  void set_gps(bool has_fix, Station& station) override {
+    station.set_parameter("SIM_GPS1_ENABLE", has_fix ? 1 : 0);
+  }
 
   Throttles exchange(double time, const Quadcopter::State& state, Payload& payload) override {
     const ImuSample imu = payload.imu(state, kStep);

@@ -9,6 +9,8 @@
 
 namespace nadir::bench {
 
+class Station;
+
 // PX4's defaults, which ArduPilot is given too.
 inline constexpr int kStationPort = 14550;
 inline constexpr int kCompanionPort = 14540;
@@ -18,7 +20,8 @@ inline constexpr double kHomeLatitude = 47.4;  // degrees
 inline constexpr double kHomeLongitude = 8.5;
 inline constexpr double kHomeAltitude = 400;  // m
 
-/// An autopilot's unmodified simulator, which takes its physics from us and has no GPS.
+/// An autopilot's unmodified simulator, which takes its physics from us. It has GPS only for the use
+/// `beside-gps`.
 class Autopilot {
  public:
   /// How it is flown.
@@ -30,6 +33,8 @@ class Autopilot {
     unsigned altitude_mode = 0;
     unsigned mode_shift = 0;
     bool needs_origin = false;
+    unsigned return_mode = 0;        ///< with any sub-mode in the second byte
+    bool waits_for_physics = false;  ///< `exchange` returns only once it has done the step's work
   };
 
   Autopilot() = default;
@@ -40,6 +45,9 @@ class Autopilot {
   virtual ~Autopilot() = default;
 
   [[nodiscard]] virtual Manners manners() const = 0;
+  [[nodiscard]] virtual int process() const = 0;
+  /// It may take the station to tell the simulator.
+  virtual void set_gps(bool has_fix, Station& station) = 0;
   /// Gives it the sensors after one step, which ended at `time` seconds. Throws std::runtime_error if it has
   /// stopped.
   virtual Throttles exchange(double time, const Quadcopter::State& state, Payload& payload) = 0;

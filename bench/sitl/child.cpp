@@ -28,7 +28,7 @@ Child::Child(std::vector<std::string> command, const std::filesystem::path& log,
              std::vector<std::string> variables)
     : log_(log) {
   const pipeline::Descriptor output(
-      open(log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));  // NOLINT(*-vararg)
+      open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0644));  // NOLINT(*-vararg)
   if (output.get() < 0)
     throw std::system_error(errno, std::generic_category(), "cannot write " + log.string());
   for (char* const* variable = environ; *variable != nullptr; ++variable) variables.emplace_back(*variable);
@@ -59,6 +59,8 @@ std::optional<int> Child::exit_status() {
     status_ = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   return status_;
 }
+
+void Child::kill_at_once() const { kill(id_, SIGKILL); }
 
 void Child::require_running() {
   if (const std::optional<int> status = exit_status())

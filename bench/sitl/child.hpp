@@ -25,6 +25,9 @@ class Child {
   std::optional<int> exit_status();
   /// Throws std::runtime_error, naming its log, if it has ended.
   void require_running();
+  [[nodiscard]] int id() const { return id_; }
+  /// As a crash would.
+  void kill_at_once() const;
 
  private:
   std::filesystem::path log_;

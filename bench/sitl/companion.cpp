@@ -8,7 +8,6 @@
 #include "pipeline/io/calibration/sensor_yaml.hpp"
 #include "pipeline/io/files/image_file.hpp"
 #include "pipeline/io/files/output_file.hpp"
-#include "pipeline/live/clock.hpp"
 
 namespace nadir::bench {
 namespace {
@@ -27,7 +26,8 @@ Companion::Companion(Setup setup, const Payload& payload)
     : setup_(std::move(setup)),
       payload_(&payload),
       estimates_(Socket::udp(kEstimatePort), 0, 0),
-      camera_([this](const std::stop_token& stop) { send_frames(stop); }) {
+      camera_(Socket::udp(0, kCameraPort)),
+      clock_(setup_.folder) {
   pipeline::write_file(setup_.folder / "camchain.yaml", pipeline::kalibr_yaml(payload.calibration()));
   std::string config = fmt::format(
       "camera: udpsrc address=127.0.0.1 port={0} caps=image/jpeg ! jpegdec\ncalib: camchain.yaml\n"
@@ -44,31 +44,30 @@ Child& Companion::run(const std::string& command) {
   std::vector<std::string> words{setup_.program, command, "--config", "nadir.yaml"};
   if (command == "preflight")
     words.push_back(fmt::format("--use={}", host::kUseNames.at(static_cast<std::size_t>(setup_.use))));
-  return child_.emplace(words, setup_.folder / (command + ".log"));
+  std::vector<std::string> variables = clock_.variables();
+  variables.push_back("RUNTIME_DIRECTORY=" + (setup_.folder / "run").string());
+  return child_.emplace(words, setup_.folder / (command + ".log"), variables);
+}
+
+void Companion::kill() {
+  if (child_) child_->kill_at_once();
+  child_.reset();
+}
+
+void Companion::pass_to(Time now) {
+  // A frame is stamped as it arrives, so the clock stops at that moment.
+  if (!exposures_.empty() && exposures_.front().due <= now) {
+    clock_.set(exposures_.front().due);
+    camera_.send(exposures_.front().jpeg.data(), exposures_.front().jpeg.size());
+    exposures_.pop_front();
+    await_rest(std::array{process()});
+  }
+  clock_.set(now);
 }
 
 void Companion::expose(Time exposure, const Quadcopter::State& state, bool is_covered) {
-  const std::scoped_lock lock(mutex_);
-  exposures_.push_back({exposure, state, is_covered});
-  changed_.notify_one();
-}
-
-void Companion::send_frames(const std::stop_token& stop) {
-  const Socket socket = Socket::udp(0, kCameraPort);
-  for (std::uint32_t frame = 0;; ++frame) {
-    std::unique_lock lock(mutex_);
-    if (!changed_.wait(lock, stop, [&] { return !exposures_.empty(); })) return;
-    const Exposure exposure = exposures_.front();
-    exposures_.pop_front();
-    lock.unlock();
-    // Frames are stamped as they arrive, so a slow machine must lose them and not delay them.
-    const Time due = exposure.stamp + kLatency;
-    if (pipeline::monotonic_now() > due) continue;
-    const std::string jpeg =
-        pipeline::encode_jpeg(payload_->image(exposure.state, frame, exposure.is_covered), kJpegQuality);
-    std::this_thread::sleep_until(pipeline::as_time_point(due));
-    if (pipeline::monotonic_now() < due + 5ms) socket.send(jpeg.data(), jpeg.size());
-  }
+  exposures_.push_back({exposure + kLatency,
+                        pipeline::encode_jpeg(payload_->image(state, frames_++, is_covered), kJpegQuality)});
 }
 
 void Companion::listen(const Quadcopter::State& state, LegScore& score) {

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <condition_variable>
 #include <deque>
-#include <mutex>
-#include <thread>
 
 #include "bench/loop/payload.hpp"
 #include "bench/loop/score.hpp"
 #include "bench/sitl/child.hpp"
 #include "bench/sitl/socket.hpp"
+#include "bench/sitl/stepped_clock.hpp"
 #include "host/preflight/parameters.hpp"
 
 namespace nadir::bench {
@@ -30,7 +28,13 @@ class Companion {
 
   /// Runs `nadir serve` or `nadir preflight` on that config, in place of the last.
   Child& run(const std::string& command);
-  /// The vehicle was in that state at `exposure`, on the monotonic clock.
+  /// Ends that program as a crash would.
+  void kill();
+  /// Of that program, or 0.
+  [[nodiscard]] int process() const { return child_ ? child_->id() : 0; }
+  /// Sets the program's clock, and sends it the frame that is due by then, if there is one.
+  void pass_to(Time now);
+  /// The vehicle is in that state at `exposure`.
   void expose(Time exposure, const Quadcopter::State& state, bool is_covered);
   /// Scores what the autopilot has been sent since the last call. Flow's error is that of the velocity which
   /// it gives at the true distance.
@@ -38,21 +42,18 @@ class Companion {
 
  private:
   struct Exposure {
-    Time stamp{};
-    Quadcopter::State state;
-    bool is_covered = false;
+    Time due{};
+    std::string jpeg;
   };
-
-  void send_frames(const std::stop_token& stop);
 
   Setup setup_;
   const Payload* payload_;
   Channel estimates_;
+  Socket camera_;
+  SteppedClock clock_;
   std::optional<Child> child_;
-  std::mutex mutex_;
-  std::condition_variable_any changed_;
   std::deque<Exposure> exposures_;
-  std::jthread camera_;
+  std::uint32_t frames_ = 0;
 };
 
 }  // namespace nadir::bench

@@ -15,13 +15,15 @@ constexpr double kStep = 0.001;  // s
 // In steps.
 constexpr int kImuPeriod = 4;
 constexpr int kSlowPeriod = 20;
+constexpr int kGpsPeriod = 100;
 
-/// What any vehicle would have been given before Nadir came aboard, and no GPS.
-constexpr std::array kAirframe{"SYS_HAS_GPS=0", "MPC_THR_HOVER=0.55", "SIM_BAT_MIN_PCT=90"};
+/// What any vehicle would have been given before Nadir came aboard.
+constexpr std::array kAirframe{"MPC_THR_HOVER=0.55", "SIM_BAT_MIN_PCT=90"};
 
 std::vector<std::string> variables_for(host::Use use) {
   std::vector<std::string> variables{"PX4_SYS_AUTOSTART=10016"};  // a quadcopter with external physics
   for (const char* assignment : kAirframe) variables.push_back(fmt::format("PX4_PARAM_{}", assignment));
+  if (use != host::Use::kBesideGps) variables.emplace_back("PX4_PARAM_SYS_HAS_GPS=0");
   for (const host::Parameter& parameter : parameters_for(host::Firmware::kPx4, use))
     variables.push_back(fmt::format("PX4_PARAM_{}={:g}", parameter.name, parameter.value));
   return variables;
@@ -39,17 +41,21 @@ class Px4 final : public Autopilot {
  public:
   Px4(const std::filesystem::path& binary, const std::filesystem::path& folder, host::Use use)
       : child_({binary, "-d", "-w", folder, scripts_of(binary)}, folder / "autopilot.log",
-               variables_for(use)) {}
+               variables_for(use)),
+        has_gps_(use == host::Use::kBesideGps) {}
 
   [[nodiscard]] Manners manners() const override {
-    return {kStep, 250, 3, 2, 16, false};
-  }  // Position and Altitude
+    return {kStep, 250, 3, 2, 16, false, 4 | 5 << 8, false};  // Position, Altitude and Return
+  }
+  [[nodiscard]] int process() const override { return child_.id(); }
+  void set_gps(bool has_fix, Station& /*station*/) override { has_fix_ = has_fix; }
 
   Throttles exchange(double time, const Quadcopter::State& state, Payload& payload) override {
     const ImuSample sample = payload.imu(state, kStep);
     mean_.rate += sample.rate / kImuPeriod;
     mean_.specific_force += sample.specific_force / kImuPeriod;
     if (++steps_ % kImuPeriod == 0) send_sensors(time, state, payload);
+    if (has_gps_ && steps_ % kGpsPeriod == 0) send_fix(time, state);
     channel_.poll([&](const mavlink_message_t& message) {
       if (message.msgid != MAVLINK_MSG_ID_HIL_ACTUATOR_CONTROLS) return;
       const auto outputs = host::mavlink::decoded(mavlink_msg_hil_actuator_controls_decode, message);
@@ -81,8 +87,38 @@ class Px4 final : public Autopilot {
          0, static_cast<float>(height), 20, is_slow_due ? kAllFields : kInertialFields});
   }
 
+  /// Each is sent a period late, as a receiver's are.
+  void send_fix(double time, const Quadcopter::State& state) {
+    constexpr double kMetresPerDegree = 111'195;  // on PX4's sphere
+    constexpr std::uint16_t kAccuracy = 50;       // cm
+    const auto rounded = [](double value) { return static_cast<std::int32_t>(std::lround(value)); };
+    const Vector3 place = state.position + random_.normal_vector(0.05);
+    const auto velocity = Eigen::Matrix<std::int16_t, 3, 1>(
+        (100 * (state.velocity + random_.normal_vector(0.03))).cast<std::int16_t>());
+    const mavlink_hil_gps_t fix{
+        .time_usec = static_cast<std::uint64_t>(std::llround(1e6 * time)),
+        .lat = rounded(1e7 * (kHomeLatitude + place.x() / kMetresPerDegree)),
+        .lon = rounded(1e7 *
+                       (kHomeLongitude + place.y() / kMetresPerDegree / std::cos(kHomeLatitude * kDegree))),
+        .alt = rounded(1e3 * (kHomeAltitude - place.z())),
+        .eph = static_cast<std::uint16_t>(has_fix_ ? kAccuracy : 10'000),
+        .epv = kAccuracy,
+        .vel = static_cast<std::uint16_t>(100 * state.velocity.head<2>().norm()),
+        .vn = velocity.x(),
+        .ve = velocity.y(),
+        .vd = velocity.z(),
+        .cog = UINT16_MAX,
+        .fix_type = static_cast<std::uint8_t>(has_fix_ ? GPS_FIX_TYPE_3D_FIX : GPS_FIX_TYPE_NO_FIX),
+        .satellites_visible = static_cast<std::uint8_t>(has_fix_ ? 12 : 0)};
+    if (const auto earlier = std::exchange(fix_, fix))
+      channel_.send(mavlink_msg_hil_gps_encode_status, *earlier);
+  }
+
   Channel channel_{Socket::tcp(kPhysicsPort), 1, MAV_COMP_ID_PERIPHERAL};
   Child child_;
+  bool has_gps_;
+  bool has_fix_ = true;
+  std::optional<mavlink_hil_gps_t> fix_;
   pipeline::Random random_{1, 14};
   ImuSample mean_;
   Throttles throttles_{};

@@ -53,7 +53,7 @@ bool preflight(const PreflightArguments& arguments, const ConfigSources& sources
     config.service.record.clear();
     serve(config, &inspection);
   } else {
-    mavlink::listen(plan.link, config.service.system_id, inspection, is_interrupted);
+    mavlink::listen(plan.link, config.service, inspection, is_interrupted);
   }
   throw_if_interrupted();
 

@@ -81,8 +81,14 @@ void for_each_setting(Owner& settings, const Visitor& visit) {
          0,
          200},
         settings.landed_height);
+  visit({"switch_sources", "Switch ArduPilot to its second set of sources while GPS is lost in flight.",
+         kSwitch},
+        settings.switch_sources);
   visit({"system_id", "The vehicle's MAVLink system. 0 takes the first autopilot heard.", {}, 0, 255},
         settings.system_id);
+  visit(
+      {"signing_key", "A passphrase, or 64 hexadecimal digits, with which all MAVLink messages are signed."},
+      settings.signing_key);
   visit({"web_token", "A secret that the page and its data require."}, settings.web_token);
   visit({"web_hosts", "Names by which the page may be reached, beside addresses and this machine's own."},
         settings.web_hosts);

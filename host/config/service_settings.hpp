@@ -35,7 +35,9 @@ struct ServiceSettings {
   Output output = Output::kOdometry;
   bool distance_sensor = false;
   int landed_height = 0;
+  bool switch_sources = true;
   int system_id = 0;
+  std::string signing_key;
   std::string web_token;
   std::vector<std::string> web_hosts;
 

@@ -13,6 +13,9 @@ imu: serial:///dev/ttyTHS1:921600
 # mavlink: serial:///dev/ttyTHS1:921600
 # mavlink: [serial:///dev/ttyTHS1:921600, udpout://192.168.1.20:14550]
 
+# If the autopilot signs its messages, its passphrase:
+# signing_key: choose-a-long-one
+
 # For an IMU of the board's own, with its roll, pitch and yaw in the forward-right-down airframe.
 # imu: iio://bmi088
 # imu_rotation: [180, 0, 0]

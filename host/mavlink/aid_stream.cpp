@@ -1,7 +1,5 @@
 #include "host/mavlink/aid_stream.hpp"
 
-#include <utility>
-
 namespace nadir::host::mavlink {
 
 void AidStream::receive(const mavlink_message_t& message, Time arrival) {
@@ -9,14 +7,14 @@ void AidStream::receive(const mavlink_message_t& message, Time arrival) {
     constexpr std::uint8_t kInvalid = 1;
     const auto sensor = decoded(mavlink_msg_distance_sensor_decode, message);
     if (sensor.orientation != MAV_SENSOR_ROTATION_PITCH_270) return;
-    ++ranges_;
+    ranges_.count(message);
     // One that sees nothing reads one of its limits.
     if (sensor.signal_quality != kInvalid && sensor.current_distance > sensor.min_distance &&
         sensor.current_distance < sensor.max_distance)
       inbox_->add_aid(RangeSample{arrival, sensor.current_distance / 100.0,
                                   settings_->airframe_from_imu.conjugate() * Vector3::UnitZ()});
   } else if (settings_->barometer && message.msgid == MAVLINK_MSG_ID_SCALED_PRESSURE) {
-    ++pressures_;
+    pressures_.count(message);
     const double pressure = 100.0 * mavlink_msg_scaled_pressure_get_press_abs(&message);
     if (pressure >= kLowestPressure && pressure <= kHighestPressure)
       inbox_->add_aid(PressureSample{arrival, pressure});
@@ -24,11 +22,8 @@ void AidStream::receive(const mavlink_message_t& message, Time arrival) {
 }
 
 void AidStream::ask(Link& link) {
-  constexpr int kRate = 20;  // Hz
-  if (settings_->rangefinder && std::exchange(ranges_, 0) < kRate / 3)
-    link.request(MAVLINK_MSG_ID_DISTANCE_SENSOR, kRate);
-  if (settings_->barometer && std::exchange(pressures_, 0) < kRate / 3)
-    link.request(MAVLINK_MSG_ID_SCALED_PRESSURE, kRate);
+  if (settings_->rangefinder) ranges_.renew(link);
+  if (settings_->barometer) pressures_.renew(link);
 }
 
 }  // namespace nadir::host::mavlink

@@ -20,9 +20,8 @@ class AidStream {
  private:
   const ServiceSettings* settings_;
   pipeline::Inbox* inbox_;
-  // Since the last asking.
-  int ranges_ = 0;
-  int pressures_ = 0;
+  Subscription ranges_{MAVLINK_MSG_ID_DISTANCE_SENSOR, 20};
+  Subscription pressures_{MAVLINK_MSG_ID_SCALED_PRESSURE, 20};
 };
 
 }  // namespace nadir::host::mavlink

@@ -9,6 +9,7 @@
 #include <boost/asio/steady_timer.hpp>
 
 #include "host/mavlink/aid_stream.hpp"
+#include "host/mavlink/autopilot_stream.hpp"
 #include "host/mavlink/imu_stream.hpp"
 #include "host/mavlink/messages.hpp"
 #include "host/mavlink/reporter.hpp"
@@ -25,6 +26,7 @@ constexpr int kOutputRate = 30;  // Hz
 constexpr Time kTick = Time(1s) / kOutputRate;
 constexpr int kBaudForOutput = 115'200;
 constexpr int kBaudForImu = 230'400;
+constexpr Time kLongestSilence = 3s;
 constexpr Time kShortestTick = 25ms;  // ArduPilot drops samples that are less than 20 ms apart
 
 std::string_view autopilot_name(std::uint8_t autopilot) {
@@ -32,19 +34,30 @@ std::string_view autopilot_name(std::uint8_t autopilot) {
   return autopilot == MAV_AUTOPILOT_ARDUPILOTMEGA ? "ArduPilot" : "an autopilot";
 }
 
+Vehicle vehicle_of(const ServiceSettings& settings) {
+  Vehicle vehicle{static_cast<std::uint8_t>(settings.system_id)};
+  if (!settings.signing_key.empty()) vehicle.key = signing_key_of(settings.signing_key);
+  return vehicle;
+}
+
 class Hub {
  public:
   Hub(boost::asio::io_context& io, const std::vector<LinkPlan>& plans, const ServiceSettings& settings,
       const HubNeighbours& to)
       : to_(to),
-        vehicle_{static_cast<std::uint8_t>(settings.system_id)},
-        reporter_(settings, vehicle_, *to.outlook, *to.telemetry),
+        plans_(plans.data()),
+        vehicle_(vehicle_of(settings)),
+        reporter_(settings, vehicle_, *to.outlook, *to.telemetry,
+                  to.memory != nullptr ? to.memory->get() : LinkMemory()),
         aids_(settings, *to.inbox),
+        autopilot_(settings, vehicle_, *to.inbox, *to.telemetry),
         timer_(io) {
     for (const LinkPlan& plan : plans) {
       Link& link = links_.emplace_back(
           io, plan.url, vehicle_, *to.telemetry,
-          [this, &plan](const mavlink_message_t& message, Time arrival) { receive(plan, message, arrival); });
+          [this, &plan](const mavlink_message_t& message, Time arrival) { receive(plan, message, arrival); },
+          static_cast<std::uint8_t>(links_.size()));
+      if (plan.gives_imu) autopilots_plan_ = &plan;
       if (plan.gives_imu) imu_.emplace(link, vehicle_, settings.imu_rate, *to.inbox, *to.telemetry);
       if (plan.gets_estimate) reporter_.add_link(link);
       if (plan.url.kind == LinkUrl::Kind::kSerial &&
@@ -56,15 +69,38 @@ class Hub {
 
  private:
   void receive(const LinkPlan& plan, const mavlink_message_t& message, Time arrival) {
-    // A ground station's link may carry other vehicles.
-    if ((plan.gives_imu || !imu_) && vehicle_.meet(message))
+    // Any other link may carry other vehicles, with any system id. Without an IMU's link, the autopilot's is
+    // the first to be heard, and the next only once that has fallen silent.
+    if (&plan != autopilots_plan_ &&
+        (imu_ || (autopilots_plan_ != nullptr && arrival - heard_ < kLongestSilence)))
+      return;
+    if (vehicle_.meet(message)) {
       to_.telemetry->inform(fmt::format("{} is system {} on {}", autopilot_name(vehicle_.autopilot),
                                         vehicle_.system, plan.url.text()));
-    if (!vehicle_.sent(message)) return;
-    if (imu_ && plan.gives_imu) imu_->receive(message, arrival);
-    if (plan.gives_imu || !imu_) aids_.receive(message, arrival);
+      ticks_ = 0;  // so that its streams are asked for at once
+    }
+    if (!vehicle_.sent(message)) {
+      if (is_autopilots_heartbeat(message) && arrival - heard_ > kLongestSilence)
+        to_.telemetry->warn(
+            fmt::format("system {0} is silent, but the autopilot of system {1} is heard; if that is this "
+                        "vehicle's, set system_id to {1}",
+                        vehicle_.system, +message.sysid));
+      return;
+    }
+    autopilots_plan_ = &plan;
+    heard_ = arrival;
+    if (imu_) imu_->receive(message, arrival);
+    aids_.receive(message, arrival);
+    autopilot_.receive(message, arrival);
     reporter_.receive(message, arrival);
     if (to_.watcher != nullptr) to_.watcher->receive(message, arrival);
+  }
+
+  /// Null while it is silent.
+  Link* autopilots_link(Time now) {
+    if (autopilots_plan_ == nullptr) return nullptr;
+    Link& link = *std::next(links_.begin(), autopilots_plan_ - plans_);
+    return link.hears_autopilot(now) ? &link : nullptr;
   }
 
   void plan_tick(Time due) {
@@ -82,26 +118,36 @@ class Hub {
     to_.telemetry->link_pulse = present.estimate.stamp;
     if (to_.watcher != nullptr)
       to_.watcher->tick(links_.front(), vehicle_, to_.telemetry->counters, pipeline::monotonic_now());
+    const Time now = present.estimate.stamp;
+    Link* autopilot = autopilots_link(now);
     // An inspection must not steer a vehicle that turns out to be flying.
-    if (to_.watcher == nullptr || (vehicle_.is_met && !vehicle_.is_armed)) reporter_.report(present);
+    if (to_.watcher == nullptr || (vehicle_.is_met && !vehicle_.is_armed))
+      reporter_.report(present, autopilot, autopilot_.is_aided(now));
+    if (to_.memory != nullptr) to_.memory->set(reporter_.memory());
     if (ticks_ == 0) {
+      const bool is_withheld = !to_.telemetry->delivery.get().withheld.empty();
       for (Link& link : links_)
         link.send(mavlink_msg_heartbeat_encode_status,
-                  heartbeat(to_.telemetry->is_withheld ? Status::kLost : present.estimate.status));
-      // The IMU's link, if there is one, is the first.
-      const auto link = std::ranges::find_if(
-          links_, [&](const Link& one) { return one.hears_autopilot(present.estimate.stamp); });
-      if (link != links_.end()) aids_.ask(*link);
+                  heartbeat(is_withheld ? Status::kLost : present.estimate.status));
+    }
+    if (ticks_ == 0 && autopilot != nullptr) {
+      aids_.ask(*autopilot);
+      autopilot_.ask(*autopilot);
+      reporter_.ask(*autopilot, now);
     }
     ticks_ = (ticks_ + 1) % kOutputRate;
   }
 
   HubNeighbours to_;
+  const LinkPlan* plans_;  // one for each link
   Vehicle vehicle_;
   std::list<Link> links_;
   std::optional<ImuStream> imu_;
   Reporter reporter_;
   AidStream aids_;
+  AutopilotStream autopilot_;
+  const LinkPlan* autopilots_plan_ = nullptr;
+  Time heard_{};  // the autopilot, on that link
   boost::asio::steady_timer timer_;
   int ticks_ = 0;
 };
@@ -136,11 +182,13 @@ std::jthread start_hub(const std::vector<LinkPlan>& plans, const ServiceSettings
       });
 }
 
-void listen(const LinkUrl& url, int system, LinkWatcher& watcher, bool (*is_interrupted)()) {
+void listen(const LinkUrl& url, const ServiceSettings& settings, LinkWatcher& watcher,
+            bool (*is_interrupted)()) {
   if (url.kind == LinkUrl::Kind::kSerial) check_baud(url.address.number);
   boost::asio::io_context io(1);
   pipeline::Telemetry telemetry;
-  Vehicle vehicle{.system = static_cast<std::uint8_t>(system), .own_component = MAV_COMP_ID_ONBOARD_COMPUTER};
+  Vehicle vehicle = vehicle_of(settings);
+  vehicle.own_component = MAV_COMP_ID_ONBOARD_COMPUTER;
   Link link(io, url, vehicle, telemetry, [&](const mavlink_message_t& message, Time arrival) {
     vehicle.meet(message);
     if (vehicle.sent(message)) watcher.receive(message, arrival);

@@ -6,6 +6,7 @@
 #include "host/config/address.hpp"
 #include "host/config/service_settings.hpp"
 #include "host/mavlink/link_watcher.hpp"
+#include "host/mavlink/local_frame.hpp"
 #include "pipeline/live/inbox.hpp"
 
 namespace nadir::host::mavlink {
@@ -23,7 +24,8 @@ struct HubNeighbours {
   pipeline::Telemetry* telemetry;
   pipeline::Inbox* inbox;
   const pipeline::Outlook* outlook;
-  LinkWatcher* watcher = nullptr;  ///< of the first link
+  LinkWatcher* watcher = nullptr;                  ///< of the first link
+  pipeline::Latest<LinkMemory>* memory = nullptr;  ///< it goes on from this, and keeps it up to date
 };
 
 /// Starts the thread that runs all MAVLink links. The arguments must outlive it.
@@ -31,6 +33,7 @@ std::jthread start_hub(const std::vector<LinkPlan>& plans, const ServiceSettings
                        const HubNeighbours& neighbours);
 
 /// Runs a link for the watcher alone, as another component than the service, until it is done.
-void listen(const LinkUrl& url, int system, LinkWatcher& watcher, bool (*is_interrupted)());
+void listen(const LinkUrl& url, const ServiceSettings& settings, LinkWatcher& watcher,
+            bool (*is_interrupted)());
 
 }  // namespace nadir::host::mavlink

@@ -124,7 +124,8 @@ void ImuStream::negotiate(Time now) {
     link_->request(kKinds.at(round / 2 % kKinds.size()).message,
                    rate_hz_);  // twice each, as requests get lost
   } else if (round % kRoundsBetweenReminders == 1) {
-    if (kind_ > 0) link_->request(kKinds[0].message, rate_hz_);
+    // ArduPilot 4.5 lacks it, and complains to the ground station each time.
+    if (kind_ > 0 && round < 2 * kRoundsBetweenReminders) link_->request(kKinds[0].message, rate_hz_);
     if (rate < kLeastRateShare * rate_hz_) link_->request(kKinds.at(kind_).message, rate_hz_);
   }
   slow_rounds_ = rate > 0 && rate < kLeastRateShare * rate_hz_ ? slow_rounds_ + 1 : 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "host/mavlink/codec.hpp"
 #include "host/mavlink/transport.hpp"
 #include "pipeline/live/telemetry.hpp"
@@ -14,14 +16,19 @@ struct Vehicle {
   bool is_met = false;
   bool is_armed = false;
   std::uint8_t own_component = MAV_COMP_ID_VISUAL_INERTIAL_ODOMETRY;
+  std::optional<SigningKey> key;
 
   /// Takes any message, and returns whether it was the autopilot's first heartbeat.
   bool meet(const mavlink_message_t& message);
 
+  [[nodiscard]] bool is_ardupilot() const { return autopilot == MAV_AUTOPILOT_ARDUPILOTMEGA; }
   [[nodiscard]] bool sent(const mavlink_message_t& message) const {
     return message.sysid == system && message.compid == component;
   }
 };
+
+/// Whether it is an autopilot's heartbeat, of any system.
+bool is_autopilots_heartbeat(const mavlink_message_t& message);
 
 /// Messages to and from one URL. It answers TIMESYNC itself.
 class Link {
@@ -29,7 +36,7 @@ class Link {
   using Handler = std::function<void(const mavlink_message_t& message, Time arrival)>;
 
   Link(boost::asio::io_context& io, const LinkUrl& url, const Vehicle& vehicle,
-       pipeline::Telemetry& telemetry, Handler handler);
+       pipeline::Telemetry& telemetry, Handler handler, std::uint8_t number = 0);
 
   template <typename Payload>
   void send(Encode<Payload> encoder, const std::type_identity_t<Payload>& payload) {
@@ -39,6 +46,8 @@ class Link {
   /// Asks the autopilot to stream a message.
   void request(std::uint32_t message, int hertz);
   void request_once(std::uint32_t message);
+  void request_parameter(std::string_view name);
+  void command(std::uint16_t number, float first, float second = 0);
   /// For ODOMETRY or flow.
   void count_estimate() { ++estimates_sent_; }
 
@@ -63,6 +72,23 @@ class Link {
   std::uint64_t bytes_sent_ = 0;
   std::uint64_t estimates_sent_ = 0;
   std::unique_ptr<Transport> transport_;
+};
+
+/// A message that the autopilot is asked to stream, and asked for again while too few arrive.
+class Subscription {
+ public:
+  Subscription(std::uint32_t message, int hertz) : message_(message), hertz_(hertz) {}
+
+  void count(const mavlink_message_t& message) { count_ += message.msgid == message_ ? 1 : 0; }
+  /// Once a second.
+  void renew(Link& link) {
+    if (3 * std::exchange(count_, 0) < hertz_) link.request(message_, hertz_);
+  }
+
+ private:
+  std::uint32_t message_;
+  int hertz_;
+  int count_ = 0;
 };
 
 }  // namespace nadir::host::mavlink

@@ -8,8 +8,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// The position drifts without bound, and both autopilots take its variance for a measurement's noise. So it
-/// is that of the distance flown in this time, and the heading's that of the tilt.
+/// s. Even where it has just been tied, the position is as unsure as the travel in this time.
 constexpr double kPositionSeconds = 1;
 constexpr double kRateSigma = 0.02;  // rad/s; vibration
 constexpr std::array kDiagonal{0, 6, 11, 15, 18, 20};
@@ -26,9 +25,8 @@ mavlink_heartbeat_t heartbeat(Status status) {
           .system_status = static_cast<std::uint8_t>(state)};
 }
 
-mavlink_statustext_t status_text(bool is_warning, std::string_view text) {
-  mavlink_statustext_t message{
-      static_cast<std::uint8_t>(is_warning ? MAV_SEVERITY_WARNING : MAV_SEVERITY_INFO)};
+mavlink_statustext_t status_text(MAV_SEVERITY severity, std::string_view text) {
+  mavlink_statustext_t message{static_cast<std::uint8_t>(severity)};
   ("Nadir: " + std::string(text)).copy(std::begin(message.text), sizeof(message.text));
   return message;
 }
@@ -51,8 +49,9 @@ mavlink_odometry_t odometry(const AirframeState& state) {
                              w.z()};
   for (int axis = 0; axis < 3; ++axis) {
     message.pose_covariance[kDiagonal[axis]] =
-        single(square(kPositionSeconds * state.velocity_sigma.maxCoeff()));
-    message.pose_covariance[kDiagonal[axis + 3]] = single(square(state.tilt_sigma));
+        single(square(state.position_sigma) + square(kPositionSeconds * state.velocity_sigma.maxCoeff()));
+    message.pose_covariance[kDiagonal[axis + 3]] =
+        single(square(state.tilt_sigma) + (axis == 2 ? square(state.heading_sigma) : 0));
     message.velocity_covariance[kDiagonal[axis]] = single(square(state.velocity_sigma[axis]));
     message.velocity_covariance[kDiagonal[axis + 3]] = single(square(kRateSigma));
   }
@@ -86,7 +85,7 @@ std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& st
 
 std::optional<Flow> Flow::of(const AirframeState& state, const Vector3& rate, Time span) {
   constexpr int kUnscaledQuality = 40;  // as for a sigma of 0.2 m/s
-  const bool is_known = is_usable(state.status);
+  const bool is_known = state.is_fit_to_fly();
   const Vector3 velocity = is_known ? Vector3(state.velocity + rate.cross(state.camera)) : Vector3::Zero();
   Vector3 unscaled = state.unscaled_velocity;
   if (is_known && state.velocity.isZero()) unscaled.setZero();

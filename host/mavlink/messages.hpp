@@ -1,6 +1,6 @@
 #pragma once
 
-// What is sent, from a usable state.
+// What is sent, from a state that is fit to fly.
 
 #include <optional>
 #include <string_view>
@@ -11,7 +11,7 @@
 namespace nadir::host::mavlink {
 
 mavlink_heartbeat_t heartbeat(Status status);
-mavlink_statustext_t status_text(bool is_warning, std::string_view text);
+mavlink_statustext_t status_text(MAV_SEVERITY severity, std::string_view text);
 mavlink_odometry_t odometry(const AirframeState& state);
 /// Nothing without a range that is known well and was seen just now, since PX4 ignores the variance.
 std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& state);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "host/config/service_settings.hpp"
+#include "host/mavlink/gps_handover.hpp"
 #include "host/mavlink/ground_reference.hpp"
 #include "host/mavlink/link.hpp"
 #include "host/mavlink/local_frame.hpp"
@@ -15,13 +16,16 @@ namespace nadir::host::mavlink {
 class Reporter {
  public:
   Reporter(const ServiceSettings& settings, const Vehicle& vehicle, const pipeline::Outlook& outlook,
-           pipeline::Telemetry& telemetry);
+           pipeline::Telemetry& telemetry, const LinkMemory& memory);
 
   void add_link(Link& link) { links_.push_back(&link); }
   /// For each of the autopilot's messages.
   void receive(const mavlink_message_t& message, Time arrival);
-  /// At the output's rate.
-  void report(const pipeline::Present& present);
+  /// Once a second, for a link that hears the autopilot.
+  void ask(Link& link, Time now);
+  /// At the output's rate. `autopilot` is the link that hears it, or null. See AutopilotStream::is_aided.
+  void report(const pipeline::Present& present, Link* autopilot, std::optional<bool> is_aided);
+  [[nodiscard]] LinkMemory memory() const;
 
  private:
   template <typename Payload>
@@ -33,8 +37,10 @@ class Reporter {
     send(encoder, payload);
     for (Link* link : links_) link->count_estimate();
   }
-  void send_flow(const AirframeState& state, Time span);
-  void ask_for_attitude(Time now);
+  /// Each returns whether it has sent something.
+  bool send_flow(const AirframeState& state, Time span);
+  bool send_odometry(std::optional<AirframeState> placed);
+  void tell(const Estimate& estimate, std::string_view withheld, bool is_sent);
 
   const ServiceSettings* settings_;
   const Vehicle* vehicle_;
@@ -43,10 +49,10 @@ class Reporter {
   GroundReference ground_;
   std::vector<Link*> links_;
   LocalFrame frame_;
+  GpsHandover handover_;
   StatusNews news_{std::chrono::seconds(10)};
   Time reported_{};
-  Time asked_{};
-  int attitudes_ = 0;  // since then
+  bool has_met_ = false;
 };
 
 }  // namespace nadir::host::mavlink

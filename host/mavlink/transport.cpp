@@ -97,8 +97,7 @@ class Datagrams final : public Reopening {
     try {
       socket_.open(endpoint.protocol());
       socket_.non_blocking(true);
-      socket_.set_option(udp::socket::broadcast(true));
-      listens() ? socket_.bind(endpoint) : peers_.push_back(endpoint);
+      listens() ? socket_.bind(endpoint) : aim_at(endpoint);
     } catch (const boost::system::system_error& error) {
       fail(error.code().message());
       return;
@@ -106,9 +105,19 @@ class Datagrams final : public Reopening {
     receive();
   }
 
+  /// A connected socket hears its peer alone. A broadcast has none, and the kernel refuses to connect to it.
+  void aim_at(const udp::endpoint& peer) {
+    error_code error;
+    if (!peer.address().is_multicast()) socket_.connect(peer, error);
+    if (error && error != asio::error::access_denied) throw boost::system::system_error(error);
+    socket_.set_option(udp::socket::broadcast(error.failed()));
+    peers_.push_back(peer);
+  }
+
   void receive() {
     socket_.async_receive_from(buffer(), sender_, [this](const error_code& error, std::size_t count) {
-      if (failed(error)) return;
+      // A peer that is not running yet is no fault of the socket's.
+      if (error != asio::error::connection_refused && failed(error)) return;
       if (listens() && count > 0 && received(count).front() >= kLowestMarker) remember_sender();
       deliver(count);
       receive();

@@ -28,15 +28,14 @@ AirframeState AirframeState::of(const pipeline::Present& present, const Quaterni
       stretch * estimate.distance_sigma,
       estimate.resets,
       airframe_from_camera * present.unscaled.velocity * cosine_of(present.unscaled.normal),
-      !present.sees_scene};
+      !present.sees_scene,
+      flight_doubt(estimate),
+      estimate.position_sigma,
+      estimate.heading_sigma};
 }
 
 int AirframeState::quality() const {
-  constexpr double kGoodSigma = 0.3;
-  constexpr double kWorstSigma = 1;  // m/s
-  const double sigma = velocity_sigma.maxCoeff();
-  const auto part = static_cast<int>(std::clamp(std::ceil(50 * (1 - sigma / kWorstSigma)), 1.0, 50.0));
-  return status == Status::kTracking && sigma < kGoodSigma ? 50 + part : part;
+  return static_cast<int>(std::ceil(50 - 15 * doubt)) + (status == Status::kTracking ? 50 : 0);
 }
 
 }  // namespace nadir::host

@@ -22,12 +22,16 @@ struct AirframeState {
   /// The camera's velocity over the range as the images show it, whatever the status; 1/s.
   Vector3 unscaled_velocity = Vector3::Constant(kUnknown);
   bool is_coasting = false;
+  double doubt = kUnknown;           ///< see flight_doubt
+  double position_sigma = kUnknown;  ///< m
+  double heading_sigma = kUnknown;   ///< rad
 
   static AirframeState of(const pipeline::Present& present, const Quaternion& airframe_from_imu);
 
   /// Whether it is known to a quarter.
   [[nodiscard]] bool has_range() const { return range_sigma < 0.25 * range; }
-  /// Of a usable state: 1 to 50, falling as the sigma grows, and 50 more when tracking with a small one.
+  [[nodiscard]] bool is_fit_to_fly() const { return is_usable(status) && doubt <= 1; }
+  /// Of a state that is fit to fly: 50 down to 35 as the doubt grows, and 50 more when tracking.
   [[nodiscard]] int quality() const;
 };
 

@@ -1,8 +1,6 @@
 #include "host/preflight/inspection.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cstring>
 
 #include "observers/median.hpp"
 
@@ -19,23 +17,15 @@ constexpr Time kLongestSilence = 5s;
 constexpr Time kShortestInspection = 7s;  // the streams settle, and then the rates are taken over 4 s
 constexpr Time kLongestInspection = 20s;  // an autopilot takes some seconds to begin fusing
 
-/// PX4 puts an integer's bytes into the float, and ArduPilot converts it.
-double value_of(const mavlink_param_value_t& parameter, Firmware firmware) {
-  const float value = parameter.param_value;
-  if (firmware == Firmware::kPx4 && parameter.param_type == MAV_PARAM_TYPE_INT32)
-    return std::bit_cast<std::int32_t>(value);
-  return value;
-}
-
 }  // namespace
 
 void Inspection::receive(const mavlink_message_t& message, Time arrival) {
   if (message.msgid == MAVLINK_MSG_ID_PARAM_VALUE && facts_.firmware) {
     const auto parameter = decoded(mavlink_msg_param_value_decode, message);
-    const std::string name(std::begin(parameter.param_id), std::ranges::find(parameter.param_id, '\0'));
+    const auto [name, value] = mavlink::parameter_in(parameter, facts_.firmware == Firmware::kPx4);
     const std::vector<Parameter> wanted = parameters_for(*facts_.firmware, use_, 0);
     if (std::ranges::count(wanted, name, &Parameter::name) > 0)
-      facts_.parameters[name] = {value_of(parameter, *facts_.firmware), parameter.param_type};
+      facts_.parameters[name] = {value, parameter.param_type};
   } else if (message.msgid == MAVLINK_MSG_ID_AUTOPILOT_VERSION) {
     const std::uint32_t packed = mavlink_msg_autopilot_version_get_flight_sw_version(&message);
     facts_.version = static_cast<Version>(100 * (packed >> 24U) + (packed >> 16U & 0xFFU));
@@ -44,14 +34,8 @@ void Inspection::receive(const mavlink_message_t& message, Time arrival) {
     // A slow link answers rounds later, so any stamp that could be ours counts.
     if (reply.tc1 != 0 && met_ && Time(reply.ts1) >= *met_ && Time(reply.ts1) <= asked_)
       round_trips_.push_back(to_seconds(arrival - Time(reply.ts1)));
-  } else if (message.msgid == MAVLINK_MSG_ID_ESTIMATOR_STATUS) {
-    // On the ground PX4's flags are set even without an aid, but then it has no test ratio.
-    const auto status = decoded(mavlink_msg_estimator_status_decode, message);
-    facts_.is_aided =
-        (status.flags & ESTIMATOR_VELOCITY_HORIZ) != 0 && status.vel_ratio > 0 && status.vel_ratio < 1;
-  } else if (message.msgid == mavlink::kEkfStatusReport) {
-    const unsigned flags = mavlink::ekf_status_flags(message);
-    facts_.is_aided = (flags & ESTIMATOR_POS_HORIZ_REL) != 0 && (flags & ESTIMATOR_CONST_POS_MODE) == 0;
+  } else if (const std::optional<bool> is_aided = mavlink::aiding_in(message)) {
+    facts_.is_aided = is_aided;
   } else if (message.msgid == MAVLINK_MSG_ID_SYS_STATUS) {
     const auto status = decoded(mavlink_msg_sys_status_decode, message);
     const unsigned sensor =
@@ -75,13 +59,13 @@ void Inspection::tick(mavlink::Link& link, const mavlink::Vehicle& vehicle,
   facts_.was_armed = vehicle.is_armed;
   if (vehicle.autopilot == MAV_AUTOPILOT_PX4) facts_.firmware = Firmware::kPx4;
   if (vehicle.autopilot == MAV_AUTOPILOT_ARDUPILOTMEGA) facts_.firmware = Firmware::kArduPilot;
-  const bool has_all = ask(link, vehicle, now);
+  const bool has_all = ask(link, now);
   measure(link, counters, now);
   const bool is_complete = !facts_.firmware || (has_all && facts_.is_aided.value_or(false));
   is_done_ = vehicle.is_armed || now - *met_ > (is_complete ? kShortestInspection : kLongestInspection);
 }
 
-bool Inspection::ask(mavlink::Link& link, const mavlink::Vehicle& vehicle, Time now) {
+bool Inspection::ask(mavlink::Link& link, Time now) {
   link.send(mavlink_msg_timesync_encode_status, {0, now.count()});
   if (!facts_.firmware) return false;
   if (!facts_.version) link.request_once(MAVLINK_MSG_ID_AUTOPILOT_VERSION);
@@ -92,12 +76,8 @@ bool Inspection::ask(mavlink::Link& link, const mavlink::Vehicle& vehicle, Time 
   std::vector<Parameter> missing =
       parameters_for(*facts_.firmware, use_, facts_.version.value_or(kNewestVersion));
   std::erase_if(missing, [&](const Parameter& one) { return facts_.parameters.contains(one.name); });
-  for (std::size_t i = 0; i < std::min(missing.size(), kQuestionsPerRound); ++i) {
-    mavlink_param_request_read_t request{
-        .param_index = -1, .target_system = vehicle.system, .target_component = vehicle.component};
-    missing[turn_++ % missing.size()].name.copy(std::begin(request.param_id), sizeof(request.param_id));
-    link.send(mavlink_msg_param_request_read_encode_status, request);
-  }
+  for (std::size_t i = 0; i < std::min(missing.size(), kQuestionsPerRound); ++i)
+    link.request_parameter(missing[turn_++ % missing.size()].name);
   return missing.empty() && facts_.version;
 }
 

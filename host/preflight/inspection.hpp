@@ -57,7 +57,7 @@ class Inspection final : public mavlink::LinkWatcher {
   };
 
   /// Returns whether all the parameters have been read.
-  bool ask(mavlink::Link& link, const mavlink::Vehicle& vehicle, Time now);
+  bool ask(mavlink::Link& link, Time now);
   void measure(const mavlink::Link& link, const pipeline::Counters& counters, Time now);
 
   Use use_;

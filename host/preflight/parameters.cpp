@@ -29,19 +29,19 @@ constexpr Parameter exactly(std::string_view name, double value, std::string_vie
 constexpr auto kPx4 = std::to_array<Row>({
     {kOdometry,
      exactly("EKF2_EV_CTRL", 4, "It fuses the velocity only, which is in body axes and needs no heading.")},
-    {kBeside, {"EKF2_EV_QMIN", 1, 1, 51, "At 0 the quality is ignored. 51 takes only `tracking`."}},
-    {kAlone,
-     {"EKF2_EV_QMIN", 1, 1, 35,
-      "At 0 the quality is ignored. Rest scores 50 at most, so 51 would never arm."}},
+    {kOdometry,
+     {"EKF2_EV_QMIN", 0, 0, 35,
+      "Nadir sends nothing that is too unsure, and all that it sends scores 35 or more."}},
     {kOdometry, exactly("EKF2_EV_NOISE_MD", 0, "It uses Nadir's variances.")},
     {kOdometry, {"EKF2_EV_DELAY", 0, 0, 10, "The estimate is for the moment of sending."}},
-    {kAlone,
-     exactly("COM_POS_FS_EPH", -1,
-             "On velocity alone the position grows unsure, and Position mode would be refused."),
+    {kOdometry,
+     {"COM_POS_FS_EPH", 400, 100, 1e6,
+      "Without GPS the position grows unsure, and Position mode would be refused.", 115},
      115},
     {kFlow, exactly("EKF2_EV_CTRL", 0, "No ODOMETRY is sent.")},
     {kFlow, exactly("EKF2_OF_CTRL", 1, "It fuses the flow.")},
     {kFlow, {"EKF2_RNG_CTRL", 1, 1, 2, "The flow needs Nadir's distance."}},
+    {kFlow, {"EKF2_OF_DELAY", 0, 0, 10, "The flow is for the moment of sending."}},
     {kFlow, exactly("SENS_FLOW_ROT", 0, "The axes are the airframe's.")},
     {kFlow,
      {"SENS_FLOW_MINHGT", 0, 0, 0.03, "Flow from a lower height is ignored, and take-off begins there."}},
@@ -54,16 +54,20 @@ constexpr auto kArduPilot = std::to_array<Row>({
              "It takes ODOMETRY, after a reboot. It then arms in no mode while Nadir sends nothing.")},
     {kOdometry, exactly("VISO_ORIENT", 0, "The axes are the airframe's.")},
     {kOdometry,
-     {"VISO_QUAL_MIN", 35, 30, 40,
-      "It never reads the velocity's covariance. This refuses a sigma above 0.3 m/s."}},
+     {"VISO_QUAL_MIN", 0, 0, 35,
+      "Nadir sends nothing that is too unsure, and all that it sends scores 35 or more."}},
+    {kOdometry,
+     {"VISO_VEL_M_NSE", 0.1, 0.1, 0.5,
+      "It never reads the velocity's covariance, and takes this in its place."}},
     {kOdometry, {"VISO_DELAY_MS", 3, 0, 10, "That is the message's time on a line of 921600 baud."}},
-    {kBeside, exactly("EK3_SRC2_POSXY", 6,
-                      "The first set of sources stays GPS. The second does not start on velocity alone.")},
+    {kBeside, exactly("EK3_SRC1_POSXY", 3, "The first set of sources is GPS.")},
+    {kBeside, exactly("EK3_SRC2_POSXY", 6, "Nadir switches to the second set while GPS is lost.")},
     {kBeside, exactly("EK3_SRC2_VELXY", 6, "The second set has Nadir's velocity.")},
     {kBeside, exactly("EK3_SRC2_POSZ", 1, "It keeps the barometer.")},
     {kBeside, exactly("EK3_SRC2_YAW", 1, "It keeps the compass.")},
     {kBeside,
-     exactly("EK3_SRC_OPTIONS", 1, "It fuses the velocities of all sets, and so Nadir's beside GPS.")},
+     {"EK3_SRC_OPTIONS", 0, 0, 1,
+      "It flies on GPS alone while that is good. With 1, Nadir's velocity outweighs GPS's."}},
     {kAlone, exactly("EK3_SRC1_POSXY", 6, "It does not start on velocity alone.")},
     {kAlone, exactly("EK3_SRC1_VELXY", 6, "It fuses Nadir's velocity.")},
     {kFlow, exactly("VISO_TYPE", 0, "No ODOMETRY is sent, and it would not arm without.")},
@@ -89,18 +93,22 @@ std::string markdown(const Row& row) {
   for (const Use use : {Use::kBesideGps, Use::kAlone, Use::kFlow}) {
     if ((row.uses & bit_of(use)) != 0) uses.emplace_back(kUseNames.at(static_cast<std::size_t>(use)));
   }
-  const auto& [name, value, least, most, reason] = row.parameter;
-  return fmt::format(
-      "| {} | `{}`{} | {:g}{} | {} |\n", pipeline::joined(uses, ", "), name,
-      row.newest == kNewestVersion ? "" : fmt::format(", up to {}.{}", row.newest / 100, row.newest % 100),
-      value, least == most ? "" : fmt::format(" ({:g} to {:g})", least, most), reason);
+  const auto& [name, value, least, most, reason, off_from] = row.parameter;
+  const std::string off = off_from == kNewestVersion ? "" : ", or -1 from " + spell(off_from);
+  const std::string range =
+      most < 1e6 ? fmt::format("{:g} to {:g}", least, most) : fmt::format("{:g} or more", least);
+  return fmt::format("| {} | `{}`{} | {:g}{} | {} |\n", pipeline::joined(uses, ", "), name,
+                     row.newest == kNewestVersion ? "" : ", up to " + spell(row.newest), value,
+                     least == most ? "" : fmt::format(" ({}{})", range, off), reason);
 }
 
 }  // namespace
 
-bool Parameter::accepts(double actual) const {
+std::string spell(Version version) { return fmt::format("{}.{}", version / 100, version % 100); }
+
+bool Parameter::accepts(double actual, Version version) const {
   constexpr double kRounding = 1e-6;  // they travel as floats
-  return actual >= least - kRounding && actual <= most + kRounding;
+  return (actual >= least - kRounding && actual <= most + kRounding) || (actual < 0 && version >= off_from);
 }
 
 std::vector<Parameter> parameters_for(Firmware firmware, Use use, Version version) {

@@ -21,6 +21,7 @@ inline constexpr auto kUseNames = std::to_array<std::string_view>({"beside-gps",
 /// The major number times 100, plus the minor.
 using Version = int;
 inline constexpr Version kNewestVersion = 9999;
+std::string spell(Version version);
 
 struct Parameter {
   std::string_view name;
@@ -28,8 +29,9 @@ struct Parameter {
   double least = 0;  ///< that will do
   double most = 0;
   std::string_view reason;
+  Version off_from = kNewestVersion;  ///< from this version on, a negative value will do too
 
-  [[nodiscard]] bool accepts(double actual) const;
+  [[nodiscard]] bool accepts(double actual, Version version) const;
 };
 
 std::vector<Parameter> parameters_for(Firmware firmware, Use use, Version version = kNewestVersion);

@@ -10,8 +10,6 @@ namespace {
 
 using Findings = std::vector<Finding>;
 
-std::string spell(Version version) { return fmt::format("{}.{}", version / 100, version % 100); }
-
 Severity fault_if(bool is_wrong) { return is_wrong ? Severity::kFault : Severity::kSound; }
 
 std::vector<Parameter> wanted_of(const VehicleFacts& facts, Use use) {
@@ -43,7 +41,7 @@ void judge_parameters(const VehicleFacts& facts, Use use, Findings& findings) {
            fmt::format("{} cannot be read, and should be {:g}; the firmware may lack it, or show it only "
                        "after the others are set and it has rebooted",
                        wanted.name, wanted.value)});
-    } else if (!wanted.accepts(actual->second.number)) {
+    } else if (!wanted.accepts(actual->second.number, facts.version.value_or(0))) {
       findings.push_back({Severity::kFault, "parameter",
                           fmt::format("{} is {:g}; set it to {:g}. {}", wanted.name, actual->second.number,
                                       wanted.value, wanted.reason)});
@@ -78,7 +76,8 @@ void judge_link(const VehicleFacts& facts, const PreflightPlan& plan, Findings& 
   constexpr double kLargestLoad = 0.7;
   constexpr double kBitsPerByte = 10;
   if (std::isnan(facts.round_trip)) {
-    findings.push_back({Severity::kFault, "link", "the autopilot does not answer; check the wire to it"});
+    findings.push_back({Severity::kFault, "link",
+                        "the autopilot does not answer; check the wire to it, and signing_key if it signs"});
   } else {
     const bool is_slow = plan.runs_service && facts.round_trip > kLongestRoundTrip;
     findings.push_back({is_slow ? Severity::kAdvice : Severity::kSound, "link",
@@ -124,7 +123,8 @@ Finding judge_fusion(const VehicleFacts& facts, Use use) {
     return {Severity::kFault, "fusion", "the autopilot does not take Nadir for a healthy sensor"};
   const bool may_be_gps = std::ranges::any_of(wanted_of(facts, use), [&](const Parameter& wanted) {
     const auto actual = facts.parameters.find(wanted.name);
-    return actual == facts.parameters.end() || !wanted.accepts(actual->second.number);
+    return actual == facts.parameters.end() ||
+           !wanted.accepts(actual->second.number, facts.version.value_or(0));
   });
   if (use == Use::kBesideGps || may_be_gps)
     return {Severity::kUnclear, "fusion",
@@ -137,7 +137,8 @@ Finding judge_fusion(const VehicleFacts& facts, Use use) {
 Findings judge(const VehicleFacts& facts, const PreflightPlan& plan, const ServiceSettings& settings) {
   if (!facts.vehicle.is_met)
     return {{Severity::kFault, "autopilot",
-             fmt::format("none is heard on {}; check the wiring and the baud rate, and that no other program "
+             fmt::format("none is heard on {}; check the wiring, the baud rate and any signing_key, and that "
+                         "no other program "
                          "has the link",
                          plan.link.text())}};
   if (facts.was_armed) return {{Severity::kFault, "autopilot", "it is armed; disarm it first"}};
@@ -161,7 +162,8 @@ std::string parameter_file(const VehicleFacts& facts, Use use, bool for_mission_
                                  kUseNames.at(static_cast<std::size_t>(use)));
   for (const Parameter& wanted : wanted_of(facts, use)) {
     const auto actual = facts.parameters.find(wanted.name);
-    if (actual == facts.parameters.end() || wanted.accepts(actual->second.number)) continue;
+    if (actual == facts.parameters.end() || wanted.accepts(actual->second.number, facts.version.value_or(0)))
+      continue;
     text += for_mission_planner
                 ? fmt::format("{},{:g}\n", wanted.name, wanted.value)
                 : fmt::format("{}\t{}\t{}\t{:g}\t{}\n", facts.vehicle.system, facts.vehicle.component,

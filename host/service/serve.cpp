@@ -7,6 +7,7 @@
 #include "host/output/console.hpp"
 
 #include "host/output/status_news.hpp"
+#include "host/service/restart_file.hpp"
 #include "host/service/sensors.hpp"
 #include "host/service/systemd.hpp"
 #include "host/web/server.hpp"
@@ -42,15 +43,17 @@ class ExitDeadline {
   std::jthread thread_{[this](const std::stop_token& stop) { watch(stop); }};
 };
 
-/// Tells the log of the status and systemd of the threads' pulses.
+/// Tells the log of the status and systemd of the threads' pulses, and calls `keep` a few times a second.
 void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time length,
-               const mavlink::LinkWatcher* watcher) {
+               const mavlink::LinkWatcher* watcher, const std::function<void()>& keep) {
   constexpr Time kSensorsAreDue = 10s;
   constexpr Time kCameraHangsAfter = 15s;
   constexpr Time kWatchdogEvery = 500ms;
+  constexpr Time kKeepEvery = 200ms;
   const Time start = monotonic_now();
   StatusNews news;
   Time notified{};
+  Time kept{};
   notify_systemd("READY=1");
   for (Time now = start; !is_interrupted() && now - start < length; now = monotonic_now()) {
     telemetry.rethrow_failure();
@@ -59,12 +62,17 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
     if (now - telemetry.camera_pulse.load() > kCameraHangsAfter)
       throw std::runtime_error("the camera's driver hangs");
     const pipeline::Present present = outlook.at(now);
-    if (const std::optional<std::string> text = news.of(present)) telemetry.inform(*text);
+    if (const std::optional<std::string> text = news.of(present.estimate, telemetry.delivery.get().withheld))
+      telemetry.inform(*text);
     if (now - start > kSensorsAreDue && !present.has_imu) telemetry.warn("no IMU samples arrive");
     if (now - notified > kWatchdogEvery &&
         now - std::min(telemetry.estimator_pulse.load(), telemetry.link_pulse.load()) < kWatchdogEvery) {
       notify_systemd(fmt::format("WATCHDOG=1\nSTATUS={}", name_of(present.estimate.status)));
       notified = now;
+    }
+    if (now - kept > kKeepEvery) {
+      keep();
+      kept = now;
     }
     std::this_thread::sleep_for(kPoll);
   }
@@ -82,6 +90,12 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
   // Each part outlives those after it, which use it.
   Telemetry telemetry;
   const std::jthread log = start_log(telemetry);
+  // An inspection and a demonstration end by themselves, and are no flight to go on with.
+  std::optional<RestartFile> restart;
+  if (watcher == nullptr && length == Time::max()) restart.emplace(settings, calibration, telemetry);
+  const RestartFile::Content earlier = restart ? restart->load(monotonic_now()) : RestartFile::Content();
+  pipeline::Latest<mavlink::LinkMemory> memory;
+  memory.set(earlier.link);
   pipeline::Outlook outlook;
   pipeline::Inbox inbox(telemetry, outlook, correction);
   pipeline::Display display;
@@ -89,14 +103,15 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
       settings.record.empty() ? nullptr : std::make_unique<pipeline::Recorder>(settings.record, telemetry);
   const pipeline::LiveEstimator estimator(
       calibration, config.estimator,
-      {&telemetry, &inbox, &outlook, settings.web.empty() ? nullptr : &display, recorder.get()});
+      {&telemetry, &inbox, &outlook, settings.web.empty() ? nullptr : &display, recorder.get()},
+      earlier.checkpoint);
   std::optional<web::Server> page;
   if (!settings.web.empty())
     page.emplace(settings,
                  web::Sources{&telemetry, &outlook, &display, recorder.get(), estimator.backend_name()});
 
   inbox.takes_device_frames = estimator.is_on_device();
-  const auto threads = sensors.start({&telemetry, &inbox, &outlook, watcher});
+  const auto threads = sensors.start({&telemetry, &inbox, &outlook, watcher, &memory});
 
   telemetry.inform("running on " + estimator.backend_name());
   if (settings.mavlink.empty()) telemetry.inform("mavlink is not set, so no autopilot gets the estimate");
@@ -107,7 +122,9 @@ void serve(const Config& config, const Calibration& calibration, Time length, ma
     flush_results();
   }
   try {
-    supervise(telemetry, outlook, length, watcher);
+    supervise(telemetry, outlook, length, watcher, [&] {
+      if (restart) restart->save({estimator.checkpoint(), memory.get()});
+    });
   } catch (const std::exception& error) {
     deadline.fail(error.what());
     throw;

@@ -9,6 +9,14 @@ namespace nadir::host::web {
 using pipeline::Counter;
 using pipeline::monotonic_now;
 
+namespace {
+
+std::string_view reason_of(const Estimate& estimate, const pipeline::Delivery& delivery) {
+  return delivery.withheld.empty() ? name_of(estimate.reason) : delivery.withheld;
+}
+
+}  // namespace
+
 Documents::Documents(Sources sources, Quaternion airframe_from_imu)
     : from_(std::move(sources)),
       airframe_from_imu_(std::move(airframe_from_imu)),
@@ -29,6 +37,7 @@ std::string Documents::state() const {
   const pipeline::Present present = from_.outlook->at(monotonic_now());
   const Estimate& estimate = present.estimate;
   const AirframeState state = AirframeState::of(present, airframe_from_imu_);
+  const pipeline::Delivery delivery = from_.telemetry->delivery.get();
   const Quaternion& q = state.local_from_airframe;
   const pipeline::FrameDetails details = from_.display->details.get();
   Json counters = Json::object();
@@ -40,7 +49,10 @@ std::string Documents::state() const {
 
   return line({{"time", number(to_seconds(estimate.stamp - start_))},
                {"status", name_of(estimate.status)},
-               {"withheld", from_.telemetry->is_withheld.load()},
+               {"reason", reason_of(estimate, delivery)},
+               {"withheld", !delivery.withheld.empty()},
+               {"has_autopilot", delivery.hears_autopilot},
+               {"fusion", delivery.fusion},
                {"has_frames", present.has_frames},
                {"has_imu", present.has_imu},
                {"velocity", numbers(state.velocity)},
@@ -49,6 +61,8 @@ std::string Documents::state() const {
                {"distance_sigma", number(estimate.distance_sigma)},
                {"nearest_range", number(estimate.nearest_range)},
                {"position", numbers(state.position)},
+               {"position_sigma", number(estimate.position_sigma)},
+               {"heading_sigma", number(estimate.heading_sigma)},
                {"attitude", {number(q.w()), number(q.x()), number(q.y()), number(q.z())}},
                {"observers", observers_of(details, is_usable(estimate.status) && present.has_frames)},
                {"inlier_share", number(estimate.inlier_share)},
@@ -89,9 +103,11 @@ const std::string& Documents::picture() {
 
 Response Documents::health() const {
   const pipeline::Present present = from_.outlook->at(monotonic_now());
-  const bool is_withheld = from_.telemetry->is_withheld;
+  const pipeline::Delivery delivery = from_.telemetry->delivery.get();
+  const bool is_withheld = !delivery.withheld.empty();
   return {is_usable(present.estimate.status) && !is_withheld ? 200U : 503U, "application/json",
           line({{"status", name_of(present.estimate.status)},
+                {"reason", reason_of(present.estimate, delivery)},
                 {"withheld", is_withheld},
                 {"has_frames", present.has_frames},
                 {"has_imu", present.has_imu}})};

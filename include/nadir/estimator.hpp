@@ -4,11 +4,13 @@
 // namespaces are not.
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "nadir/calibration.hpp"
+#include "nadir/checkpoint.hpp"
 #include "nadir/diagnostics.hpp"
 #include "nadir/estimate.hpp"
 #include "nadir/settings.hpp"
@@ -41,6 +43,14 @@ class NADIR_API Estimator {
   /// The optional aids are fed like the IMU. Wild readings are taken, and gated later.
   bool add_range(const RangeSample& sample);
   bool add_pressure(const PressureSample& sample);
+  /// A vehicle in the air is never at rest, and one that has landed is surer of its rest.
+  bool add_landed(const LandedSample& sample);
+
+  /// Of the last frame at which the scale was known.
+  [[nodiscard]] const std::optional<Checkpoint>& checkpoint() const;
+  /// Goes on from another estimator's, as far as its age at the first frame allows, and so needs no change
+  /// of speed to find the scale. Throws InputError after a frame, or for impossible numbers.
+  void resume(const Checkpoint& checkpoint);
 
   /// The frame at `stamp` needs the IMU's samples up to this, and uses none after it.
   [[nodiscard]] Time imu_horizon(Time stamp) const;

@@ -29,6 +29,12 @@ struct PressureSample {
   double pressure = 0;  ///< static, Pa
 };
 
+/// What an autopilot says of the vehicle. It holds for two seconds.
+struct LandedSample {
+  Time stamp{};
+  bool is_landed = false;  ///< else it is in the air
+};
+
 inline constexpr int kLargestImageSide = 8192;  ///< pixels
 
 /// Borrowed 8-bit pixels, from the top row down.

@@ -17,9 +17,6 @@ constexpr double kDynamicShare = 0.2;
 /// Air 10 K off the standard stretches heights by this much, so a surer filter has nothing to learn.
 constexpr double kHeightScaleError = 0.035;
 
-/// In the standard atmosphere, m.
-double height_at(double pressure) { return 44'330 * (1 - std::pow(pressure / 101'325, 0.190263)); }
-
 double dynamic_height(double speed) { return kDynamicShare * square(speed) / (2 * kGravity); }
 
 }  // namespace
@@ -31,17 +28,23 @@ bool Barometer::add(const PressureSample& sample) {
   return true;
 }
 
-std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& velocity, const Vector3& up) {
-  if (samples_.empty() || horizon - corrected_ < kAidEvery) return std::nullopt;
+double Barometer::height_at(double pressure) { return 44'330 * (1 - std::pow(pressure / 101'325, 0.190263)); }
+
+double Barometer::pressure(Time horizon) const {
   const auto count_until = [&](Time time) {
     return samples_.count_while([&](const PressureSample& s) { return s.stamp <= time; });
   };
   const std::size_t first = count_until(horizon - kAidEvery);
   const std::size_t end = count_until(horizon);
-  if (first == end) return std::nullopt;
-  double height = 0;
-  for (std::size_t i = first; i < end; ++i)
-    height += height_at(samples_[i].pressure) / static_cast<double>(end - first);
+  double sum = 0;
+  for (std::size_t i = first; i < end; ++i) sum += samples_[i].pressure;
+  return first == end ? kUnknown : sum / static_cast<double>(end - first);
+}
+
+std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& velocity, const Vector3& up) {
+  if (samples_.empty() || horizon - corrected_ < kAidEvery) return std::nullopt;
+  const double height = height_at(pressure(horizon));
+  if (std::isnan(height)) return std::nullopt;
   const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
   const double dynamic =
       dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));

@@ -15,6 +15,10 @@ class Barometer {
   /// Returns false for a sample that no air has, or that is not later than the last.
   bool add(const PressureSample& sample);
 
+  /// The mean of the latest samples up to `horizon`, or NaN; Pa.
+  [[nodiscard]] double pressure(Time horizon) const;
+  /// In the standard atmosphere, m.
+  static double height_at(double pressure);
   /// With the samples up to `horizon`.
   void correct(Filter& filter, Time horizon);
   /// While there is no healthy filter.

@@ -21,10 +21,12 @@ class Bridge {
   // Each of these two replaces its state. `pose` has the position and the attitude.
   void begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, const Estimate& pose);
   void begin_at(const Filter& filter, const Estimate& pose);
+  /// For a new bridge: the keyframe's distance as it was before a restart, with its relative sigma.
+  void recall(double distance, double doubt, const Vector3& accelerometer_bias);
   /// The filter that it began at may have been this wrong, relatively.
   void distrust(double error);
   /// What it knows may be false altogether, so nothing is given out until it begins again.
-  void disown() { has_outset_ = false; }
+  void disown() { has_outset_ = has_recalled_ = false; }
 
   /// It learns nothing from its corrections, as the filter does, and so allows for more noise than is stated.
   static ImuNoise cautious(const ImuNoise& stated);
@@ -48,6 +50,7 @@ class Bridge {
   void forget_height() { has_height_ = false; }
 
   [[nodiscard]] double time_offset() const { return time_offset_ + lag_; }
+  [[nodiscard]] const Quaternion& world_from_body() const { return world_from_body_; }
   [[nodiscard]] const Vector3& velocity() const { return velocity_; }
   /// Of the distance, relative. It is infinite for one that is not positive.
   [[nodiscard]] double doubt() const;
@@ -55,6 +58,7 @@ class Bridge {
   [[nodiscard]] double clearance() const;
   /// Whether it comes from a rest or a filter, and not from the images and a barometer alone.
   [[nodiscard]] bool has_outset() const { return has_outset_; }
+  [[nodiscard]] bool has_recalled() const { return has_recalled_; }
   /// Whether the barometer has moved by more than weather and airspeed explain, and as the bridge foresaw.
   [[nodiscard]] bool has_climbed() const;
   /// Whether the images have corrected it for a second without a break, with a distance that would do for a
@@ -62,6 +66,8 @@ class Bridge {
   [[nodiscard]] bool is_ripe() const { return scaled_seconds_ > 1; }
   /// The part of the velocity's sigma that allows for false corrections, in the body's axes.
   [[nodiscard]] Vector3 pull_sigma() const;
+  /// The variance of the velocity at the rest that it began from, over all axes; else zero.
+  [[nodiscard]] double rest_variance() const { return rest_variance_; }
   /// Gives it the pose, the velocity and, if it is known, the plane.
   void fill(Estimate& estimate) const;
   [[nodiscard]] InertialState inertial_state() const;
@@ -117,11 +123,13 @@ class Bridge {
   double height_ = 0;
   double first_height_ = 0;
   Matrix<kSize> covariance_ = Matrix<kSize>::Zero();
+  double rest_variance_ = 0;
   double rest_height_ = kUnknown;
   double frame_seconds_ = 0;
   double scaled_seconds_ = 0;
   bool has_height_ = false;
   bool has_outset_ = false;
+  bool has_recalled_ = false;
 };
 
 }  // namespace nadir::observers

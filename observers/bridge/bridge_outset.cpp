@@ -69,6 +69,7 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
   world_from_body_ = pose.world_from_body;
   position_ = pose.position;
   rest_height_ = position_.z();
+  rest_variance_ = 3 * square(rest.velocity_sigma);
   velocity_.setZero();
   gyroscope_bias_ = rest.rate;
   accelerometer_bias_ = rest.force - kGravity * rest.force.normalized();
@@ -81,6 +82,7 @@ void Bridge::begin_at_rest(const Filter& tracker, const Stillness::Rest& rest, c
   scaled_seconds_ = 0;
   has_height_ = false;
   has_outset_ = true;
+  has_recalled_ = false;
   coasted_drift_ = 0;
 }
 
@@ -102,8 +104,10 @@ void Bridge::begin_at(const Filter& filter, const Estimate& pose) {
   velocity_ = world_from_body * pose.velocity;
   lag_ = scaled_seconds_ = 0;
   rest_height_ = kUnknown;
+  rest_variance_ = 0;
   has_height_ = false;
   has_outset_ = true;
+  has_recalled_ = false;
   pull_.setZero();
   peak_pull_.setZero();
   coasted_drift_ = 0;
@@ -121,6 +125,12 @@ void Bridge::begin_at(const Filter& filter, const Estimate& pose) {
   d_filter.block<3, 3>(kJerk, slot::kGyroscopeBias) = -times(d_tilt, world_from_body);
   d_filter(kLag, slot::kTimeOffset) = 1;
   covariance_ = propagated(d_filter, filter.covariance());
+}
+
+void Bridge::recall(double distance, double doubt, const Vector3& accelerometer_bias) {
+  take_distance(distance, doubt);
+  accelerometer_bias_ = accelerometer_bias;
+  has_recalled_ = true;
 }
 
 void Bridge::distrust(double error) {

@@ -37,17 +37,56 @@ void Stillness::add(Time stamp, const std::optional<Vector<4>>& shift) {
   moments_.push({stamp, moments_.empty() ? *shift : moments_.back().place + *shift});
 }
 
-std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pixel) const {
-  if (moments_.empty()) return std::nullopt;
+bool Stillness::add(const LandedSample& sample) {
+  if (!landed_.empty() && sample.stamp <= landed_.back().stamp) return false;
+  landed_.push(sample);
+  return true;
+}
+
+std::optional<bool> Stillness::is_landed(Time time) const {
+  constexpr Time kLongestHold = std::chrono::seconds(2);
+  const std::size_t count = landed_.count_while([time](const LandedSample& s) { return s.stamp <= time; });
+  if (count == 0 || time - landed_[count - 1].stamp > kLongestHold) return std::nullopt;
+  return landed_[count - 1].is_landed;
+}
+
+std::optional<double> Stillness::flow_bound() const {
   const auto& [now, place] = moments_.back();
-  const Time start = now - kWindow;
-  const std::size_t older = moments_.count_while([start](const Moment& m) { return m.stamp <= start; });
-  if (older == 0) return std::nullopt;
-  double shift = 0;
-  for (std::size_t i = older - 1; i < moments_.size(); ++i) {
-    shift = std::max(shift, (moments_[i].place - place).norm());
+  std::optional<double> bound;
+  // Sums for a straight line through the places, from now back.
+  Vector3 ages = Vector3::Zero();  // to the powers 0 to 2
+  Vector<4> shifts = Vector<4>::Zero();
+  Vector<4> products = Vector<4>::Zero();
+  double squares = 0;
+  for (std::size_t i = moments_.size(); i-- > 0;) {
+    const Vector<4> shift = moments_[i].place - place;
+    if (shift.norm() > kLargestShift) break;
+    const double age = to_seconds(now - moments_[i].stamp);
+    ages += Vector3(1, age, square(age));
+    shifts += shift;
+    products += age * shift;
+    squares += shift.squaredNorm();
+    if (now - moments_[i].stamp < kWindow) continue;
+    const double spread = ages[2] - square(ages[1]) / ages[0];
+    const double squared_slope = (products - ages[1] / ages[0] * shifts).squaredNorm() / square(spread);
+    const double shaking =
+        std::max(squares - shifts.squaredNorm() / ages[0] - squared_slope * spread, 0.0) / ages[0];
+    // The longer it has been still, the slower a drift must be to hide in the shaking.
+    bound = std::min(bound.value_or(HUGE_VAL),
+                     std::sqrt(squared_slope + (shaking + square(kShiftResolution)) / square(age)));
   }
-  if (shift > kLargestShift) return std::nullopt;
+  return bound;
+}
+
+std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pixel, bool parts_move) const {
+  if (moments_.empty()) return std::nullopt;
+  const Time now = moments_.back().stamp;
+  const Time start = now - kWindow;
+  // Around a vehicle that has landed, people walk and grass sways.
+  const std::optional<bool> landed =
+      imu.reaches_back_to(now) ? is_landed(imu.last_until(now).stamp) : std::nullopt;
+  const std::optional<double> flow = landed.value_or(!parts_move) ? flow_bound() : std::nullopt;
+  if (!flow) return std::nullopt;
 
   const ImuSample early = imu.mean(start, start + kWindow / 2);
   const ImuSample late = imu.mean(start + kWindow / 2, now);
@@ -60,7 +99,7 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
               (early.rate + late.rate) / 2,
               kLeastAccelerationSigma + (late.specific_force - early.specific_force).norm(),
               kLeastRateSigma + (late.rate - early.rate).norm(),
-              std::hypot(shift, kShiftResolution) * pixel * largest_distance_ / to_seconds(kWindow),
+              *flow * pixel * (landed ? kLandedScene : kFarScene),
               wander_of(imu, start, force)};
 }
 

@@ -21,18 +21,24 @@ class Stillness {
 
   /// The image must have been still for this long.
   static constexpr Time kWindow = std::chrono::milliseconds(500);
-  /// The velocity's sigma holds for scenes no farther than this, m.
-  static constexpr double kLargestDistance = 10;
+  /// An image shows only the speed over the distance. So the velocity's sigma is for a scene this far away,
+  /// m.
+  static constexpr double kFarScene = 150;
+  /// The same for a vehicle that its autopilot says has landed.
+  static constexpr double kLandedScene = 10;
+
+  /// Returns false for a sample that is not later than the last.
+  bool add(const LandedSample& sample);
+  /// What the autopilot has last said, if that was of late.
+  [[nodiscard]] std::optional<bool> is_landed(Time time) const;
 
   /// `shift` is how far the image has moved since the last call, in pixels. It is nothing unless most
   /// tiles had texture in two directions and moved together.
   void add(Time stamp, const std::optional<Vector<4>>& shift);
 
-  /// Makes the sigma hold as far as a plane that was seen, in metres.
-  void saw_plane_at(double distance) { largest_distance_ = std::max(kLargestDistance, 2 * distance); }
-
-  /// `pixel` is a pixel's size in normalised units.
-  [[nodiscard]] std::optional<Rest> rest(const ImuHistory& imu, double pixel) const;
+  /// `pixel` is a pixel's size in normalised units. `parts_move` if some of the image changes while the
+  /// tiles stay, as the ground does beside a payload.
+  [[nodiscard]] std::optional<Rest> rest(const ImuHistory& imu, double pixel, bool parts_move) const;
 
  private:
   struct Moment {
@@ -40,8 +46,11 @@ class Stillness {
     Vector<4> place = Vector<4>::Zero();
   };
 
+  /// The least speed in pixels a second that the image keeps under, or nothing if it has not been still.
+  [[nodiscard]] std::optional<double> flow_bound() const;
+
   Ring<Moment> moments_{256};
-  double largest_distance_ = kLargestDistance;
+  Ring<LandedSample> landed_{64};
 };
 
 }  // namespace nadir::observers

@@ -26,7 +26,8 @@ Filter::Filter(Vector3 camera_in_body, const Noise& noise, Time time, FilterStat
       time_(time),
       state_(std::move(state)),
       covariance_(std::move(covariance)),
-      stated_body_from_camera_(state_.body_from_camera) {}
+      stated_body_from_camera_(state_.body_from_camera),
+      stated_optics_(state_.optics) {}
 
 void Filter::reset(const FilterState& state, const StateMatrix& covariance) {
   time_ += from_seconds(state.time_offset - state_.time_offset);

@@ -132,6 +132,7 @@ class Filter {
   StateMatrix covariance_;
   Lead lead_;
   Quaternion stated_body_from_camera_;
+  Vector3 stated_optics_;
   bool is_calibration_rough_ = false;
 
   OffsetDerivative offset_;

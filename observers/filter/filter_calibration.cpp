@@ -46,15 +46,16 @@ Vector3 Filter::variances_if_rough(const Matrix<3, kStateSize>& d_state) const {
 }
 
 void Filter::reconsider_calibration() {
+  const Vector3 learned = state_.optics - stated_optics_;
   const bool is_good =
       state_.body_from_camera.angularDistance(stated_body_from_camera_) < kLargestGood * kMountSigma &&
-      std::abs(state_.optics[optics::kFocal]) < kLargestGood * kFocalSigma &&
-      std::abs(state_.optics[optics::kRadial]) < kLargestGood * kFocalSigma;
+      std::abs(learned[optics::kFocal]) < kLargestGood * kFocalSigma &&
+      std::abs(learned[optics::kRadial]) < kLargestGood * kFocalSigma;
   if (is_good || is_calibration_rough_) return;
   is_calibration_rough_ = true;
   // A prior is a measurement that the calibration is as stated, and one of negative variance takes it back.
   // Every state then stands where it would had the priors been wide from the start.
-  const FilterState stated{.body_from_camera = stated_body_from_camera_};
+  const FilterState stated{.body_from_camera = stated_body_from_camera_, .optics = stated_optics_};
   for_each_prior([&](int index, double variance) {
     correct(Matrix<1, kStateSize>::Unit(index), stated.minus(state_)[index],
             -variance / (1 - 1 / square(kRoughFactor)));

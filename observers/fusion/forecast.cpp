@@ -32,6 +32,7 @@ std::optional<Estimate> forecast(const Fix& fix, const ImuHistory& imu, Time tim
                        fix.inertial.acceleration_sigma * seconds +
                        kUnseenJerk * square(step.longest_step) / 2;
   now.distance_sigma += now.velocity_sigma.maxCoeff() * seconds;
+  now.position_sigma += now.velocity_sigma.maxCoeff() * seconds;
   return now;
 }
 

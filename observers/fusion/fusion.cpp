@@ -66,6 +66,7 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
   is_matched_ = false;
   has_imu_ = covers(imu, exposure_of(stamp));
   if (has_imu_) {
+    felt_.carry_to(imu, exposure_of(stamp));
     meter_.measure(imu, exposure_of(stamp));
     ImuNoise noise = meter_.at_least(noise_, kFilterNoiseShare);
     noise.gyroscope = imu_noise().gyroscope;
@@ -87,13 +88,15 @@ Fusion::Prediction Fusion::predict(const ImuHistory& imu, Time stamp) {
   has_imu_ = covers(imu, exposure_of(stamp));
   if (!has_imu_) return Prediction::kNoImu;
   begun_ = stamp;
-  start_up_.emplace(mount_, noise_, timing_, imu, stamp);
-  if (!bridge_) {
-    Estimate pose{.stamp = stamp};
-    world_.fill_pose_at_rest(Vector3::UnitZ(), pose);
-    bridge_.emplace(start_up_->tracker(), imu, pose);
-  }
+  start_up_.emplace(mount_, noise_, timing_, imu, stamp, resumed_);
+  if (!bridge_) begin_bridge(imu);
   return Prediction::kFirstFrame;
+}
+
+void Fusion::begin_bridge(const ImuHistory& imu) {
+  Estimate pose{.stamp = stamp_};
+  world_.fill_pose_at_rest(Vector3::UnitZ(), pose);
+  bridge_.emplace(start_up().tracker(), imu, pose);
 }
 
 bool Fusion::gives_up_start() {

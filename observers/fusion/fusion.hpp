@@ -2,8 +2,10 @@
 
 #include <optional>
 
+#include "nadir/checkpoint.hpp"
 #include "observers/bridge/bridge.hpp"
 #include "observers/fusion/fault_detector.hpp"
+#include "observers/fusion/felt_motion.hpp"
 #include "observers/fusion/fit_disagreement.hpp"
 #include "observers/fusion/imu_inflation.hpp"
 #include "observers/fusion/lifecycle.hpp"
@@ -34,6 +36,14 @@ class Fusion {
   enum class Outcome : std::uint8_t { kUnchanged, kStarted, kConfirmed };
 
   Fusion(Mount mount, const ImuNoise& noise, const Timing& timing);
+
+  /// Before the first frame.
+  void resume(const Checkpoint& checkpoint);
+  /// Gives the bridge the checkpoint's distance, once the images are followed. `height` is the barometer's
+  /// over the checkpoint's, or NaN.
+  void recall_distance(const ImuHistory& imu, double height);
+  /// Goes with the last report, which is `estimate`. Nothing without a healthy filter.
+  [[nodiscard]] std::optional<Checkpoint> checkpoint(const Estimate& estimate) const;
 
   /// When the frame at `stamp` is thought to have been exposed, on the IMU's clock; the later of the
   /// start-up's time and the filter's.
@@ -73,6 +83,7 @@ class Fusion {
   [[nodiscard]] std::optional<Filter>& filter() { return filter_; }
   /// There is one from the first frame that the IMU covers.
   [[nodiscard]] std::optional<Bridge>& bridge() { return bridge_; }
+  [[nodiscard]] const FeltMotion& felt() const { return felt_; }
   [[nodiscard]] bool has_scale() const { return life_.has_scale(); }
   [[nodiscard]] bool is_healthy() const { return has_scale() && !detector_.is_failing(); }
 
@@ -91,6 +102,8 @@ class Fusion {
   [[nodiscard]] std::optional<Estimate> bridged() const;
   void drop_filter();
 
+  [[nodiscard]] Reason reason_for(Status status) const;
+  void begin_bridge(const ImuHistory& imu);
   void fill_from_filter(const Filter& filter, Estimate& estimate) const;
 
   Mount mount_;
@@ -106,6 +119,9 @@ class Fusion {
   std::optional<Bridge> bridge_;  // it follows a healthy filter
   Time bridge_doubted_{};         // since when it has been too unsure in spite of the images
   bool is_matched_ = false;       // this frame
+  FeltMotion felt_;
+  std::optional<Checkpoint> resumed_;  // until a filter is in use
+  bool has_recalled_ = false;
   StampJitter jitter_;
   NoiseMeter meter_;
   ImuInflation gyroscope_;

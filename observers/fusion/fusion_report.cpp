@@ -38,11 +38,13 @@ bool is_turning(const Stillness::Rest& rest, const Filter& tracker) {
 }  // namespace
 
 Estimate Fusion::report(const ImuHistory& imu, std::optional<Stillness::Rest> rest) {
-  if (rest && is_turning(*rest, start_up().tracker())) rest.reset();
+  if (rest && (felt_.is_moving() || is_turning(*rest, start_up().tracker()))) rest.reset();
+  // An image that shakes, as under rotors that spool up, takes nothing from what was known before.
+  if (rest) rest->velocity_sigma = std::min(rest->velocity_sigma, felt_.rest_sigma());
   const std::optional<Estimate> carried = life_.is_filter_in_use() ? std::nullopt : bridged();
   // Images that do not make it sure at once have no scale to do so with, and only pull its speed to zero.
   if (carried || rest || life_.is_filter_in_use() || !is_matched_) bridge_doubted_ = stamp_;
-  if (bridge_ && stamp_ - bridge_doubted_ > kLongestDoubt) bridge_->disown();
+  if (bridge_ && bridge_->has_outset() && stamp_ - bridge_doubted_ > kLongestDoubt) bridge_->disown();
   // With a distance, the bridge knows better than a rest how fast the vehicle may be.
   const bool has_distance = carried && carried->distance > 0;
   life_.on_fallbacks(rest && !has_distance, carried.has_value());
@@ -59,6 +61,8 @@ Estimate Fusion::report(const ImuHistory& imu, std::optional<Stillness::Rest> re
   switch (life_.state()) {
     case Lifecycle::State::kInitializing:
     case Lifecycle::State::kLost:
+      // The gyroscope keeps the heading for the next estimate.
+      if (has_imu_ && life_.resets() > 0) world_.remember_attitude(bridge_.value().world_from_body());
       break;
     case Lifecycle::State::kAtRest:
       estimate.status = Status::kDegraded;
@@ -68,6 +72,7 @@ Estimate Fusion::report(const ImuHistory& imu, std::optional<Stillness::Rest> re
       bridge_.value().begin_at_rest(start_up().tracker(), *rest, estimate);
       estimate.velocity_sigma =
           (bridge_->pull_sigma().array().square() + square(rest->velocity_sigma)).sqrt();
+      felt_.believe({estimate, mount_, bridge_->inertial_state()});
       break;
     case Lifecycle::State::kBridging:
       estimate = carried.value();
@@ -81,19 +86,36 @@ Estimate Fusion::report(const ImuHistory& imu, std::optional<Stillness::Rest> re
       if (is_healthy()) {
         world_.remember(estimate);
         bridge_.value().begin_at(*filter_, estimate);
+        felt_.believe({estimate, mount_, inertial_state()});
+        resumed_.reset();
       }
       has_tracked_ = has_tracked_ || estimate.status == Status::kTracking;
       if (estimate.status == Status::kTracking) timing_.offset = estimate.time_offset;
       break;
   }
+  estimate.reason = reason_for(estimate.status);
   return estimate;
+}
+
+Reason Fusion::reason_for(Status status) const {
+  if (status == Status::kTracking) return Reason::kNone;
+  if (!has_imu_ || imu_is_stuck_) return Reason::kNoImu;
+  if (life_.state() == Lifecycle::State::kAtRest) return Reason::kAtRest;
+  const bool is_first = stamp_ == begun_ && !is_usable(status);  // with nothing to match yet
+  if (life_.since_image() >= Lifecycle::kCoastingAfter && !is_first) return Reason::kNoTexture;
+  if (!is_usable(status)) return Reason::kNoScale;
+  const bool is_disputed =
+      life_.state() == Lifecycle::State::kRecovering || (life_.is_filter_in_use() && detector_.has_warning());
+  return is_disputed ? Reason::kChecksFail : Reason::kUnsureScale;
 }
 
 std::optional<Estimate> Fusion::bridged() const {
   if (!bridge_ || !bridge_->has_outset() || !has_imu_) return std::nullopt;
   Estimate estimate{.stamp = stamp_, .status = Status::kDegraded, .resets = life_.resets()};
   bridge_->fill(estimate);
-  if (!is_sure_enough(estimate.velocity, estimate.velocity_sigma.squaredNorm())) return std::nullopt;
+  // Only what it has lost since a rest counts, as that rest was given out with its sigma.
+  if (!is_sure_enough(estimate.velocity, estimate.velocity_sigma.squaredNorm() - bridge_->rest_variance()))
+    return std::nullopt;
   return estimate;
 }
 

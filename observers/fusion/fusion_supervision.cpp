@@ -131,7 +131,8 @@ Fusion::Outcome Fusion::try_to_start(const Starts& starts, bool after_fault, con
     if (!is_ripe) return Outcome::kUnchanged;
     guess.reset();
   }
-  if (!guess && is_ripe && (bridge.has_outset() || bridge.has_climbed())) guess = bridge.guess();
+  if (!guess && is_ripe && (bridge.has_outset() || bridge.has_climbed() || bridge.has_recalled()))
+    guess = bridge.guess();
   if (guess) {
     start_filter(*guess, Lifecycle::Standby::kWarmUp, imu);
     return Outcome::kStarted;

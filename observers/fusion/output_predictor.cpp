@@ -42,10 +42,17 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
     const bool begins =
         fix_.estimate.status == Status::kInitializing && present.has_frames && present.has_imu;
     present.estimate.status = was_usable_ && !begins ? Status::kLost : Status::kInitializing;
+    // An estimate that was usable ends when the IMU has had a gap.
+    present.estimate.reason = is_usable(fix_.estimate.status) ? Reason::kNoImu : fix_.estimate.reason;
+    if (!present.has_frames) present.estimate.reason = Reason::kNoFrames;
+    if (!present.has_imu) present.estimate.reason = Reason::kNoImu;
     return present;
   }
   present.estimate = *carried;
-  if (age > Lifecycle::kCoastingAfter) present.estimate.status = Status::kDegraded;
+  if (age > Lifecycle::kCoastingAfter) {
+    present.estimate.status = Status::kDegraded;
+    present.estimate.reason = Reason::kNoFrames;
+  }
   const Time latest = imu.last_until(now).stamp;
   present.rate = mean_rate(imu, latest - 2 * kVibrationSpan, latest);
   present.tilt_sigma = fix_.inertial.tilt_sigma;

@@ -25,7 +25,11 @@ void WorldFrame::fill_pose_at_rest(const Vector3& up, Estimate& estimate) const 
 
 void WorldFrame::remember(const Estimate& estimate) {
   last_position_ = estimate.position;
-  last_up_ = Direction().rotated(estimate.world_from_body.conjugate());
+  remember_attitude(estimate.world_from_body);
+}
+
+void WorldFrame::remember_attitude(const Quaternion& world_from_body) {
+  last_up_ = Direction().rotated(world_from_body.conjugate());
 }
 
 Vector3 WorldFrame::to_world(const FilterState& state, const Vector3& in_key) {

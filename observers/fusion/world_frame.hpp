@@ -21,6 +21,7 @@ class WorldFrame {
 
   /// For a pose that is believed.
   void remember(const Estimate& estimate);
+  void remember_attitude(const Quaternion& world_from_body);
 
  private:
   static Vector3 to_world(const FilterState& state, const Vector3& in_key);

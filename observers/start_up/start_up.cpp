@@ -25,14 +25,23 @@ constexpr double kGyroscopeBiasWalk = 0.002;  // rad/s/sqrt(s)
 constexpr double kLargestMisfit = 35;
 
 Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
-                    Time stamp) {
+                    Time stamp, const std::optional<Checkpoint>& learned) {
   const Time exposure = stamp + from_seconds(timing.offset.value_or(0));
   const ImuSample& sample = imu.last_until(exposure);
   FilterState state;
   state.time_offset = timing.offset.value_or(0);
   state.body_from_camera = mount.body_from_camera;
   state.optics[optics::kReadout] = timing.readout.value_or(0);
-  state.key_from_body = mount.body_from_camera.conjugate();
+  double bias_sigma = kGyroscopeBiasSigma;
+  if (learned) {
+    constexpr double kWarmingSeconds = 60;  // in which a bias moves by its least sigma
+    state.body_from_camera = learned->body_from_camera;
+    state.optics = learned->optics;
+    state.gyroscope_bias = learned->gyroscope_bias;
+    bias_sigma = std::min(
+        bias_sigma, kLeastRateSigma * (1 + std::abs(to_seconds(stamp - learned->stamp)) / kWarmingSeconds));
+  }
+  state.key_from_body = state.body_from_camera.conjugate();
   const Vector3 up = (state.key_from_body * imu.mean(exposure - 100ms, exposure).specific_force).normalized();
   // Level ground if the camera sees any, else a wall ahead.
   state.normal = Direction(up.z() < -0.2 ? Vector3(-up) : Vector3::UnitZ());
@@ -40,7 +49,7 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& tim
   StateVector sigma = StateVector::Zero();
   sigma.segment<3>(slot::kVelocity).setConstant(kVelocitySigma);
   sigma.segment<2>(slot::kNormal).setConstant(kNormalSigma);
-  sigma.segment<3>(slot::kGyroscopeBias).setConstant(kGyroscopeBiasSigma);
+  sigma.segment<3>(slot::kGyroscopeBias).setConstant(bias_sigma);
   sigma[slot::kTimeOffset] = kTimeOffsetSigma;
   sigma[slot::kOptics + optics::kReadout] = timing.readout ? kKnownReadoutSigma : kReadoutSigma;
 
@@ -56,8 +65,8 @@ Filter make_tracker(const Mount& mount, const ImuNoise& noise, const Timing& tim
 }  // namespace
 
 StartUp::StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu,
-                 Time stamp)
-    : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp)) {
+                 Time stamp, const std::optional<Checkpoint>& learned)
+    : noise_(noise), tracker_(make_tracker(mount, noise, timing, imu, stamp, learned)) {
   log_.add_frame(stamp, 0);
 }
 

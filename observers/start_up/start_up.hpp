@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "nadir/checkpoint.hpp"
 #include "observers/filter/filter.hpp"
 #include "observers/filter/image_noise.hpp"
 #include "observers/start_up/track_log.hpp"
@@ -19,7 +20,8 @@ struct UnscaledPose {
 class StartUp {
  public:
   /// The frame at `stamp` is the first keyframe. The IMU must reach back to it.
-  StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu, Time stamp);
+  StartUp(const Mount& mount, const ImuNoise& noise, const Timing& timing, const ImuHistory& imu, Time stamp,
+          const std::optional<Checkpoint>& learned = std::nullopt);
 
   /// `jitter` is the sigma of the stamp, s.
   void predict(const ImuHistory& imu, Time stamp, double jitter);

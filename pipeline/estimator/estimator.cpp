@@ -12,6 +12,14 @@ class [[gnu::visibility("hidden")]] Estimator::Implementation : public pipeline:
   using WatchedEngine::WatchedEngine;
 };
 
+double flight_doubt(const Estimate& estimate) {
+  constexpr double kLargestSigma = 0.3;  // m/s
+  constexpr double kSpeedShare = 0.1;
+  if (!is_usable(estimate.status)) return kUnknown;
+  return estimate.velocity_sigma.maxCoeff<Eigen::PropagateNaN>() /
+         (kLargestSigma + kSpeedShare * estimate.velocity.norm());
+}
+
 Estimator::Estimator(const Calibration& calibration, const Settings& settings)
     : Estimator(calibration, settings, {}) {}
 
@@ -32,6 +40,11 @@ bool Estimator::add_imu(const ImuSample& sample) { return self_->add_imu(sample)
 
 bool Estimator::add_range(const RangeSample& sample) { return self_->engine.add_range(sample); }
 bool Estimator::add_pressure(const PressureSample& sample) { return self_->engine.add_pressure(sample); }
+bool Estimator::add_landed(const LandedSample& sample) { return self_->engine.add_landed(sample); }
+
+const std::optional<Checkpoint>& Estimator::checkpoint() const { return self_->checkpoint; }
+void Estimator::resume(const Checkpoint& checkpoint) { self_->resume(checkpoint); }
+
 Time Estimator::imu_horizon(Time stamp) const { return self_->engine.imu_horizon(stamp); }
 
 Estimate Estimator::add_frame(Time stamp, GreyView frame) {

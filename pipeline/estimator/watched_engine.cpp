@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "pipeline/estimator/camera/validation.hpp"
 #include "pipeline/estimator/displayed_observers.hpp"
 
 namespace nadir::pipeline {
@@ -46,6 +47,13 @@ WatchedEngine::WatchedEngine(const Calibration& calibration, const Settings& set
       choice_(settings.estimator),
       mount_(calibration.mount) {}
 
+void WatchedEngine::resume(const Checkpoint& earlier) {
+  if (last_) throw InputError("expected the checkpoint before the first frame");
+  validate(earlier);
+  engine.resume(earlier);
+  checkpoint = earlier;
+}
+
 Estimate WatchedEngine::step(Time stamp, const std::optional<Frame>& frame) {
   if (frame) check(*frame, engine.backend());
   has_ignored = last_ && stamp <= last_->stamp;
@@ -53,8 +61,15 @@ Estimate WatchedEngine::step(Time stamp, const std::optional<Frame>& frame) {
     if (frame) rig.add_duplicate_frame();
     return *last_;
   }
-  const Estimate& estimate =
-      last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, engine.step(stamp, frame))));
+  const Estimate fused = engine.step(stamp, frame);
+  if (const std::optional<Checkpoint> now = engine.checkpoint(fused); now && rig.faults().empty())
+    checkpoint = now;
+  Estimate& estimate = last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, fused)));
+  drift_.add(estimate);
+  if (is_usable(estimate.status)) {
+    estimate.position_sigma = drift_.position_sigma();
+    estimate.heading_sigma = drift_.heading_sigma();
+  }
   rig.watch(estimate, engine.image_evidence());
   if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);
   info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "observers/fusion/drift.hpp"
 #include "observers/fusion/output_predictor.hpp"
 #include "pipeline/estimator/engine/engine.hpp"
 #include "pipeline/estimator/rig/rig_checks.hpp"
@@ -15,6 +16,8 @@ class WatchedEngine {
                 const Diagnostics& diagnostics = {});
 
   bool add_imu(const ImuSample& sample) { return rig.add_imu(sample) && engine.add_imu(sample); }
+  /// Throws InputError like Estimator::resume.
+  void resume(const Checkpoint& earlier);
   /// Throws InputError for a frame that does not fit.
   Estimate step(Time stamp, const std::optional<Frame>& frame);
 
@@ -22,12 +25,14 @@ class WatchedEngine {
   RigChecks rig;
   observers::OutputPredictor predictor;
   FrameInfo info;
+  std::optional<Checkpoint> checkpoint;
   bool has_ignored = false;  ///< the last frame
 
  private:
   EstimatorChoice choice_;
   Mount mount_;
   std::optional<Estimate> last_;
+  observers::Drift drift_;
 };
 
 }  // namespace nadir::pipeline

@@ -37,6 +37,8 @@ class Inbox {
   void add_imu(const ImuSample& read);
   void add_aid(const RangeSample& sample) { add_aid(sample, samples_.ranges); }
   void add_aid(const PressureSample& sample) { add_aid(sample, samples_.pressures); }
+  void add_aid(const LandedSample& sample) { add_aid(sample, samples_.landed); }
+  void add_aid(const VelocitySample& sample) { add_aid(sample, samples_.velocities); }
 
   std::optional<LiveFrame> take_frame(Time patience);
   /// Waits until every sample up to `horizon` is here, unless the IMU is silent or far behind. Samples that

@@ -17,10 +17,12 @@ Calibration as_replayed(Calibration calibration) {
 
 }  // namespace
 
-LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours)
+LiveEstimator::LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours,
+                             const std::optional<Checkpoint>& earlier)
     : calibration_(std::move(calibration)),
       settings_(settings),
       to_(neighbours),
+      earlier_(earlier),
       in_use_(sized(calibration_.camera.width, calibration_.camera.height)),
       estimator_(make_estimator(in_use_)),
       backend_name_(estimator_.backend_name()),
@@ -37,6 +39,7 @@ Estimator LiveEstimator::make_estimator(const Calibration& calibration) const {
 }
 
 void LiveEstimator::run(const std::stop_token& stop) {
+  checkpoint_.set(earlier_);
   while (!stop.stop_requested()) {
     const std::optional<LiveFrame> frame = to_.inbox->take_frame(std::chrono::milliseconds(50));
     to_.telemetry->estimator_pulse = monotonic_now();
@@ -70,18 +73,26 @@ bool LiveEstimator::adapt_to(GreyView frame) {
                                       frame.width, frame.height, calibration_.camera.width,
                                       calibration_.camera.height));
   }
+  // Only the first estimator, since it is one for the calibration as it was.
+  const std::optional<Checkpoint> resumed = std::exchange(earlier_, std::nullopt);
+  if (resumed) estimator_.resume(*resumed);
   has_begun_ = true;
+  has_imu_ = false;
   if (to_.recorder != nullptr)
-    to_.recorder->begin(in_use_, {settings_.working_width, backend_name_, to_.inbox->corrects_imu()});
+    to_.recorder->begin(in_use_,
+                        {settings_.working_width, backend_name_, to_.inbox->corrects_imu(), resumed});
   return true;
 }
 
 void LiveEstimator::feed_samples() {
   to_.inbox->take_samples(samples_);
-  if (!has_begun_ || samples_.empty()) return;
+  // A recording begins with the IMU's first sample.
+  has_imu_ = has_begun_ && (has_imu_ || !samples_.imu.empty());
+  if (!has_imu_ || samples_.empty()) return;
   for (const ImuSample& sample : samples_.imu) estimator_.add_imu(sample);
   for (const RangeSample& sample : samples_.ranges) estimator_.add_range(sample);
   for (const PressureSample& sample : samples_.pressures) estimator_.add_pressure(sample);
+  for (const LandedSample& sample : samples_.landed) estimator_.add_landed(sample);
   if (to_.recorder != nullptr) to_.recorder->add_samples(samples_);
 }
 
@@ -108,7 +119,8 @@ void LiveEstimator::estimate(const LiveFrame& frame) {
   to_.telemetry->estimator_time.add(ended - begun);
   to_.telemetry->latency.add(latency);
   to_.telemetry->counters.add(Counter::kFramesEstimated);
-  if (to_.recorder != nullptr) to_.recorder->add_frame(*frame.image, estimate);
+  checkpoint_.set(estimator_.checkpoint());
+  if (to_.recorder != nullptr && has_imu_) to_.recorder->add_frame(*frame.image, estimate);
   for (const std::string& warning : rig_warnings_.take_new(estimator_)) to_.telemetry->warn(warning);
   if (!estimator_.backend_warning().empty()) to_.inbox->takes_device_frames = false;
   if (to_.display == nullptr) return;

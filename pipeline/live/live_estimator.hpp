@@ -23,9 +23,12 @@ class LiveEstimator {
   };
 
   /// Throws InputError like Estimator. A first frame of an impossible size fails the thread with one.
-  LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours);
+  LiveEstimator(Calibration calibration, const Settings& settings, const Neighbours& neighbours,
+                const std::optional<Checkpoint>& earlier = std::nullopt);
 
   [[nodiscard]] const std::string& backend_name() const { return backend_name_; }
+  /// Any thread may ask.
+  [[nodiscard]] std::optional<Checkpoint> checkpoint() const { return checkpoint_.get(); }
   [[nodiscard]] bool is_on_device() const { return backend_name_.starts_with("cuda"); }
 
  private:
@@ -41,11 +44,14 @@ class LiveEstimator {
   Calibration calibration_;
   Settings settings_;
   Neighbours to_;
+  std::optional<Checkpoint> earlier_;
+  Latest<std::optional<Checkpoint>> checkpoint_;
   Calibration in_use_;
   Estimator estimator_;
   RigWarnings rig_warnings_;
   std::string backend_name_;
   bool has_begun_ = false;
+  bool has_imu_ = false;  // since then
   Time last_stamp_{};
   Samples samples_;
 

@@ -33,13 +33,15 @@ Recorder::Recorder(std::filesystem::path folder, Telemetry& telemetry)
 
 void Recorder::begin(const Calibration& calibration, const LiveNote& note) {
   queue({0, [this, calibration, note](bool) {
-           take_.emplace(folder_, calibration, note);
-           telemetry_->inform("recording to " + take_->folder().string());
+           take_.reset();
+           early_samples_.clear();
+           begun_.emplace(calibration, note);
          }});
 }
 
 void Recorder::add_samples(const Samples& samples) {
-  queue({0, [this, samples](bool) { take_.value().add_samples(samples); }});
+  queue({0,
+         [this, samples](bool) { take_ ? take_->add_samples(samples) : early_samples_.push_back(samples); }});
 }
 
 void Recorder::add_frame(const HeldImage& image, const Estimate& estimate) {
@@ -50,9 +52,24 @@ void Recorder::add_frame(const HeldImage& image, const Estimate& estimate) {
   GreyImage copy = image.copy();
   const std::size_t bytes = copy.pixels.size();
   queue({bytes, [this, copy = std::move(copy), estimate](bool is_behind) {
-           take_.value().add_frame(copy, estimate, !is_behind);
+           check_reserve();
+           if (!take_) {
+             take_.emplace(folder_, begun_.value().first, begun_->second);
+             telemetry_->inform("recording to " + take_->folder().string());
+             for (const Samples& samples : std::exchange(early_samples_, {})) take_->add_samples(samples);
+           }
+           take_->add_frame(copy, estimate, !is_behind);
            telemetry_->counters.add(Counter::kFramesRecorded);
          }});
+}
+
+void Recorder::check_reserve() const {
+  constexpr std::uintmax_t kLargestReserve = 1'000'000'000;  // bytes
+  const std::filesystem::space_info disk = std::filesystem::space(folder_);
+  const std::uintmax_t reserve = std::min(kLargestReserve, disk.capacity / 10);
+  if (disk.available < reserve)
+    throw std::runtime_error(
+        fmt::format("the disk is down to its reserve of {:.4g} MB", static_cast<double>(reserve) / 1e6));
 }
 
 void Recorder::queue(Job job) {
@@ -89,7 +106,9 @@ void Recorder::give_up(const std::string& reason) {
   telemetry_->counters.add(Counter::kFramesUnrecorded,
                            std::ranges::count_if(jobs_, [](const Job& job) { return job.image_bytes > 0; }));
   jobs_.clear();
-  telemetry_->warn(fmt::format("the recording has stopped: {}. What was written is whole", reason));
+  telemetry_->warn(telemetry_->counters[Counter::kFramesRecorded] == 0
+                       ? "nothing is recorded: " + reason
+                       : fmt::format("the recording has stopped: {}. What was written is whole", reason));
 }
 
 }  // namespace nadir::pipeline

@@ -12,7 +12,7 @@
 namespace nadir::pipeline {
 
 /// Writes what the estimator took, on a thread of its own. A recording with holes would not give the same
-/// estimates, so a disk that fails or falls a second behind ends it, with a warning.
+/// estimates, so a disk that fails, runs short or falls a second behind ends it, with a warning.
 class Recorder {
  public:
   /// Throws InputError if `folder` cannot be made or written to, unless that is the disk's fault.
@@ -32,6 +32,8 @@ class Recorder {
     Time queued{};
   };
 
+  /// Throws std::runtime_error once the disk is down to what its other users need.
+  void check_reserve() const;
   void queue(Job job);
   void run(const std::stop_token& stop);
   /// With the lock held.
@@ -39,7 +41,10 @@ class Recorder {
 
   std::filesystem::path folder_;
   Telemetry* telemetry_;
-  std::optional<Take> take_;  // the thread's
+  // The thread's. A take is made only for its first frame, so that none is left empty.
+  std::optional<std::pair<Calibration, LiveNote>> begun_;
+  std::vector<Samples> early_samples_;
+  std::optional<Take> take_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::deque<Job> jobs_;

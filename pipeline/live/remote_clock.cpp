@@ -34,7 +34,9 @@ std::optional<Time> RemoteClock::to_local(Time remote, Time arrival) {
 
   // The first stamps may have waited in a queue, so that later ones seem early.
   const bool is_settling = arrival - started_ < kSettling;
-  if (stretch_ && !is_plausible(is_settling ? std::chrono::abs(offset - offset_) : offset - offset_)) {
+  // A step back may be shorter than a plausible delay, but no delay reverses the stamps.
+  if (stretch_ && (remote < last_remote_ ||
+                   !is_plausible(is_settling ? std::chrono::abs(offset - offset_) : offset - offset_))) {
     if (++misfits_ <= kMostStrays) return std::nullopt;
     ++restarts_;
     stretch_.reset();
@@ -55,6 +57,7 @@ std::optional<Time> RemoteClock::to_local(Time remote, Time arrival) {
   const bool steps = arrival - started_ < kSettling || std::chrono::abs(error) > kLargestSlew;
   offset_ += steps ? error : std::clamp(error, -slew, slew);
   last_arrival_ = arrival;
+  last_remote_ = remote;
   return remote + offset_;
 }
 

@@ -36,6 +36,7 @@ class RemoteClock {
   Time offset_{};
   Time started_{};
   Time last_arrival_{};
+  Time last_remote_{};
   int misfits_ = 0;
   int restarts_ = 0;
 };

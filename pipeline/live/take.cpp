@@ -43,6 +43,8 @@ void Take::add_samples(const Samples& samples) {
   imu_.append(rows);
   for (const RangeSample& sample : samples.ranges) aids_.add(sample);
   for (const PressureSample& sample : samples.pressures) aids_.add(sample);
+  for (const LandedSample& sample : samples.landed) aids_.add(sample);
+  for (const VelocitySample& sample : samples.velocities) aids_.add(sample);
 }
 
 void Take::add_frame(const GreyImage& image, const Estimate& estimate, bool compress) {

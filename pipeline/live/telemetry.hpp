@@ -21,14 +21,20 @@ struct Event {
   std::string text;  ///< may hold a user's or a peer's text
 };
 
+/// What becomes of the estimate at the autopilot. The texts last as long as the program.
+struct Delivery {
+  std::string_view withheld;  ///< why a usable estimate is not sent, or empty
+  bool hears_autopilot = false;
+  std::string_view fusion = "unknown";  ///< else "fused", "beside GPS" or "not fused"
+};
+
 /// What the service's threads have to tell. Nobody waits for a reader.
 class Telemetry {
  public:
   Counters counters;
   Durations estimator_time;  ///< within the estimator, per frame
   Durations latency;         ///< from a frame's arrival to its estimate
-  /// The estimate is not sent, whatever its status, since it contradicts the autopilot's tilt.
-  std::atomic<bool> is_withheld = false;
+  Latest<Delivery> delivery;
 
   // When each thread that the estimate needs last came round.
   std::atomic<Time> camera_pulse = monotonic_now();

@@ -13,6 +13,7 @@ void replay(Source& source, Estimator& estimator, int threads,
   ReadAhead images(source, threads);
   Feeder feeder(source);
   RigWarnings warnings;
+  if (const std::optional<Checkpoint> checkpoint = source.checkpoint()) estimator.resume(*checkpoint);
   for (std::size_t index = 0; index < source.frame_count(); ++index) {
     const Time stamp = source.stamp(index);
     feeder.feed(estimator, stamp);

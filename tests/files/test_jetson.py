@@ -40,7 +40,8 @@ def test_the_container_gets_the_hosts_groups_by_number(run, tmp_path):
         ROOT / "scripts/docker-run", ".", "--device", "/dev/ttyTHS1", getent=groups, docker=""
     )
     assert status == 0
-    assert f"{tmp_path}:/etc/nadir:ro --group-add 993 --group-add 44 " in calls
+    assert f"{tmp_path}:/etc/nadir:ro " in calls
+    assert " --group-add 993 --group-add 44 " in calls
     assert calls.endswith("--device /dev/ttyTHS1 nadir\n")
 
 

@@ -42,6 +42,17 @@ const std::atomic<std::int64_t>* map_clock() noexcept {
 /// Null until this library has been loaded, and the clock reads zero meanwhile.
 const std::atomic<std::int64_t>* const shared_clock = map_clock();
 
+/// How many times faster than real time the clock may be stepped.
+std::int64_t read_pace() noexcept {
+  const char* text = std::getenv("NADIR_TEST_PACE");  // NOLINT(concurrency-mt-unsafe)
+  return text != nullptr ? std::strtol(text, nullptr, 10) : 1;
+}
+const std::int64_t pace = read_pace();
+
+std::int64_t real_wait(std::int64_t span) {
+  return span > 0 ? std::max(span / std::max<std::int64_t>(pace, 1), kShortestWait) : 0;
+}
+
 std::int64_t stepped_now() { return shared_clock != nullptr ? shared_clock->load() : 0; }
 
 std::int64_t count_of(const timespec& time) { return time.tv_sec * kSecond + time.tv_nsec; }
@@ -56,7 +67,7 @@ extern "C" [[gnu::visibility("default")]] int clock_gettime(clockid_t clock, tim
   return 0;
 }
 
-// The stepped clock is never the faster one, so these waits end early if at all, and their callers wait
+// The stepped clock never outruns its pace, so these waits end early if at all, and their callers wait
 // again.
 
 extern "C" [[gnu::visibility("default")]] int pthread_cond_clockwait(pthread_cond_t* condition,
@@ -67,7 +78,7 @@ extern "C" [[gnu::visibility("default")]] int pthread_cond_clockwait(pthread_con
   timespec real{};
   read_real(clock, &real);
   const std::int64_t span = count_of(*deadline) - stepped_now();
-  real = time_of(count_of(real) + (span > 0 ? std::max(span, kShortestWait) : 0));
+  real = time_of(count_of(real) + real_wait(span));
   return wait(condition, mutex, clock, &real);
 }
 
@@ -76,7 +87,7 @@ extern "C" [[gnu::visibility("default")]] int timerfd_settime(int timer, int fla
   static auto* const set = from_libc<decltype(timerfd_settime)>("timerfd_settime");
   itimerspec longer = *value;
   const std::int64_t span = count_of(value->it_value);
-  if (flags == 0 && span > 0) longer.it_value = time_of(std::max(span, kShortestWait));
+  if (flags == 0 && span > 0) longer.it_value = time_of(real_wait(span));
   return set(timer, flags, &longer, old);
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -137,13 +137,13 @@ std::optional<Stillness::Rest> rest_after(double pixels_per_frame, double jerk, 
     stillness.add(frame * 33ms,
                   frame == blind_frame ? std::nullopt : std::optional(Vector<4>(pixels_per_frame, 0, 0, 0)));
   }
-  return stillness.rest(imu, 0.01);
+  return stillness.rest(imu, 0.01, false);
 }
 
 TEST(Stillness, NeedsTheImagesAndTheImuToAgreeForHalfASecond) {
   const Stillness::Rest rest = rest_after(0.005, 0).value();
   EXPECT_NEAR(rest.force.normalized().z(), 1, 1e-9);
-  EXPECT_GT(rest.velocity_sigma, 0.005 / 0.033 * 0.01 * Stillness::kLargestDistance);
+  EXPECT_GT(rest.velocity_sigma, 0.005 / 0.033 * 0.01 * Stillness::kFarScene);
   EXPECT_FALSE(rest_after(0.05, 0));
   EXPECT_FALSE(rest_after(0, 1));
   EXPECT_FALSE(rest_after(0, 0, 20));
@@ -159,7 +159,7 @@ TEST(Stillness, MeasuresTheVelocityThatASlowVibrationAddsUpTo) {
         1);
     Stillness stillness;
     for (int frame = 0; frame <= 30; ++frame) stillness.add(frame * 25ms, Vector<4>::Zero());
-    return stillness.rest(imu, 0.01).value().wander;
+    return stillness.rest(imu, 0.01, false).value().wander;
   };
   EXPECT_NEAR(wander_at(4), 5 / (2 * std::numbers::pi * 4) / std::numbers::sqrt2, 0.02);
   EXPECT_LT(wander_at(40), 0.02);

@@ -24,6 +24,7 @@ struct Spoiler {
     if (!faults->pressure || faults->pressure(to_seconds(sample.stamp - start), sample))
       estimator->add_pressure(sample);
   }
+  void add_landed(const LandedSample& sample) const { estimator->add_landed(sample); }
 };
 
 }  // namespace

@@ -2,6 +2,23 @@ import {byId, clock, create} from "./dom.js";
 
 const MOST_EVENTS = 200;
 
+/** What each of the service's reasons means to a pilot. @type {Record<string, string>} */
+const REASONS = {
+  "at rest": "At rest. The scale comes with the take-off.",
+  "no IMU": "No IMU samples arrive.",
+  "no frames": "No frames arrive, or the picture has frozen.",
+  "no texture": "The images do not match. It needs light and textured ground.",
+  "no scale": "It needs rest, or a change of speed.",
+  "unsure of the scale": "Unsure of the scale, until the speed changes.",
+  "sensors disagree": "The sensors disagree with the estimate.",
+  "rig fault": "The rig has a fault; see the events.",
+  "too unsure": "Too unsure to fly on, so nothing is sent.",
+  "awaiting the autopilot": "Waiting for the autopilot's attitude and position.",
+  "check imu_rotation": "Our tilt is far from the autopilot's. Check imu_rotation.",
+};
+/** @type {Record<string, string>} */
+const FUSION_LAMPS = {"fused": "on", "beside GPS": "on", "not fused": "failed"};
+
 /** @param {Figure} value @param {number} decimals @param {string} unit @param {number} factor */
 function figure(value, decimals, unit = "", factor = 1) {
   return value === null ? "–" : `${(value * factor).toFixed(decimals).replace("-", "−")} ${unit}`.trim();
@@ -13,16 +30,23 @@ export function showStatus(status, reason) {
   document.title = `Nadir: ${status}`;
   if (byId("status").textContent !== status) byId("status").textContent = status;
   byId("reason").textContent = reason;
+  if (status === "offline") byId("lamps").querySelectorAll("li").forEach(lamp => lamp.removeAttribute("class"));
 }
 
 /** @param {State} state */
-function reasonFor(state) {
-  if (!state.has_imu) return "No IMU samples arrive.";
-  if (!state.has_frames) return "No frames arrive.";
-  if (state.withheld) return "Our tilt is far from the autopilot's. Check imu_rotation.";
-  if (state.status === "tracking") return "";
-  if (state.status !== "degraded") return "Nothing is sent. It needs textured ground, and rest or a change of speed.";
-  return state.distance === null ? "The scale is not known yet." : "Usable within its sigmas.";
+function headlineFor(state) {
+  if (state.withheld) return "withheld";
+  return state.reason === "at rest" ? "ready" : state.status;
+}
+
+/** @param {State} state */
+function showLamps(state) {
+  byId("lamp-camera").className = state.has_frames ? "on" : "failed";
+  byId("lamp-imu").className = state.has_imu ? "on" : "failed";
+  byId("lamp-autopilot").className = state.has_autopilot ? "on" : "failed";
+  byId("lamp-fused").className = FUSION_LAMPS[state.fusion] ?? "";
+  byId("lamp-fused").textContent = state.fusion === "beside GPS" ? "Beside GPS" : "Fused";
+  byId("lamp-recorder").className = state.recording === "stopped" ? "failed" : state.recording;
 }
 
 /** @param {string} id @param {Figure} value @param {Figure} sigma */
@@ -33,12 +57,10 @@ function showReadout(id, value, sigma) {
 
 /** @param {State} state */
 export function showState(state) {
-  showStatus(state.withheld ? "withheld" : state.status, reasonFor(state));
+  showStatus(headlineFor(state), REASONS[state.reason] ?? state.reason);
   ["forward", "right", "down"].forEach((id, axis) => showReadout(id, state.velocity[axis], state.velocity_sigma[axis]));
   showReadout("distance", state.distance, state.distance_sigma);
-  byId("lamp-camera").className = state.has_frames ? "on" : "failed";
-  byId("lamp-imu").className = state.has_imu ? "on" : "failed";
-  byId("lamp-recorder").className = state.recording === "stopped" ? "failed" : state.recording;
+  showLamps(state);
   byId("backend").textContent = state.backend;
 
   const count = state.counters;

@@ -5,7 +5,10 @@ type Figure = number | null;
 interface State {
   time: number;
   status: string;
+  reason: string;
   withheld: boolean;
+  has_autopilot: boolean;
+  fusion: string;
   has_frames: boolean;
   has_imu: boolean;
   velocity: Figure[];

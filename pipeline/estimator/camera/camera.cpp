@@ -88,6 +88,15 @@ void validate(const Mount& mount) {
   require_within("the distance from IMU to camera in metres", mount.camera_in_body.norm(), 0, 5);
 }
 
+void validate(const Checkpoint& checkpoint) {
+  const Checkpoint& c = checkpoint;
+  const bool is_possible =
+      c.distance > 0 && std::isfinite(c.distance + c.distance_sigma + c.speed) && c.distance_sigma >= 0 &&
+      c.speed >= 0 && !(c.pressure <= 0) && c.gyroscope_bias.norm() < 1 && c.accelerometer_bias.norm() < 10 &&
+      std::abs(c.time_offset) <= 1 && std::abs(c.body_from_camera.norm() - 1) < 1e-3 && c.optics.norm() < 1;
+  if (!is_possible) throw InputError("the checkpoint holds numbers that no estimator gives");
+}
+
 void validate(const Timing& timing) {
   require_within("the time offset in seconds", timing.offset.value_or(0), -0.25, 0.25);
   require_within("the readout time in seconds", timing.readout.value_or(0), -0.1, 0.1);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "nadir/samples.hpp"
@@ -8,27 +8,25 @@
 namespace nadir::pipeline {
 
 /// Recognises a camera that delivers its last image again, which would otherwise pass for a vehicle at
-/// rest. A live sensor's noise never repeats, so a few rows are enough to tell.
+/// rest. A few rows of each image are enough to tell.
 class FrozenFrames {
  public:
-  bool repeats(GreyView probe) {
-    const auto width = static_cast<std::size_t>(probe.width);
-    bool same = rows_.size() == probe.height * width;
-    rows_.resize(probe.height * width);
-    for (int i = 0; i < probe.height; ++i) {
-      same = same && std::equal(probe.row(i), probe.row(i) + width, &rows_[i * width]);
-      std::copy_n(probe.row(i), width, &rows_[i * width]);
-    }
-    return same;
-  }
+  /// Whether it is the last one to the bit, which a live sensor's noise never is, or still the one that is
+  /// held.
+  bool repeats(GreyView probe);
+
+  /// The last image was found to be the one before it again, under the noise of a link or an encoder. Later
+  /// ones repeat it for as long as they differ from it by no more.
+  void hold();
+  void release() { held_noise_.reset(); }
 
   /// Whether the last probe had one value all over, as in utter darkness.
-  [[nodiscard]] bool is_blank() const {
-    return std::ranges::adjacent_find(rows_, std::not_equal_to()) == rows_.end();
-  }
+  [[nodiscard]] bool is_blank() const;
 
  private:
   std::vector<std::uint8_t> rows_;
+  std::vector<std::uint8_t> before_;  // the probe before those, or the one that is held
+  std::optional<double> held_noise_;  // a mean squared difference
 };
 
 }  // namespace nadir::pipeline

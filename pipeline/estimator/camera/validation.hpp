@@ -1,6 +1,7 @@
 #pragma once
 
 #include "nadir/calibration.hpp"
+#include "nadir/checkpoint.hpp"
 
 namespace nadir {
 
@@ -9,5 +10,6 @@ void validate(const Camera& camera);
 void validate(const Mount& mount);
 void validate(const ImuNoise& noise);
 void validate(const Timing& timing);
+void validate(const Checkpoint& checkpoint);
 
 }  // namespace nadir

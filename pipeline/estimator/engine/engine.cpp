@@ -58,12 +58,21 @@ Engine::Measurement Engine::measure(const Prediction& prediction, bool has_image
     mask_.learn(*backend_, prediction.stamp, rate * fusion_.frame_seconds());
     measurement = {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
   }
-  if (!std::exchange(awaits_probe_, false)) return measurement;
-  // Only now, since the probe of a frame on the device has come back with the match, in the same wait.
-  const kernels::GreyView probe = backend_->fetch_probe();
-  const bool is_lost = probe.data == nullptr;
-  is_frozen_ = !is_lost && frozen_.repeats({probe.data, probe.size.width, probe.size.height, probe.stride});
-  return is_lost || is_frozen_ ? Measurement() : measurement;
+  if (std::exchange(awaits_probe_, false)) {
+    // Only now, since the probe of a frame on the device has come back with the match, in the same wait.
+    const kernels::GreyView probe = backend_->fetch_probe();
+    if (probe.data == nullptr) return {};
+    is_frozen_ = frozen_.repeats({probe.data, probe.size.width, probe.size.height, probe.stride});
+  }
+  // A vehicle that was moving, and has felt no braking, cannot see the same picture twice.
+  if (measurement.match && !is_frozen_ && fusion_.felt().is_moving() &&
+      tracker_.has_stood_still(*measurement.match, fusion_.leader())) {
+    is_frozen_ = true;
+    frozen_.hold();
+  }
+  if (fusion_.felt().has_stopped() || stillness_.is_landed(prediction.horizon).value_or(false))
+    frozen_.release();
+  return is_frozen_ ? Measurement() : measurement;
 }
 
 Engine::Correction Engine::correct(const Prediction& prediction, const Measurement& measurement) {
@@ -111,11 +120,12 @@ Estimate Engine::report(const Prediction& prediction, const Correction& correcti
                         const Assessment& assessment) {
   if (prediction.has_imu) supervise(assessment);
   stillness_.add(prediction.stamp, correction.frame ? correction.frame->shift : std::nullopt);
-  Estimate estimate = fusion_.report(imu_, stillness_.rest(imu_, camera_.coarse_pixel()));
+  Estimate estimate =
+      fusion_.report(imu_, stillness_.rest(imu_, camera_.coarse_pixel(), mask_.has_moving_parts()));
+  if (estimate.reason == Reason::kNoTexture && !correction.frame) estimate.reason = Reason::kNoFrames;
   imu_.limit_to(Time::max());
   if (correction.frame) estimate.inlier_share = correction.frame->inlier_share;
   if (estimate.status == Status::kTracking) {
-    stillness_.saw_plane_at(estimate.distance);
     points_.place(estimate, mount_);
     estimate.nearest_range = points_.nearest_range();
   }
@@ -142,6 +152,8 @@ void Engine::correct_observers(const std::optional<FrameReport>& frame, const Ve
 void Engine::correct_with_aids(Time horizon, double unevenness) {
   if (rangefinder_.has_samples()) rangefinder_.read(fusion_.start_up(), horizon, unevenness);
   if (!fusion_.is_healthy()) {
+    fusion_.recall_distance(imu_,
+                            observers::Barometer::height_at(barometer_.pressure(horizon)) - resumed_height_);
     barometer_.correct(fusion_.bridge().value(), horizon);
     return;
   }
@@ -155,6 +167,19 @@ void Engine::supervise(const Assessment& assessment) {
   if (outcome == Fusion::Outcome::kConfirmed) bank_.restart_reported(fusion_.filter().value());
   outcome == Fusion::Outcome::kStarted ? bank_.restart(fusion_.filter().value())
                                        : bank_.follow_gravity(fusion_);
+}
+
+std::optional<Checkpoint> Engine::checkpoint(const Estimate& fused) const {
+  constexpr double kLeastCosine = 0.9;  // of a plane that lies below
+  std::optional<Checkpoint> checkpoint = fusion_.checkpoint(fused);
+  if (checkpoint && -(fused.world_from_body * mount_.body_from_camera * fused.normal).z() > kLeastCosine)
+    checkpoint->pressure = barometer_.pressure(std::min(imu_horizon(fused.stamp), fused.stamp));
+  return checkpoint;
+}
+
+void Engine::resume(const Checkpoint& checkpoint) {
+  fusion_.resume(checkpoint);
+  resumed_height_ = observers::Barometer::height_at(checkpoint.pressure);
 }
 
 Estimate Engine::as_seen_by(EstimatorChoice choice, Estimate fused) const {

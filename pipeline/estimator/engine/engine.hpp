@@ -45,6 +45,12 @@ class Engine {
   bool add_imu(const ImuSample& sample) { return imu_.add(sample); }
   bool add_range(const RangeSample& sample) { return rangefinder_.add(sample); }
   bool add_pressure(const PressureSample& sample) { return barometer_.add(sample); }
+  bool add_landed(const LandedSample& sample) { return stillness_.add(sample); }
+
+  /// Before the first step.
+  void resume(const Checkpoint& checkpoint);
+  /// `fused` is from the last step. Nothing while the scale is not known.
+  [[nodiscard]] std::optional<Checkpoint> checkpoint(const Estimate& fused) const;
 
   /// The stamp must be later than the last, and a frame must have the calibration's size.
   Estimate step(Time stamp, const std::optional<Frame>& frame);
@@ -91,6 +97,7 @@ class Engine {
   observers::Fusion fusion_;
   observers::Rangefinder rangefinder_;
   observers::Barometer barometer_;
+  double resumed_height_ = kUnknown;  // the barometer's at the checkpoint, m
   observers::Stillness stillness_;
   FrozenFrames frozen_;
   bool awaits_probe_ = false;  // of a frame on the device

@@ -40,13 +40,16 @@ std::span<const Finding> RigChecks::faults() const {
 Estimate RigChecks::allow_for_faults(Estimate estimate) const {
   double harm = 0;
   for (const Finding& fault : faults()) harm = std::max(harm, fault.harm);
+  if (harm >= 1 && estimate.reason == Reason::kNoScale) estimate.reason = Reason::kRigFault;
   if (harm == 0 || !is_usable(estimate.status)) return estimate;
   if (harm >= 1)
     return {.stamp = estimate.stamp,
             .status = Status::kLost,
             .inlier_share = estimate.inlier_share,
-            .resets = estimate.resets};
+            .resets = estimate.resets,
+            .reason = Reason::kRigFault};
   estimate.status = Status::kDegraded;
+  estimate.reason = Reason::kRigFault;
   estimate.velocity_sigma.array() += harm * estimate.velocity.norm();
   estimate.distance_sigma += harm * estimate.distance;
   estimate.nearest_range = kUnknown;

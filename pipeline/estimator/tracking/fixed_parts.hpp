@@ -2,8 +2,9 @@
 
 #include <vector>
 
-#include "kernels/backend.hpp"
+#include "kernels/mask.hpp"
 #include "observers/time.hpp"
+#include "pipeline/estimator/tracking/image_cells.hpp"
 
 namespace nadir::pipeline {
 
@@ -13,36 +14,25 @@ class FixedParts {
  public:
   explicit FixedParts(const kernels::Layout& layout);
 
-  /// For each prepared frame. A few a second are looked at. `turn` is how far the gyroscope says that the
-  /// camera has turned since the last, in rad about its own axes.
-  /// Returns whether the mask has changed.
-  bool watch(kernels::Backend& backend, Time stamp, const Vector3& turn);
+  /// For each frame: how far the gyroscope says that the camera has turned, in rad about its own axes.
+  void turn(Time stamp, const Vector3& angles);
+  /// For a few frames a second, at the cells' level. Returns whether the mask has changed.
+  bool watch(const std::vector<kernels::Pixel>& image);
   /// It lasts as long as this does.
   [[nodiscard]] kernels::Mask mask() const;
   /// Whether the ground has moved often enough for all that is fixed to have shown.
   [[nodiscard]] bool is_learned() const;
 
  private:
-  /// Of the gradients in one cell, between two images.
-  struct Comparison {
-    float likeness = 0;     ///< their correlation; a cell with hardly any is like nothing
-    float change = 0;       ///< the sum of their squared differences
-    bool is_blank = false;  ///< in either image
-  };
-
-  [[nodiscard]] Comparison compare(int cell) const;
   [[nodiscard]] bool has_ground_moved(double turned_pixels) const;
 
-  int level_index_;
-  kernels::Level level_;  // as it lies in the two copies
-  kernels::Size cells_;
+  ImageCells cells_;
+  double focal_;  // at their level
   std::vector<kernels::Pixel> before_;
-  std::vector<kernels::Pixel> now_;
-  Time looked_{};
   Vector3 turned_ = Vector3::Zero();  // since the older image; it fades, so that no bias adds up
   Time last_stamp_{};
   bool has_looked_ = false;
-  std::vector<Comparison> comparisons_;
+  std::vector<ImageCells::Comparison> comparisons_;
   std::vector<std::uint8_t> is_fixed_;
   std::vector<float> evidence_;  // from 0 to 1
   double most_evidence_ = 0;     // that a cell could have by now

@@ -73,16 +73,29 @@ FrameReport KeyframeTracker::report(const Match& match, const kernels::Census& c
   const Matrix3& homography = match.measurement.view.homography;
   if (2 * match.inliers > tiles - census.masked &&
       match.measurement.grain.cross_share > observers::kFairCrossShare) {
-    Matrix3 step = homography * last_homography_.inverse();
-    step /= step(2, 2);
-    const double radius = camera_->normalised({0, 0}).norm() / 2;
-    frame.shift = Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
-                            radius * (step(1, 0) - step(0, 1)) / 2) /
-                  camera_->coarse_pixel();
+    frame.shift = shift_to(homography);
   }
   last_homography_ = homography;
   last_brightness_ratio_ = match.brightness_ratio;
   return frame;
+}
+
+Vector<4> KeyframeTracker::shift_to(const Matrix3& homography) const {
+  Matrix3 step = homography * last_homography_.inverse();
+  step /= step(2, 2);
+  const double radius = camera_->normalised({0, 0}).norm() / 2;
+  return Vector<4>(step(0, 2), step(1, 2), radius * ((step(0, 0) + step(1, 1)) / 2 - 1),
+                   radius * (step(1, 0) - step(0, 1)) / 2) /
+         camera_->coarse_pixel();
+}
+
+bool KeyframeTracker::has_stood_still(const Match& match, const observers::Filter& filter) const {
+  constexpr double kLeastShift = 0.15;  // pixels; several times a match's noise
+  constexpr double kLargestShare = 0.2;
+  const double seen = shift_to(match.measurement.view.homography).norm();
+  if (seen > kLeastShift || match.inliers < observers::kClearMajority * last_inliers_) return false;
+  const double expected = shift_to(filter.belief().view.homography).norm();
+  return expected > kLeastShift && seen < kLargestShare * expected;
 }
 
 bool KeyframeTracker::is_stale(const Match& match, const kernels::Census& census,

@@ -30,6 +30,8 @@ class KeyframeTracker {
   /// The back end holds the frame, and both filters have predicted it. The tiles are sought where `leader`
   /// expects them, and failing that everywhere around where `fallback` does.
   std::optional<Match> match(const observers::Filter& leader, const observers::Filter& fallback);
+  /// Whether the match shows the last frame again, where `filter` expects the image to have moved on.
+  [[nodiscard]] bool has_stood_still(const Match& match, const observers::Filter& filter) const;
   /// `beam` is a rangefinder's unit vector.
   FrameReport conclude(const std::optional<Match>& match, const observers::Filter& filter,
                        const Vector3& beam, Time stamp);
@@ -42,6 +44,8 @@ class KeyframeTracker {
 
  private:
   FrameReport report(const Match& match, const kernels::Census& census);
+  /// From the last frame that was matched; see FrameReport.
+  [[nodiscard]] Vector<4> shift_to(const Matrix3& homography) const;
   [[nodiscard]] bool is_stale(const Match& match, const kernels::Census& census,
                               const observers::ViewBelief& belief, Time stamp) const;
 

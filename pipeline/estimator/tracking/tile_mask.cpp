@@ -31,7 +31,8 @@ bool is_masked(const WorkingCamera& camera, const GreyImage& mask, int x, int y)
 
 }  // namespace
 
-TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask) : learned_(camera.layout()) {
+TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask)
+    : cells_(camera.layout()), image_(cells_.pixels()), learned_(camera.layout()), moving_(camera.layout()) {
   if (mask.pixels.empty()) return;
   const Camera& real = camera.real();
   const double shape =
@@ -60,6 +61,16 @@ TileMask::TileMask(const WorkingCamera& camera, const GreyImage& mask) : learned
     throw InputError(
         fmt::format("the mask leaves {} tiles free; expected {} or more, with black for what to ignore", free,
                     kFewestTiles));
+}
+
+void TileMask::learn(kernels::Backend& backend, Time stamp, const Vector3& turn) {
+  constexpr Time kLookEvery = std::chrono::milliseconds(120);
+  learned_.turn(stamp, turn);
+  if (stamp - looked_ < kLookEvery) return;
+  looked_ = stamp;
+  backend.copy_level(cells_.level_index(), image_);
+  moving_.watch(stamp, image_, {mask().counts});
+  if (learned_.watch(image_)) backend.set_mask(mask());
 }
 
 kernels::Mask TileMask::mask() const {

@@ -16,6 +16,7 @@ namespace fs = std::filesystem;
 
 constexpr auto kRangeColumns = std::to_array<std::string_view>({"timestamp", "range"});
 constexpr auto kPressureColumns = std::to_array<std::string_view>({"timestamp", "pressure"});
+constexpr auto kLandedColumns = std::to_array<std::string_view>({"timestamp", "landed"});
 constexpr double kLargestNumber = 1e9;
 
 }  // namespace
@@ -25,6 +26,8 @@ AidReader::AidReader(const fs::path& mav0, bool may_have_died) {
     ranges_.emplace(mav0 / kRangeCsv, CsvReader::Table{kRangeColumns}, may_have_died);
   if (is_present(mav0 / kPressureCsv))
     pressures_.emplace(mav0 / kPressureCsv, CsvReader::Table{kPressureColumns}, may_have_died);
+  if (is_present(mav0 / kLandedCsv))
+    landed_.emplace(mav0 / kLandedCsv, CsvReader::Table{kLandedColumns}, may_have_died);
   if (!is_present(mav0 / kRangeYaml)) return;
   const YamlFile file(mav0 / kRangeYaml);
   direction_ = Vector3(file.numbers("direction", 3, 3).data());
@@ -56,9 +59,16 @@ std::optional<PressureSample> AidReader::next_pressure() {
   return std::nullopt;
 }
 
+std::optional<LandedSample> AidReader::next_landed() {
+  bool is_landed = false;
+  if (!landed_ || !landed_->next_good([&] { is_landed = landed_->number(1, 1) != 0; })) return std::nullopt;
+  return LandedSample{landed_->stamp(), is_landed};
+}
+
 std::vector<std::string> AidReader::warnings() const {
   std::vector<std::string> warnings{ranges_ ? ranges_->warning() : "",
-                                    pressures_ ? pressures_->warning() : ""};
+                                    pressures_ ? pressures_->warning() : "",
+                                    landed_ ? landed_->warning() : ""};
   std::erase(warnings, "");
   return warnings;
 }
@@ -68,21 +78,30 @@ void AidWriter::add(const RangeSample& sample) {
     fs::create_directories((mav0_ / kRangeYaml).parent_path());
     write_file(mav0_ / kRangeYaml, fmt::format("direction: [{}]\n", fields(sample.direction)));
   }
-  append(ranges_, kRangeCsv, "range [m]", sample.stamp, sample.range);
+  append(ranges_, kRangeCsv, "range [m]", sample.stamp, fmt::format("{}", sample.range));
 }
 
 void AidWriter::add(const PressureSample& sample) {
-  append(pressures_, kPressureCsv, "pressure [Pa]", sample.stamp, sample.pressure);
+  append(pressures_, kPressureCsv, "pressure [Pa]", sample.stamp, fmt::format("{}", sample.pressure));
 }
 
-void AidWriter::append(std::optional<GrowingFile>& file, std::string_view name, std::string_view column,
-                       Time stamp, double value) const {
-  const std::string row = fmt::format("{},{}\n", stamp.count(), value);
+void AidWriter::add(const LandedSample& sample) {
+  append(landed_, kLandedCsv, "landed", sample.stamp, sample.is_landed ? "1" : "0");
+}
+
+void AidWriter::add(const VelocitySample& sample) {
+  append(velocities_, kAutopilotCsv, "vx [m s^-1],vy [m s^-1],vz [m s^-1]", sample.stamp,
+         fields(sample.velocity));
+}
+
+void AidWriter::append(std::optional<GrowingFile>& file, std::string_view name, std::string_view columns,
+                       Time stamp, const std::string& values) const {
+  const std::string row = fmt::format("{},{}\n", stamp.count(), values);
   if (file) {
     file->append(row);
   } else {
     fs::create_directories((mav0_ / name).parent_path());
-    file.emplace(mav0_ / name, fmt::format("#timestamp [ns],{}\n{}", column, row));
+    file.emplace(mav0_ / name, fmt::format("#timestamp [ns],{}\n{}", columns, row));
   }
 }
 

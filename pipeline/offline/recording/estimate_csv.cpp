@@ -30,7 +30,9 @@ std::string estimate_row(const Estimate& estimate) {
   add(estimate.time_offset);
   row += fmt::format(",{}", estimate.resets);
   add(estimate.nearest_range);
-  return row + '\n';
+  add(estimate.position_sigma);
+  add(estimate.heading_sigma);
+  return row + fmt::format(",{}\n", name_of(estimate.reason));
 }
 
 std::string tum_row(const Estimate& estimate) {

@@ -8,6 +8,7 @@
 #include "pipeline/io/files/output_file.hpp"
 #include "pipeline/io/files/text_file.hpp"
 #include "pipeline/io/files/yaml_file.hpp"
+#include "pipeline/offline/recording/checkpoint_file.hpp"
 
 namespace nadir::pipeline {
 namespace {
@@ -38,6 +39,7 @@ void write_live_note(const fs::path& mav0, const LiveNote& note) {
   write_file(mav0 / kLiveNote,
              fmt::format("version: {}\nworking_width: {}\nbackend: \"{}\"\n{}", kVersion, note.working_width,
                          note.backend, note.is_imu_corrected ? "imu_corrected: yes\n" : ""));
+  if (note.checkpoint) write_file(mav0 / kCheckpointYaml, checkpoint_yaml(*note.checkpoint));
 }
 
 std::optional<LiveNote> read_live_note(const fs::path& mav0) {
@@ -48,7 +50,9 @@ std::optional<LiveNote> read_live_note(const fs::path& mav0) {
   Settings settings;
   const std::string width = file.text("working_width");
   file.at_key("working_width", [&] { settings.set("working_width", width); });
-  return LiveNote{settings.working_width, file.text("backend"), file.has("imu_corrected")};
+  LiveNote note{settings.working_width, file.text("backend"), file.has("imu_corrected")};
+  if (is_present(mav0 / kCheckpointYaml)) note.checkpoint = read_checkpoint(YamlFile(mav0 / kCheckpointYaml));
+  return note;
 }
 
 }  // namespace nadir::pipeline

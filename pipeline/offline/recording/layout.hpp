@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "nadir/calibration.hpp"
+#include "nadir/checkpoint.hpp"
 
 namespace nadir::pipeline {
 
@@ -20,6 +21,7 @@ inline constexpr std::string_view kMask = "cam0/mask.png";
 inline constexpr std::string_view kImuYaml = "imu0/sensor.yaml";
 inline constexpr std::string_view kImuCsv = "imu0/data.csv";
 inline constexpr std::string_view kLiveNote = "nadir.yaml";
+inline constexpr std::string_view kCheckpointYaml = "checkpoint.yaml";
 
 inline constexpr std::string_view kFrameHeader = "#timestamp [ns],filename\n";
 inline constexpr std::string_view kImuHeader =
@@ -47,7 +49,8 @@ void write_calibration(const std::filesystem::path& mav0, const Calibration& cal
 struct LiveNote {
   int working_width = 0;
   std::string backend;
-  bool is_imu_corrected = false;  ///< for its gains and axes
+  bool is_imu_corrected = false;         ///< for its gains and axes
+  std::optional<Checkpoint> checkpoint;  ///< that it went on from
 };
 
 void write_live_note(const std::filesystem::path& mav0, const LiveNote& note);

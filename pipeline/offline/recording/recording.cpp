@@ -84,14 +84,15 @@ Recording::Recording(const fs::path& path, const RecordingOptions& options)
   align_clocks(imu, options);
   calibrate(imu, options);
   if (mav0_.empty()) return;
-  for (const std::string_view name : {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml,
-                                      kRangeCsv, kPressureCsv, kAutopilotCsv, kLiveNote})
+  for (const std::string_view name :
+       {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml, kRangeCsv, kPressureCsv, kLandedCsv,
+        kAutopilotCsv, kLiveNote, kCheckpointYaml})
     files_.push_back(mav0_ / name);
   check_aids();
   open_truth();
   if (!is_present(mav0_ / kAutopilotCsv)) return;
-  VelocityTable(mav0_ / kAutopilotCsv).at(Time::max());
-  autopilot_.emplace(mav0_ / kAutopilotCsv);
+  VelocityTable(mav0_ / kAutopilotCsv, note_.has_value()).at(Time::max());
+  autopilot_.emplace(mav0_ / kAutopilotCsv, note_.has_value());
 }
 
 std::optional<ImuSample> Recording::next_imu() {
@@ -194,6 +195,7 @@ void Recording::check_aids() {
       warnings_.push_back(fmt::format("{}: no reading is stamped between the first frame and the last",
                                       (mav0_ / name).string()));
   };
+  check(kLandedCsv, [&] { return reader.next_landed(); });
   check(kRangeCsv, [&] { return reader.next_range(); });
   check(kPressureCsv, [&] { return reader.next_pressure(); });
   std::ranges::copy(reader.warnings(), std::back_inserter(warnings_));

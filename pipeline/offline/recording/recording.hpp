@@ -48,6 +48,10 @@ class Recording final : public Source {
   std::optional<PressureSample> next_pressure() override {
     return aids_ ? aids_->next_pressure() : std::nullopt;
   }
+  std::optional<LandedSample> next_landed() override { return aids_ ? aids_->next_landed() : std::nullopt; }
+  [[nodiscard]] std::optional<Checkpoint> checkpoint() const override {
+    return note_ ? note_->checkpoint : std::nullopt;
+  }
   std::optional<Truth> truth(std::size_t frame) override;
 
   /// What an autopilot made of the flight, in the IMU's axes, if that was imported. Frames must be asked for

@@ -7,7 +7,7 @@ namespace nadir::pipeline {
 std::optional<Vector3> VelocityTable::at(Time time) {
   constexpr double kFastest = 1000;  // m/s
   constexpr Time kLongestGap = std::chrono::seconds(1);
-  for (Row row; !after_ || after_->stamp < time; before_ = std::exchange(after_, row)) {
+  for (VelocitySample row; !after_ || after_->stamp < time; before_ = std::exchange(after_, row)) {
     const auto read = [&] {
       row = {reader_.stamp(),
              {reader_.number(1, kFastest), reader_.number(2, kFastest), reader_.number(3, kFastest)}};

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "nadir/calibration.hpp"
+#include "nadir/checkpoint.hpp"
 #include "nadir/estimate.hpp"
 #include "nadir/samples.hpp"
 #include "observers/sensors.hpp"
@@ -38,6 +39,9 @@ class Source {
   virtual std::optional<ImuSample> next_imu() = 0;
   virtual std::optional<RangeSample> next_range() = 0;
   virtual std::optional<PressureSample> next_pressure() = 0;
+  virtual std::optional<LandedSample> next_landed() { return std::nullopt; }
+  /// What the estimator was resumed from.
+  [[nodiscard]] virtual std::optional<Checkpoint> checkpoint() const { return std::nullopt; }
   /// Frames must be asked for in order.
   virtual std::optional<Truth> truth(std::size_t frame) = 0;
   virtual std::optional<Vector3> autopilot_velocity(std::size_t /*frame*/) { return std::nullopt; }

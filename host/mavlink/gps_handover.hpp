@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "host/mavlink/gps_watch.hpp"
+
+namespace nadir::host::mavlink {
+
+/// Takes over from GPS when that is lost in flight, and hands back. PX4 does both by itself. ArduPilot has to
+/// be switched between its sets of sources, and would jump to the fix, so it is first eased over to that.
+class GpsHandover {
+ public:
+  /// It switches nothing unless it `may_switch`. It `replaces_gps` if an earlier process has switched.
+  GpsHandover(const Vehicle& vehicle, pipeline::Telemetry& telemetry, bool may_switch, bool replaces_gps);
+
+  /// For each of the autopilot's messages.
+  void receive(const mavlink_message_t& message, Time arrival);
+  /// Once a second.
+  void ask(Link& link, Time now);
+  /// At the output's rate. Returns what the pilot should be told, or nothing.
+  std::string_view step(Link& link, bool is_sending, Time now);
+
+  /// Whether the autopilot is flying on a good GPS fix.
+  [[nodiscard]] bool is_on_gps(Time now) const;
+  [[nodiscard]] bool replaces_gps() const { return phase_ != Phase::kOnGps || is_unconfirmed_; }
+  /// How fast our position is to slide towards the fix, north and east; m/s.
+  [[nodiscard]] const Vector2& slide() const { return slide_; }
+
+ private:
+  enum class Phase : std::uint8_t { kOnGps, kOnNadir, kEasing };
+
+  [[nodiscard]] std::span<const std::string_view> parameter_names() const;
+  [[nodiscard]] double parameter(std::string_view name) const;
+  /// By its parameters.
+  [[nodiscard]] bool uses_gps() const;
+  [[nodiscard]] Phase next_phase(bool is_sending, Time now) const;
+  void ease(double seconds);
+
+  const Vehicle* vehicle_;
+  pipeline::Telemetry* telemetry_;
+  bool may_switch_;
+  GpsWatch gps_;
+  std::map<std::string, double, std::less<>> parameters_;
+  int askings_ = 0;
+  Phase phase_;
+  Time entered_{};  // that phase
+  Time stepped_{};
+  Time commanded_{};
+  bool is_unconfirmed_;           // the autopilot has not yet taken the phase's set of sources
+  std::uint32_t since_boot_ = 0;  // ms
+  Vector2 slide_ = Vector2::Zero();
+};
+
+}  // namespace nadir::host::mavlink
