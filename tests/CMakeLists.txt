@@ -57,6 +57,7 @@ nadir_add_tests(pipeline
           pipeline/foreign_calibration_test.cpp pipeline/imu_table_test.cpp pipeline/symptom_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
           pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
+          pipeline/rest_test.cpp pipeline/resume_test.cpp
           pipeline/status_test.cpp pipeline/terrain_test.cpp pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
 target_compile_definitions(test_pipeline PRIVATE NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")
@@ -90,7 +91,7 @@ elseif(TARGET nadir_gpu_mat)
 endif()
 
 nadir_add_tests(host
-  SOURCES host/access_test.cpp host/hardware_test.cpp host/mavlink_test.cpp host/program_test.cpp
+  SOURCES host/access_test.cpp host/hardware_test.cpp host/local_frame_test.cpp host/mavlink_test.cpp host/program_test.cpp
   LIBRARIES nadir_test_support nadir_host)
 nadir_use_precompiled(nadir_test_support test_observers test_pipeline test_live test_host)
 target_compile_definitions(test_host PRIVATE NADIR_PROGRAM="$<TARGET_FILE:nadir>")

@@ -203,7 +203,7 @@ void Flight::await_return() {
     return !std::isnan(legs_.back().score.rms_error());
   });
   begin("returned");
-  legs_.back().follows_blindness = true;
+  legs_.back().is_blind = true;  // a new estimate may be withheld again until it has settled
   wait(5);
 }
 

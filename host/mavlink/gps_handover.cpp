@@ -16,7 +16,7 @@ constexpr double kGpsSource = 3;
 constexpr double kExternalSource = 6;
 constexpr auto kArduPilotNames =
     std::to_array<std::string_view>({"EK3_SRC1_POSXY", "EK3_SRC2_POSXY", "EK3_SRC2_VELXY"});
-constexpr auto kPx4Names = std::to_array<std::string_view>({"EKF2_GPS_CTRL"});
+constexpr auto kPx4Names = std::to_array<std::string_view>({"EKF2_GPS_CTRL", "EKF2_EV_CTRL"});
 
 constexpr double kCloseEnough = 0.3;  // m
 /// A receiver's first fixes are its worst.
@@ -30,8 +30,8 @@ GpsHandover::GpsHandover(const Vehicle& vehicle, pipeline::Telemetry& telemetry,
     : vehicle_(&vehicle),
       telemetry_(&telemetry),
       may_switch_(may_switch),
-      phase_(may_switch && replaces_gps ? Phase::kOnNadir : Phase::kOnGps),
-      is_unconfirmed_(phase_ != Phase::kOnGps) {}
+      phase_(replaces_gps ? Phase::kOnNadir : Phase::kOnGps),
+      is_unconfirmed_(replaces_gps) {}
 
 std::span<const std::string_view> GpsHandover::parameter_names() const {
   if (vehicle_->is_ardupilot()) return kArduPilotNames;
@@ -46,6 +46,19 @@ double GpsHandover::parameter(std::string_view name) const {
 bool GpsHandover::uses_gps() const {
   return vehicle_->is_ardupilot() ? parameter(kArduPilotNames[0]) == kGpsSource
                                   : std::fmod(parameter(kPx4Names[0]), 2) == 1;
+}
+
+PositionForm GpsHandover::position_form() const {
+  const bool px4_fuses_it = !vehicle_->is_ardupilot() && std::fmod(parameter(kPx4Names[1]), 2) == 1;
+  if (!px4_fuses_it) return PositionForm::kAnyHeading;
+  // Ours then follows its own, which it would take for news.
+  return uses_gps() && phase_ == Phase::kOnGps ? PositionForm::kLeftOut : PositionForm::kNorthEastDown;
+}
+
+bool GpsHandover::can_take_over() const {
+  if (!vehicle_->is_ardupilot()) return position_form() == PositionForm::kLeftOut;
+  return may_switch_ && uses_gps() && parameter(kArduPilotNames[1]) == kExternalSource &&
+         parameter(kArduPilotNames[2]) == kExternalSource;
 }
 
 bool GpsHandover::is_on_gps(Time now) const {
@@ -84,11 +97,8 @@ void GpsHandover::ask(Link& link, Time now) {
 GpsHandover::Phase GpsHandover::next_phase(bool is_sending, Time now) const {
   constexpr int kAskingsForAFix = 3;
   if (phase_ == Phase::kOnGps) {
-    const bool is_set_up = vehicle_->is_ardupilot() && uses_gps() &&
-                           parameter(kArduPilotNames[1]) == kExternalSource &&
-                           parameter(kArduPilotNames[2]) == kExternalSource;
     const bool is_lost = askings_ > kAskingsForAFix && !gps_.is_good(now);
-    return may_switch_ && is_set_up && vehicle_->is_armed && is_sending && is_lost ? Phase::kOnNadir : phase_;
+    return can_take_over() && vehicle_->is_armed && is_sending && is_lost ? Phase::kOnNadir : phase_;
   }
   if (!gps_.is_good(now)) return Phase::kOnNadir;
   if (phase_ == Phase::kOnNadir) return Phase::kEasing;
@@ -116,7 +126,7 @@ std::string_view GpsHandover::step(Link& link, bool is_sending, Time now) {
   if (const Phase next = next_phase(is_sending, now); std::exchange(phase_, next) != next) entered_ = now;
   ease(std::min(to_seconds(now - std::exchange(stepped_, now)), 0.1));
   const bool has_switched = was_on_gps != (phase_ == Phase::kOnGps);
-  is_unconfirmed_ = is_unconfirmed_ || has_switched;
+  is_unconfirmed_ = vehicle_->is_ardupilot() && (is_unconfirmed_ || has_switched);
   if (is_unconfirmed_ && (has_switched || now - commanded_ > kRepeatEvery)) {
     commanded_ = now;
     link.command(kSetEkfSourceSet, phase_ == Phase::kOnGps ? 1 : 2);

@@ -4,14 +4,16 @@
 #include <string>
 
 #include "host/mavlink/gps_watch.hpp"
+#include "host/mavlink/messages.hpp"
 
 namespace nadir::host::mavlink {
 
-/// Takes over from GPS when that is lost in flight, and hands back. PX4 does both by itself. ArduPilot has to
-/// be switched between its sets of sources, and would jump to the fix, so it is first eased over to that.
+/// Takes over from GPS when that is lost in flight, and hands back. ArduPilot is switched between its sets of
+/// sources, and PX4 is given our position only meanwhile. Both would jump to the returning fix, so they are
+/// first eased over to it.
 class GpsHandover {
  public:
-  /// It switches nothing unless it `may_switch`. It `replaces_gps` if an earlier process has switched.
+  /// It leaves ArduPilot alone unless it `may_switch`. It `replaces_gps` if an earlier process has switched.
   GpsHandover(const Vehicle& vehicle, pipeline::Telemetry& telemetry, bool may_switch, bool replaces_gps);
 
   /// For each of the autopilot's messages.
@@ -24,6 +26,8 @@ class GpsHandover {
   /// Whether the autopilot is flying on a good GPS fix.
   [[nodiscard]] bool is_on_gps(Time now) const;
   [[nodiscard]] bool replaces_gps() const { return phase_ != Phase::kOnGps || is_unconfirmed_; }
+  /// How our position goes out.
+  [[nodiscard]] PositionForm position_form() const;
   /// How fast our position is to slide towards the fix, north and east; m/s.
   [[nodiscard]] const Vector2& slide() const { return slide_; }
 
@@ -34,6 +38,7 @@ class GpsHandover {
   [[nodiscard]] double parameter(std::string_view name) const;
   /// By its parameters.
   [[nodiscard]] bool uses_gps() const;
+  [[nodiscard]] bool can_take_over() const;
   [[nodiscard]] Phase next_phase(bool is_sending, Time now) const;
   void ease(double seconds);
 

@@ -31,8 +31,9 @@ mavlink_statustext_t status_text(MAV_SEVERITY severity, std::string_view text) {
   return message;
 }
 
-mavlink_odometry_t odometry(const AirframeState& state) {
-  const Eigen::Vector3f p = state.position.cast<float>();
+mavlink_odometry_t odometry(const AirframeState& state, PositionForm form) {
+  const Eigen::Vector3f p =
+      (form == PositionForm::kLeftOut ? Vector3::Constant(kUnknown) : state.position).cast<float>();
   const Eigen::Quaternionf q = state.local_from_airframe.normalized().cast<float>();  // PX4 allows 1e-5
   const Eigen::Vector3f v = state.velocity.cast<float>();
   const Eigen::Vector3f w = state.rate.cast<float>();
@@ -56,7 +57,7 @@ mavlink_odometry_t odometry(const AirframeState& state) {
     message.velocity_covariance[kDiagonal[axis + 3]] = single(square(kRateSigma));
   }
   // ArduPilot drops any other pair of frames without a word.
-  message.frame_id = MAV_FRAME_LOCAL_FRD;
+  message.frame_id = form == PositionForm::kAnyHeading ? MAV_FRAME_LOCAL_FRD : MAV_FRAME_LOCAL_NED;
   message.child_frame_id = MAV_FRAME_BODY_FRD;
   message.reset_counter = static_cast<std::uint8_t>(state.resets);
   message.estimator_type = MAV_ESTIMATOR_TYPE_VIO;

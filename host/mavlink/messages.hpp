@@ -12,7 +12,10 @@ namespace nadir::host::mavlink {
 
 mavlink_heartbeat_t heartbeat(Status status);
 mavlink_statustext_t status_text(MAV_SEVERITY severity, std::string_view text);
-mavlink_odometry_t odometry(const AirframeState& state);
+/// PX4 turns a position of any heading about its origin, by our attitude's difference from its own.
+enum class PositionForm : std::uint8_t { kAnyHeading, kNorthEastDown, kLeftOut };
+
+mavlink_odometry_t odometry(const AirframeState& state, PositionForm form = PositionForm::kAnyHeading);
 /// Nothing without a range that is known well and was seen just now, since PX4 ignores the variance.
 std::optional<mavlink_distance_sensor_t> distance_sensor(const AirframeState& state);
 

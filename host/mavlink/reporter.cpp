@@ -101,7 +101,7 @@ bool Reporter::send_odometry(std::optional<AirframeState> placed) {
   if (!placed) return false;
   // At a new count ArduPilot would put us back where it last had us, and keep that offset for good.
   if (vehicle_->is_ardupilot()) placed->resets = 0;
-  send_estimate(mavlink_msg_odometry_encode_status, odometry(*placed));
+  send_estimate(mavlink_msg_odometry_encode_status, odometry(*placed, handover_.position_form()));
   return true;
 }
 

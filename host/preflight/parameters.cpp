@@ -28,7 +28,9 @@ constexpr Parameter exactly(std::string_view name, double value, std::string_vie
 
 constexpr auto kPx4 = std::to_array<Row>({
     {kOdometry,
-     exactly("EKF2_EV_CTRL", 4, "It fuses the velocity only, which is in body axes and needs no heading.")},
+     {"EKF2_EV_CTRL", 5, 4, 5,
+      "It fuses the velocity and, without GPS, the position. With 4, the velocity alone, its position may "
+      "jump."}},
     {kOdometry,
      {"EKF2_EV_QMIN", 0, 0, 35,
       "Nadir sends nothing that is too unsure, and all that it sends scores 35 or more."}},

@@ -21,11 +21,13 @@ Settings with_changes(Settings settings, const SettingTexts& changes) {
 
 nb::tuple row_of(const Estimate& estimate) {
   const Estimate& e = estimate;
-  Eigen::Matrix<double, 22, 1> numbers;
+  Eigen::Matrix<double, 24, 1> numbers;
   numbers << e.position, e.world_from_body.w(), e.world_from_body.vec(), e.velocity, e.distance, e.normal,
-      e.velocity_sigma, e.distance_sigma, e.inlier_share, e.time_offset, e.resets, e.nearest_range;
+      e.velocity_sigma, e.distance_sigma, e.inlier_share, e.time_offset, e.resets, e.nearest_range,
+      e.position_sigma, e.heading_sigma;
   return nb::make_tuple(e.stamp.count(), text_of(name_of(e.status)),
-                        std::vector<double>(numbers.begin(), numbers.end()));
+                        std::vector<double>(numbers.begin(), numbers.end()), text_of(name_of(e.reason)),
+                        is_fit_to_fly(e));
 }
 
 nb::str text_of(std::string_view message) {

@@ -23,7 +23,7 @@ using SettingTexts = std::map<std::string, std::string>;
 
 GreyView view_of(const Pixels& pixels);
 Settings with_changes(Settings settings, const SettingTexts& changes);
-/// The stamp, the status, and the CSV's other columns in their order.
+/// The CSV's stamp, status, numbers and reason, and then whether it is fit to fly on.
 nb::tuple row_of(const Estimate& estimate);
 /// Messages quote files and their names, which need not be UTF-8.
 nb::str text_of(std::string_view message);

@@ -25,6 +25,9 @@ class SharedEstimator {
   bool add_pressure(std::int64_t stamp, double pressure) {
     return in_turn([&](Estimator& e) { return e.add_pressure({Time(stamp), pressure}); });
   }
+  bool add_landed(std::int64_t stamp, bool is_landed) {
+    return in_turn([&](Estimator& e) { return e.add_landed({Time(stamp), is_landed}); });
+  }
   std::int64_t imu_horizon(std::int64_t stamp) {
     return in_turn([&](Estimator& e) { return e.imu_horizon(Time(stamp)); }).count();
   }
@@ -85,6 +88,7 @@ void bind_estimator(nb::module_& core) {
       .def("add_imu", &SharedEstimator::add_imu)
       .def("add_range", &SharedEstimator::add_range)
       .def("add_pressure", &SharedEstimator::add_pressure)
+      .def("add_landed", &SharedEstimator::add_landed)
       .def("imu_horizon", &SharedEstimator::imu_horizon)
       .def("add_frame", &SharedEstimator::add_frame)
       .def("add_missing_frame", &SharedEstimator::add_missing_frame)

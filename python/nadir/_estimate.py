@@ -43,6 +43,10 @@ class Estimate:
         time_offset: Seconds to add to a frame's stamp to get the IMU's time.
         resets: How often the estimate was lost. The pose may jump each time.
         nearest_range: To the nearest learned point in view, m.
+        position_sigma: How far the position has drifted along any axis since the first estimate, m.
+        heading_sigma: The same for the heading, rad.
+        reason: Why the status is not tracking, in a few words such as "no texture"; else empty.
+        is_fit_to_fly: Whether the velocity is sure enough to be given to an autopilot.
     """
 
     t_ns: int
@@ -58,6 +62,10 @@ class Estimate:
     time_offset: float
     resets: int
     nearest_range: float
+    position_sigma: float
+    heading_sigma: float
+    reason: str
+    is_fit_to_fly: bool
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -79,10 +87,10 @@ class FrameInfo:
     tilt_sigma: float
 
 
-def estimate_of(row: tuple[int, str, list[float]]) -> Estimate:
-    t_ns, status, numbers = row
+def estimate_of(row: tuple[int, str, list[float], str, bool]) -> Estimate:
+    t_ns, status, numbers, reason, is_fit_to_fly = row
     array = np.array(numbers)
-    distance_sigma, inlier_share, time_offset, resets, nearest_range = numbers[17:]
+    distance_sigma, inlier_share, time_offset, resets, nearest_range = numbers[17:22]
     return Estimate(
         t_ns=t_ns,
         status=Status(status),
@@ -97,4 +105,8 @@ def estimate_of(row: tuple[int, str, list[float]]) -> Estimate:
         time_offset=time_offset,
         resets=int(resets),
         nearest_range=nearest_range,
+        position_sigma=numbers[22],
+        heading_sigma=numbers[23],
+        reason=reason,
+        is_fit_to_fly=is_fit_to_fly,
     )

@@ -54,6 +54,10 @@ class Estimator:
         """Takes a barometer's static pressure in Pa, and returns whether it did."""
         return self._core.add_pressure(stamp(t_ns), number("pressure", pressure))
 
+    def add_landed(self, t_ns: int, is_landed: bool) -> bool:
+        """Takes an autopilot's word, which holds for 2 s. A vehicle in the air is never taken for at rest."""
+        return self._core.add_landed(stamp(t_ns), bool(is_landed))
+
     def imu_horizon(self, t_ns: int) -> int:
         """The frame at `t_ns` needs the IMU's samples up to this stamp, and uses none after it."""
         return self._core.imu_horizon(stamp(t_ns))

@@ -35,8 +35,8 @@ def run(
     rows, faults = _core.run(recording, paths(calib), imu, stamps, setting_texts(settings))
     for fault in faults:
         warnings.warn(fault, stacklevel=2)
-    t_ns, statuses, numbers = zip(*rows, strict=True)
-    values = [np.array(t_ns, np.int64), np.array(statuses), *np.array(numbers).T.copy()]
+    t_ns, statuses, numbers, reasons, _ = zip(*rows, strict=True)
+    values = [np.array(t_ns, np.int64), np.array(statuses), *np.array(numbers).T.copy(), np.array(reasons)]
     columns = dict(zip(_core.HEADER.strip().split(","), values, strict=True))
     return columns | {"resets": columns["resets"].astype(np.int64)}
 

@@ -3,6 +3,7 @@
   <arg name="imu" default="imu" description="The IMU's topic"/>
   <arg name="rangefinder" default="rangefinder" description="An optional Range topic"/>
   <arg name="pressure" default="pressure" description="An optional FluidPressure topic"/>
+  <arg name="autopilot" default="autopilot" description="An optional Odometry topic with the autopilot's own pose"/>
   <arg name="odometry" default="nadir/odometry" description="Where the estimate goes"/>
   <arg name="params_file" default="$(find-pkg-share nadir_ros)/config/nadir.yaml"/>
   <arg name="use_sim_time" default="false"/>
@@ -14,6 +15,7 @@
     <remap from="imu" to="$(var imu)"/>
     <remap from="rangefinder" to="$(var rangefinder)"/>
     <remap from="pressure" to="$(var pressure)"/>
+    <remap from="autopilot" to="$(var autopilot)"/>
     <remap from="~/odometry" to="$(var odometry)"/>
   </node>
 </launch>

@@ -13,6 +13,7 @@ from .feed import Feed
 SILENCES = {"imu": 0.2, "camera": 1.0}
 PERIOD = 1.0
 LARGEST_SKEW = 0.5  # s between the two sensors' stamps
+HEALTHY = ("tracking", "ready: at rest")
 
 
 class Health:
@@ -41,21 +42,25 @@ class Health:
         findings = {sensor: f"nothing usable arrives on {self._topics[sensor]}" for sensor in silent}
         if not silent and abs(self.skew) > LARGEST_SKEW:
             findings["clocks"] = "the frames' stamps are far from the IMU's; expected one clock for both"
+        if self.estimate and status.is_usable and not self.estimate.is_fit_to_fly:
+            findings["withheld"] = "too unsure to fly on"
         findings |= self.complaints
         if feed:
             findings |= feed.estimator.rig_faults()
             if warning := feed.estimator.backend_warning():
                 findings["gpu"] = f"working on the CPU, since {warning}"
-        text = "; ".join([status.value, *(f"{subject}: {text}" for subject, text in findings.items())])
+        reason = self.estimate.reason if self.estimate and status == self.estimate.status else ""
+        headline = f"{'ready' if reason == 'at rest' else status}: {reason}" if reason else status.value
+        text = "; ".join([headline, *(f"{subject}: {text}" for subject, text in findings.items())])
         if text == self._told and now - self._told_at < PERIOD:
             return
-        level = DiagnosticStatus.OK if text == Status.TRACKING else DiagnosticStatus.WARN
-        if status == Status.LOST or (findings and not status.is_usable):
+        level = DiagnosticStatus.OK if text in HEALTHY else DiagnosticStatus.WARN
+        if status == Status.LOST or "withheld" in findings or (findings and not status.is_usable):
             level = DiagnosticStatus.ERROR
         if text != self._told:
             self._log(text, is_sound=not findings and status != Status.LOST)
         self._told, self._told_at = text, now
-        self._publish(level, text, {"status": status} | self._figures(feed) | findings)
+        self._publish(level, text, {"status": status, "reason": reason} | self._figures(feed) | findings)
 
     def _log(self, text: str, is_sound: bool) -> None:
         printable = "".join(c if c.isprintable() else "?" for c in text)

@@ -13,9 +13,7 @@ from std_msgs.msg import Header
 
 from .transforms import Floats, rigid
 
-# The position drifts without bound, and filters take its variance for a measurement's noise. So, as over
-# MAVLink, it is that of the distance flown in this time, and the heading's is that of the tilt.
-POSITION_SECONDS = 1.0
+POSITION_SECONDS = 1.0  # a position that has just begun is as unsure as the distance flown in this time
 RATE_SIGMA = 0.02  # rad/s; vibration
 NEAREST, FARTHEST = 0.02, 600.0  # m
 LEAST_COSINE = 0.5  # a plane that slants more is a wall, not the ground
@@ -54,8 +52,9 @@ def odometry(pose: Any, estimate: Estimate, rate: Floats, tilt_sigma: float, imu
     place = pose.transform.translation
     fill(message.pose.pose.position, np.array([place.x, place.y, place.z]))
     message.pose.pose.orientation = pose.transform.rotation
-    position_sigma = POSITION_SECONDS * estimate.velocity_sigma.max()
-    message.pose.covariance = np.diag(np.repeat([position_sigma, tilt_sigma], 3) ** 2).ravel()
+    fresh = np.repeat([POSITION_SECONDS * estimate.velocity_sigma.max(), tilt_sigma], 3)
+    drift = np.array([*[estimate.position_sigma] * 3, 0, 0, estimate.heading_sigma])
+    message.pose.covariance = np.diag(fresh**2 + drift**2).ravel()
 
     base_from_imu, arm = imu_from_base[:3, :3].T, imu_from_base[:3, 3]
     fill(message.twist.twist.linear, base_from_imu @ (estimate.velocity + np.cross(rate, arm)))

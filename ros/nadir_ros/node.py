@@ -7,6 +7,7 @@ from typing import Any
 from nadir import decode_image
 from nadir.importers import images
 from nadir.importers.camera_info import info_topic, lens_of
+from nav_msgs.msg import Odometry
 from numpy.typing import NDArray
 from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
@@ -44,6 +45,7 @@ class NadirNode:
             ("samples", Imu, "imu", self._take_imu, IMU_QOS),
             ("rangefinder", Range, "rangefinder", self._take_range, qos_profile_sensor_data),
             ("barometer", FluidPressure, "pressure", self._take_pressure, qos_profile_sensor_data),
+            ("autopilot", Odometry, "autopilot", self._outputs.autopilot.take, qos_profile_sensor_data),
             (
                 "frames",
                 CompressedImage if is_compressed else Image,

@@ -19,15 +19,22 @@ class OdomFrame:
         self._last = np.eye(4)
         self._epoch: object = None
 
-    def place(self, world_from_base: Floats, epoch: object, enu_from_base: Floats | None) -> Floats:
+    def place(
+        self,
+        world_from_base: Floats,
+        epoch: object,
+        enu_from_base: Floats | None,
+        position: Floats | None = None,
+    ) -> Floats:
         """Returns odom_from_base. The world may have jumped whenever `epoch` is a new one.
 
-        The pose then goes on from the last, with the heading of `enu_from_base` if that is known.
+        The pose then goes on from the last, or from the heading of `enu_from_base` and from `position`.
         """
         if epoch != self._epoch:
             self._epoch = epoch
             attitude = self._last[:3, :3] if enu_from_base is None else enu_from_base
             turn = turn_onto(world_from_base[:3, :3], attitude)
-            self._odom_from_world = rigid(turn, self._last[:3, 3] - turn @ world_from_base[:3, 3])
+            outset = self._last[:3, 3] if position is None else position
+            self._odom_from_world = rigid(turn, outset - turn @ world_from_base[:3, 3])
         self._last = self._odom_from_world @ world_from_base
         return self._last

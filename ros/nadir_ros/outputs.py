@@ -10,6 +10,7 @@ from sensor_msgs.msg import Range
 from tf2_msgs.msg import TFMessage
 
 from . import messages
+from .autopilot_pose import AutopilotPose
 from .feed import Feed
 from .odom_frame import OdomFrame
 from .parameters import Parameters
@@ -33,21 +34,26 @@ class Outputs:
         self._range = node.create_publisher(Range, "~/range", 10)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._tf_static = node.create_publisher(TFMessage, "/tf_static", latched(1))
+        self.autopilot = AutopilotPose()
         self._odom = OdomFrame()
+        self._silences = 0
         self._base_from_beam: Floats | None = None
 
     def publish(self, estimate: Estimate, feed: Feed, rig: Rig, imu: Any) -> None:
-        """Nothing, unless the estimate is usable. Raises NotYetError while the base's place is unknown."""
+        """Nothing, unless it is fit to fly on. Raises NotYetError while the base's place is unknown."""
         base = self._parameters.base_frame or imu.header.frame_id
         imu_from_base = rig.imu_from(base)
         frame = feed.estimator.last_frame()
         numbers = (estimate.position, estimate.world_from_body, estimate.velocity, estimate.velocity_sigma)
-        if not estimate.status.is_usable or not np.isfinite(np.hstack([*numbers, frame.tilt_sigma])).all():
+        if not estimate.is_fit_to_fly or not np.isfinite(np.hstack([*numbers, frame.tilt_sigma])).all():
+            self._silences += self.autopilot.at(estimate.t_ns) is not None  # it reckons on without us
             return
+        attitude, position = self.autopilot.at(estimate.t_ns) or (attitude_in(imu, imu_from_base), None)
         odom_from_base = self._odom.place(
             messages.world_from_imu(estimate) @ imu_from_base,
-            (feed.estimator, estimate.resets),
-            attitude_in(imu, imu_from_base),
+            (feed.estimator, estimate.resets, self._silences),
+            attitude,
+            position,
         )
         pose = messages.transform(estimate.t_ns, self._parameters.odom_frame, base, odom_from_base)
         self._odometry.publish(

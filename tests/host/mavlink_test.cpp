@@ -1,12 +1,10 @@
 #include <gmock/gmock.h>
 
-#include <numbers>
-
 #include "host/mavlink/ground_reference.hpp"
 #include "host/mavlink/hub.hpp"
-#include "host/mavlink/local_frame.hpp"
 #include "host/mavlink/messages.hpp"
 #include "host/output/status_news.hpp"
+#include "tests/host/airframe_states.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/maths.hpp"
 
@@ -15,17 +13,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using host::AirframeState;
-using host::mavlink::LocalFrame;
-
-constexpr double kQuarter = std::numbers::pi / 2;
-
-Quaternion heading(double angle) { return rotation_from_angles({0, 0, angle}); }
-
-AirframeState state_at(Time stamp, Status status = Status::kTracking) {
-  return {
-      stamp, status,          {3, 4, -2}, heading(0.3), {1, 0, 0}, Vector3::Constant(0.1), Vector3::Zero(),
-      0.01,  Vector3::Zero(), 2,          0.02};
-}
 
 TEST(Links, TheSameUrlIsOneLink) {
   const auto plans = host::mavlink::plan_links(
@@ -56,38 +43,6 @@ TEST(Airframe, TurnsAnImuThatLiesOnItsBackAndFacesRight) {
   EXPECT_TRUE(state.position.isApprox(Vector3(0, 0, -5)));
   EXPECT_NEAR(state.local_from_airframe.angularDistance(heading(-kQuarter)), 0, 1e-9);
   EXPECT_NEAR(state.range, 3 / 0.8, 1e-9);
-}
-
-TEST(LocalFrame, SendsNothingUnusableAndCountsEachReturn) {
-  LocalFrame frame;
-  EXPECT_FALSE(frame.place(state_at(1s, Status::kInitializing)));
-  EXPECT_EQ(frame.place(state_at(2s)).value().resets, 0);
-  EXPECT_EQ(frame.place(state_at(3s, Status::kDegraded)).value().resets, 0);
-  EXPECT_FALSE(frame.place(state_at(4s, Status::kLost)));
-  EXPECT_EQ(frame.place(state_at(5s)).value().resets, 1);
-  AirframeState restarted = state_at(6s);
-  restarted.resets = 1;
-  EXPECT_EQ(frame.place(restarted).value().resets, 2);
-  restarted.velocity.x() = kUnknown;
-  EXPECT_FALSE(frame.place(restarted));
-}
-
-TEST(LocalFrame, TakesTheAutopilotsHeadingAndFollowsOnlyALastingChange) {
-  LocalFrame frame;
-  frame.compare(state_at(1s, Status::kInitializing), heading(kQuarter));
-  EXPECT_FALSE(frame.place(state_at(1950ms)));
-  const auto after = [&](Time stamp, double angle) {
-    frame.compare(state_at(stamp), heading(angle));
-    return frame.place(state_at(stamp)).value();
-  };
-  const AirframeState first = after(2100ms, kQuarter);
-  EXPECT_NEAR(first.local_from_airframe.angularDistance(heading(kQuarter)), 0, 1e-9);
-  EXPECT_EQ(after(2200ms, kQuarter + 0.3).resets, first.resets);
-  AirframeState last;
-  for (Time stamp = 2300ms; stamp < 4s; stamp += 100ms) last = after(stamp, kQuarter + 0.3);
-  EXPECT_EQ(last.resets, first.resets + 1);
-  EXPECT_NEAR(last.local_from_airframe.angularDistance(heading(kQuarter + 0.3)), 0, 1e-9);
-  EXPECT_TRUE(last.position.isApprox(first.position));
 }
 
 TEST(Messages, ARangeThatIsUnsureIsNotSent) {
@@ -128,11 +83,8 @@ TEST(GroundReference, GivesTheRangeFromADisarmedRestUntilThereIsAScale) {
 
 TEST(StatusNews, RemindsOnlyWhileThereIsNoEstimate) {
   host::StatusNews news(10s);
-  const auto told = [&](Time stamp, Status status) {
-    pipeline::Present present{.has_frames = true, .has_imu = true};
-    present.estimate.stamp = stamp;
-    present.estimate.status = status;
-    return news.of(present).value_or("");
+  const auto told = [&](Time stamp, Status status, Reason reason = {}, std::string_view withheld = {}) {
+    return news.of({.stamp = stamp, .status = status, .reason = reason}, withheld).value_or("");
   };
   EXPECT_EQ(told(100s, Status::kInitializing), "");
   EXPECT_EQ(told(110s, Status::kInitializing), "initializing");
@@ -141,6 +93,9 @@ TEST(StatusNews, RemindsOnlyWhileThereIsNoEstimate) {
   EXPECT_EQ(told(200s, Status::kTracking), "");
   EXPECT_EQ(told(201s, Status::kLost), "lost");
   EXPECT_EQ(told(211s, Status::kLost), "lost");
+  EXPECT_EQ(told(212s, Status::kLost, Reason::kNoTexture), "lost: no texture");
+  EXPECT_EQ(told(213s, Status::kDegraded, Reason::kAtRest), "ready: at rest");
+  EXPECT_EQ(told(213100ms, Status::kDegraded, Reason::kNoTexture, "too unsure"), "withheld: too unsure");
 }
 
 RC_GTEST_PROP(Codec, FindsTheMessagesAfterAnyGarbage, ()) {

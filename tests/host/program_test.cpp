@@ -61,7 +61,8 @@ TEST_F(Program, RunRepeatsAndUsesNeitherTheTruthNorLaterData) {
   EXPECT_THAT(
       rows,
       StartsWith("t_ns,status,px,py,pz,qw,qx,qy,qz,vx,vy,vz,distance,nx,ny,nz,sigma_vx,sigma_vy,sigma_vz,"
-                 "sigma_distance,inlier_share,time_offset,resets,nearest_range\n1750000000002100000,"
+                 "sigma_distance,inlier_share,time_offset,resets,nearest_range,sigma_position,sigma_heading,"
+                 "reason\n1750000000002100000,"
                  "initializing,nan,"));
   EXPECT_EQ(std::ranges::count(rows, '\n'), 91);
   EXPECT_THAT(first_lines(rows, 71), HasSubstr(",tracking,"));
@@ -101,7 +102,7 @@ TEST_F(Program, CoastsThroughMissingAndCorruptFrames) {
   EXPECT_THAT(read("err"), testing::ContainsRegex(
                                "warning: .*2502100000.png: No such.*warning: .*2602100000.png: corrupt PNG"));
   EXPECT_THAT(read("err"), HasSubstr("2 of them unreadable"));
-  EXPECT_THAT(read("out"), testing::ContainsRegex("1750000002502100000,tracking,[-0-9.,]*,nan\n"));
+  EXPECT_THAT(read("out"), testing::ContainsRegex("1750000002502100000,tracking,[-0-9.,]*,nan,[0-9.,]*\n"));
   EXPECT_EQ(std::ranges::count(read("out"), '\n'), 91);
 }
 

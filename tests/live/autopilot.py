@@ -10,6 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 SYSTEM = 7
 ALWAYS_OFFERED = (
     mavlink.MAVLINK_MSG_ID_ATTITUDE,
+    mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED,
     mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR,
     mavlink.MAVLINK_MSG_ID_SCALED_PRESSURE,
 )
@@ -23,6 +24,7 @@ class Autopilot:
     speaks_version_1_first = False
     shortest_interval = 0  # us
     is_armed = False
+    place = None  # north, east and down, if it has a position
 
     def __init__(self, clock, wire, flight, start):
         self.clock, self.wire, self.flight, self.start_time = clock, wire, flight, start
@@ -95,6 +97,8 @@ class Autopilot:
             if stream == mavlink.MAVLINK_MSG_ID_ATTITUDE:
                 yaw, pitch, roll = self.flight.attitude(index / IMU_RATE).as_euler("ZYX")
                 self.send(self.link.attitude_encode(int(since_boot * 1e3), roll, pitch, yaw, 0, 0, 0))
+            elif stream == mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED:
+                self.send_place(since_boot, index / IMU_RATE)
             elif stream == mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR:
                 centimetres = round(100 * self.flight.at(self.flight.ranges, index / IMU_RATE)[0])
                 self.send(self.link.distance_sensor_encode(0, 10, 4000, centimetres, 0, 0, 25, 255))
@@ -102,6 +106,11 @@ class Autopilot:
                 self.send(self.link.scaled_pressure_encode(0, 960, 0, 2000))
             else:
                 self.send_imu(stream, since_boot, index)
+
+    def send_place(self, since_boot, time):
+        if self.place is not None:
+            velocity = self.flight.attitude(time).apply(self.flight.at(self.flight.velocities, time))
+            self.send(self.link.local_position_ned_encode(int(since_boot * 1e3), *self.place, *velocity))
 
     def send_imu(self, stream, since_boot, index):
         row = index % len(self.flight.rates)

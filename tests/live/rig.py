@@ -54,7 +54,7 @@ class Service:
     def __init__(self, clock, command, folder, variables=None, **options):
         self.clock = clock
         self.log = folder / "log.txt"
-        environment = os.environ | clock.environment | (variables or {})
+        environment = os.environ | {"RUNTIME_DIRECTORY": str(folder / "run")} | clock.environment | (variables or {})
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*command, "--web", "0"], stdout=subprocess.PIPE, stderr=log, env=environment, **options
@@ -94,7 +94,13 @@ class Rig:
         command = [program, "serve", "--camera", source, "--imu", wire.url, "--mavlink", wire.url, *arguments]
         if "--fov" not in arguments:
             command += ["--calib", *flight.write_calibration(folder)]
-        self.service = Service(clock, command, folder, **options)
+        self.launch = lambda: Service(clock, command, folder, **options)
+        self.service = self.launch()
+
+    def restart(self, seconds):
+        self.service.stop()
+        self.clock.sleep(seconds)
+        self.service = self.launch()
 
     def stop(self):
         self.service.stop()

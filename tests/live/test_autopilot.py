@@ -47,6 +47,7 @@ def test_odometry_is_accepted_and_right(clock, fly, tmp_path, autopilot, over, h
     assert {(m.get_srcSystem(), m.get_srcComponent()) for _, m in fused} == {(SYSTEM, 197)}
     beat = rig.autopilot.messages("HEARTBEAT")[-1][1]
     assert (beat.type, beat.autopilot, beat.system_status) == (18, 8, 4)
+    assert rig.service.state()["has_autopilot"]
     assert "Nadir: tracking" in [m.text for _, m in rig.autopilot.messages("STATUSTEXT")]
 
 

@@ -75,7 +75,7 @@ def preflight(clock, program, lap, tmp_path):
         wire = wire or Udp()
         autopilot = vehicle(clock, wire, Flight(lap, 0, 0), clock.now()) if vehicle else None
         command = [program, "preflight", *(["--mavlink", wire.url] if listens else []), *arguments]
-        environment = clock.environment | {"HOME": str(tmp_path)}
+        environment = clock.environment | {"HOME": str(tmp_path), "RUNTIME_DIRECTORY": str(tmp_path / "run")}
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
             clock.pid = process.pid
             clock.wait_for(lambda: process.poll() is not None, "the verdict")
@@ -113,9 +113,15 @@ def test_wrong_parameters_are_named_and_their_fixes_written_for_qgroundcontrol(p
     assert "fuses no velocity" in text
     assert [line.split("\t") for line in fixes.read_text().splitlines()[1:]] == [
         [str(SYSTEM), "1", "EKF2_EV_CTRL", "4", "6"],
-        [str(SYSTEM), "1", "EKF2_EV_QMIN", "1", "6"],
-        [str(SYSTEM), "1", "COM_POS_FS_EPH", "-1", "9"],
+        [str(SYSTEM), "1", "EKF2_EV_QMIN", "0", "6"],
+        [str(SYSTEM), "1", "COM_POS_FS_EPH", "400", "9"],
     ]
+
+
+@pytest.mark.parametrize(("version", "status"), [((1, 14), 1), ((1, 15), 0)])
+def test_the_position_check_can_be_turned_off_only_from_px4_1_15(preflight, version, status):
+    vehicle = with_parameters(Px4, PX4_ALONE | {"COM_POS_FS_EPH": -1.0}, version)
+    assert preflight(vehicle, "--use", "alone")[0] == status
 
 
 def test_an_old_ardupilot_is_refused_for_flow_and_its_fixes_load(preflight, tmp_path):

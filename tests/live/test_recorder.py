@@ -1,9 +1,12 @@
 import resource
+import shutil
 import signal
 import subprocess
 
 import cv2
 import numpy as np
+import pytest
+from rig import Service
 
 
 def replay(program, folder):
@@ -68,3 +71,29 @@ def test_a_guessed_calibration_records_what_kalibr_takes(clock, fly, tmp_path):
     # Kalibr reads an image's name as seconds and nine more digits, on the IMU's clock.
     assert all(len(image.stem) > 9 for image in images)
     assert sum(imu[0, 0] < int(image.stem) < imu[-1, 0] for image in images) > 10
+
+
+def test_a_run_without_frames_leaves_no_take(clock, fly, tmp_path):
+    rig = fly("--record", tmp_path / "out")
+    rig.camera.is_on = False
+    clock.wait_for(lambda: "the IMU arrives" in rig.service.log.read_text(), "the IMU")
+    clock.sleep(1)
+    rig.service.process.send_signal(signal.SIGINT)
+    assert rig.service.exit_status() == 0
+    assert not list(tmp_path.glob("out/*"))
+
+
+def test_a_reserve_of_the_disk_is_kept(clock, program, tmp_path):
+    own_mounts = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*own_mounts, "true"], check=False).returncode != 0:
+        pytest.skip("a small disk needs a mount namespace")
+    (disk := tmp_path / "disk").mkdir()
+    script = 'mount -t tmpfs -o size=4m tmpfs "$0" && exec "$@"'
+    command = [*own_mounts, "sh", "-c", script, disk, program, "demo", "--live", "--record", disk / "out"]
+    service = Service(clock, command, tmp_path)
+    try:
+        clock.wait_for(lambda: "down to its reserve" in service.log.read_text(), "the message")
+        assert shutil.disk_usage(f"/proc/{service.process.pid}/root{disk}").free > 300_000
+        assert service.state()["recording"] == "stopped"
+    finally:
+        service.stop()

@@ -90,8 +90,10 @@ def test_a_browser_sees_the_plots_move(clock, demo, tmp_path, browser):
     assert "<img src=x>" in browser.find_element("id", "log").get_attribute("textContent")
     assert browser.get_log("browser") == []
     assert "imu_rotation" not in service.log.read_text()
+    assert browser.find_element("id", "lamp-camera").get_attribute("class") == "on"
 
     service.process.terminate()
     clock.wait_for(
         lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice"
     )
+    assert {lamp.get_attribute("class") for lamp in browser.find_elements("css selector", "#lamps li")} == {""}

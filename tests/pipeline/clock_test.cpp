@@ -122,6 +122,15 @@ TEST(RemoteClock, IsNotMovedByOneStampFromTheNearFuture) {
   }
 }
 
+TEST(RemoteClock, RestartsAtAStepBackThatIsShorterThanADelay) {
+  RemoteClock clock;
+  std::optional<Time> local;
+  for (Time time = 1s; time <= 5s; time += 5ms)
+    local = clock.to_local(time - (time > 4800ms ? 500ms : 0ms), kNow + time);
+  EXPECT_EQ(local, kNow + 5s);
+  EXPECT_EQ(clock.restarts(), 1);
+}
+
 TEST(RemoteClock, SurvivesOneWildStampAndRestartsAtAReboot) {
   RemoteClock clock;
   EXPECT_EQ(clock.to_local(50s, kNow), kNow);

@@ -48,12 +48,35 @@ TEST(Status, ADarkStripedOrFrozenImageIsNotAStillOne) {
   }
 }
 
+TEST(Status, ThePosesSigmasGrowAndCoverItsDrift) {
+  const Flight flight = fly(quick_scene("eight", 20));
+  const Flight::Row& first = *std::ranges::find_if(flight.rows, is_fit_to_fly, &Flight::Row::estimate);
+  const Eigen::Isometry3d truth_from_ours = align_heading(first.estimate, first.truth);
+  const auto& [time, last, truth] = flight.rows.back();
+  EXPECT_GT(last.position_sigma, 2 * flight.at(first.time + 2).position_sigma);
+  EXPECT_GT(last.heading_sigma, 2 * flight.at(first.time + 2).heading_sigma);
+  EXPECT_LT((truth_from_ours * last.position - truth.position).norm(), 3 * last.position_sigma);
+  EXPECT_LT(last.position_sigma, 0.05 * flight.errors(0).path_length());
+}
+
+TEST(Status, FitnessToFlyIsJudgedAgainstTheSpeed) {
+  Estimate estimate{
+      .status = Status::kDegraded, .velocity = {10, 0, 0}, .velocity_sigma = Vector3::Constant(0.5)};
+  EXPECT_TRUE(is_fit_to_fly(estimate));
+  estimate.velocity.x() = 1;
+  EXPECT_FALSE(is_fit_to_fly(estimate));
+  estimate.velocity_sigma = {0.1, kUnknown, 0.1};
+  EXPECT_FALSE(is_fit_to_fly(estimate));
+}
+
 TEST(Status, CoastsThroughMissingFramesWithGrowingSigmas) {
   const Flight flight =
       fly(quick_scene("circle", 17), {}, {[](double t, GreyImage&) { return t < 12 || t > 15; }});
   EXPECT_EQ(flight.share(Status::kDegraded, 12.2, 15), 1);
   EXPECT_GT(flight.at(14.9).velocity_sigma.norm(), 2 * flight.at(11.9).velocity_sigma.norm());
   EXPECT_EQ(flight.share(Status::kTracking, 15.5), 1);
+  EXPECT_EQ(flight.at(14).reason, Reason::kNoFrames);
+  EXPECT_EQ(flight.at(16).reason, Reason::kNone);
   EXPECT_EQ(flight.errors(0).outside_three_sigma(), 0);
   EXPECT_EQ(flight.rows.back().estimate.resets, 0);
 }

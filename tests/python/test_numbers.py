@@ -24,7 +24,9 @@ def csv_of(columns):
 def row_of(e):
     numbers = [*e.position, *e.world_from_body, *e.velocity, e.distance, *e.normal, *e.velocity_sigma]
     numbers += [e.distance_sigma, e.inlier_share, e.time_offset]
-    return f"{e.t_ns},{e.status},{','.join(f'{n:.6f}' for n in numbers)},{e.resets},{e.nearest_range:.6f}"
+    cells = [e.t_ns, e.status, *(f"{n:.6f}" for n in numbers), e.resets]
+    cells += [*(f"{n:.6f}" for n in (e.nearest_range, e.position_sigma, e.heading_sigma)), e.reason]
+    return ",".join(map(str, cells))
 
 
 @pytest.fixture

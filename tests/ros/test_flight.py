@@ -4,6 +4,8 @@ import nadir
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
+from nadir_ros.messages import fill
+from nav_msgs.msg import Odometry
 from peer import Peer
 from rclpy.serialization import serialize_message
 from rosbags import rosbag2
@@ -87,6 +89,7 @@ def test_the_covariances_are_positive_and_cover_the_errors(vehicle, flown):
     sigmas = np.sqrt(np.diagonal(twists, axis1=1, axis2=2)[:, :3])
     assert (np.abs(vehicle.velocity_errors(flown.odometry)) < 3 * sigmas).mean() > 0.99
     assert sigmas[-1].max() < 0.1
+    assert (poses[-1].diagonal()[:3] > 4 * sigmas[-1].max() ** 2).all()  # the position's has grown
 
 
 def test_the_range_is_along_its_own_frame_to_the_ground(vehicle, flown):
@@ -125,6 +128,24 @@ def test_a_vehicle_at_rest_has_odometry_to_arm_on_but_no_range(tmp_path):
     assert largest_error(vehicle, peer.odometry) < 1e-6
     assert np.linalg.eigvalsh(np.reshape(peer.odometry[-1].pose.covariance, (6, 6))).min() > 0
     assert not peer.got["/nadir/range"]
+    assert {status.message: status.level for status in peer.statuses()}["ready: at rest"] == DiagnosticStatus.OK
+
+
+def test_the_pose_goes_on_from_the_autopilots(vehicle):
+    home = np.array([186.0, -40, 20])
+
+    def theirs():
+        for file in vehicle.files[::3]:
+            time = vehicle.seconds(int(file.stem))
+            message = Odometry(header=header(int(file.stem), "map"))
+            fill(message.pose.pose.position, home + vehicle.position(time))
+            fill(message.pose.pose.orientation, vehicle.attitude(time).as_quat())
+            yield int(file.stem), "/autopilot", message
+
+    with Peer() as peer:
+        peer.play(vehicle.flight(vehicle.samples(), vehicle.frames(), theirs(), until=4))
+    truth = home + vehicle.position([vehicle.seconds(stamp_of(one)) for one in peer.odometry])
+    assert np.abs(xyz(one.pose.pose.position for one in peer.odometry) - truth).max() < 0.3
 
 
 def test_calibration_files_need_neither_camera_info_nor_tf(vehicle, circles):

@@ -71,6 +71,7 @@ Flight fly(const pipeline::Scene& scene, const Settings& settings, const Faults&
   for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
     const Time stamp = simulator.stamp(frame);
     feeder.feed(spoiler, stamp);
+    if (faults.is_landed) estimator.add_landed({stamp, *faults.is_landed});
     GreyImage image = simulator.image(frame);
     const bool arrives = !faults.frame || faults.frame(since_start(stamp), image);
     flight.rows.push_back(

@@ -20,6 +20,7 @@ struct Faults {
   std::function<bool(double, RangeSample&)> range;
   std::function<bool(double, PressureSample&)> pressure;
   std::function<void(Calibration&)> calibration;
+  std::optional<bool> is_landed;  ///< what an autopilot says throughout
 };
 
 struct Flight {
