@@ -32,7 +32,7 @@ class Autopilot {
     unsigned position_mode = 0;
     unsigned altitude_mode = 0;
     unsigned mode_shift = 0;
-    bool needs_origin = false;
+    bool needs_origin = false;       ///< before it fuses anything
     unsigned return_mode = 0;        ///< with any sub-mode in the second byte
     bool waits_for_physics = false;  ///< `exchange` returns only once it has done the step's work
   };

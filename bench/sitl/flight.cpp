@@ -99,6 +99,8 @@ void Flight::prepare() {
   });
   service_ = &companion_.run("serve");
   wait(5);
+  // PX4 needs it only to return, and must have a position by then.
+  if (!manners_.needs_origin && use_ == host::Use::kAlone) station_.set_origin();
 }
 
 void Flight::arm() {

@@ -45,7 +45,7 @@ class Px4 final : public Autopilot {
         has_gps_(use == host::Use::kBesideGps) {}
 
   [[nodiscard]] Manners manners() const override {
-    return {kStep, 250, 3, 2, 16, true, 4 | 5 << 8, false};  // Position, Altitude and Return
+    return {kStep, 250, 3, 2, 16, false, 4 | 5 << 8, false};  // Position, Altitude and Return
   }
   [[nodiscard]] int process() const override { return child_.id(); }
   void set_gps(bool has_fix, Station& /*station*/) override { has_fix_ = has_fix; }

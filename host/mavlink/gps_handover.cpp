@@ -48,17 +48,22 @@ bool GpsHandover::uses_gps() const {
                                   : std::fmod(parameter(kPx4Names[0]), 2) == 1;
 }
 
-PositionForm GpsHandover::position_form() const {
-  const bool px4_fuses_it = !vehicle_->is_ardupilot() && std::fmod(parameter(kPx4Names[1]), 2) == 1;
-  if (!px4_fuses_it) return PositionForm::kAnyHeading;
-  // Ours then follows its own, which it would take for news.
-  return uses_gps() && phase_ == Phase::kOnGps ? PositionForm::kLeftOut : PositionForm::kNorthEastDown;
+bool GpsHandover::is_px4_with_position() const {
+  return !vehicle_->is_ardupilot() && std::fmod(parameter(kPx4Names[1]), 2) == 1;
+}
+
+PositionForm GpsHandover::position_form(bool has_place) const {
+  if (!is_px4_with_position()) return PositionForm::kAnyHeading;
+  // On GPS ours follows its own, which it would take for news. On the pad it may yet be given an origin, and
+  // loses its place if it fuses a position at that moment.
+  const bool is_needed = uses_gps() ? phase_ != Phase::kOnGps : vehicle_->is_armed || !has_place;
+  return is_needed ? PositionForm::kNorthEastDown : PositionForm::kLeftOut;
 }
 
 bool GpsHandover::can_take_over() const {
-  if (!vehicle_->is_ardupilot()) return position_form() == PositionForm::kLeftOut;
-  return may_switch_ && uses_gps() && parameter(kArduPilotNames[1]) == kExternalSource &&
-         parameter(kArduPilotNames[2]) == kExternalSource;
+  const bool has_second_set = may_switch_ && parameter(kArduPilotNames[1]) == kExternalSource &&
+                              parameter(kArduPilotNames[2]) == kExternalSource;
+  return uses_gps() && (has_second_set || is_px4_with_position());
 }
 
 bool GpsHandover::is_on_gps(Time now) const {

@@ -26,8 +26,8 @@ class GpsHandover {
   /// Whether the autopilot is flying on a good GPS fix.
   [[nodiscard]] bool is_on_gps(Time now) const;
   [[nodiscard]] bool replaces_gps() const { return phase_ != Phase::kOnGps || is_unconfirmed_; }
-  /// How our position goes out.
-  [[nodiscard]] PositionForm position_form() const;
+  /// How our position goes out, to an autopilot that `has_place` or has none.
+  [[nodiscard]] PositionForm position_form(bool has_place) const;
   /// How fast our position is to slide towards the fix, north and east; m/s.
   [[nodiscard]] const Vector2& slide() const { return slide_; }
 
@@ -38,6 +38,7 @@ class GpsHandover {
   [[nodiscard]] double parameter(std::string_view name) const;
   /// By its parameters.
   [[nodiscard]] bool uses_gps() const;
+  [[nodiscard]] bool is_px4_with_position() const;
   [[nodiscard]] bool can_take_over() const;
   [[nodiscard]] Phase next_phase(bool is_sending, Time now) const;
   void ease(double seconds);

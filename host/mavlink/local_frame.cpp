@@ -62,13 +62,15 @@ void LocalFrame::turn_by(double angle, const Vector3& position) {
   drift_.forget_heading();
 }
 
+bool LocalFrame::hears_place(Time now) const { return theirs_ && now - theirs_->stamp < kFreshPlace; }
+
 bool LocalFrame::is_tilted() const { return tilt_error_ > kLargestTiltError; }
 
 std::optional<Vector3> LocalFrame::outset_of(const AirframeState& state) const {
-  const bool is_fresh = theirs_ && state.stamp - theirs_->stamp < kFreshPlace;
+  const bool is_fresh = hears_place(state.stamp);
   if (!is_fresh && state.stamp < place_expected_until_) return std::nullopt;
   if (!last_) return origin_ + local_from_ours_ * state.position;
-  const Place& known = is_fresh ? *theirs_ : *last_;
+  const Place& known = is_fresh ? theirs_.value() : *last_;
   const Vector3 velocity = local_from_ours_ * state.local_from_airframe * state.velocity;
   return known.position +
          (known.velocity + velocity) / 2 * std::min(to_seconds(state.stamp - known.stamp), kLongestReckoning);
@@ -87,7 +89,7 @@ std::optional<AirframeState> LocalFrame::place(AirframeState state, const Vector
               .velocity = state.velocity,
               .velocity_sigma = state.velocity_sigma,
               .inlier_share = state.is_coasting ? 0.0 : 1.0});
-  const bool is_fresh = theirs_ && state.stamp - theirs_->stamp < kFreshPlace;
+  const bool is_fresh = hears_place(state.stamp);
   const bool ties = !is_sending_ || (follows_ && is_fresh);
   const std::optional<Vector3> outset = is_whole && ties ? outset_of(state) : std::nullopt;
   if (!is_whole || is_tilted() || (!compared_ && state.stamp < attitude_expected_until_) ||

@@ -13,7 +13,8 @@ struct Place {
   Vector3 position = Vector3::Zero();  ///< m
   Vector3 velocity = Vector3::Zero();  ///< m/s
 
-  [[nodiscard]] bool is_possible() const { return position.norm() < 1e7 && velocity.norm() < 500; }
+  /// PX4 that is given an origin before it has a position puts itself at latitude and longitude zero.
+  [[nodiscard]] bool is_possible() const { return position.norm() < 1e6 && velocity.norm() < 500; }
 };
 
 /// What a new process needs of the link to go on where this one has stopped.
@@ -41,6 +42,8 @@ class LocalFrame {
   /// east, which the velocity and its sigma show.
   std::optional<AirframeState> place(AirframeState state, const Vector2& slide = Vector2::Zero());
 
+  /// Whether the autopilot has told its position just now.
+  [[nodiscard]] bool hears_place(Time now) const;
   /// The two disagree on which way is down, so our axes cannot be the airframe's.
   [[nodiscard]] bool is_tilted() const;
   [[nodiscard]] LinkMemory memory() const { return {last_, jumps_}; }

@@ -56,13 +56,14 @@ void Reporter::report(const pipeline::Present& present, Link* autopilot, std::op
   const Time now = present.estimate.stamp;
   const Time span = std::min(now - std::exchange(reported_, now), kLongestFlowSpan);
   const AirframeState ours = AirframeState::of(present, settings_->airframe_from_imu);
-  frame_.follow(handover_.is_on_gps(now));
+  const PositionForm form = handover_.position_form(frame_.hears_place(now));
+  frame_.follow(handover_.is_on_gps(now) || form == PositionForm::kLeftOut);
   // An autopilot that is aided has a position, however long it takes to tell it.
   if (vehicle_->is_ardupilot() && is_aided.value_or(false) && !links_.empty())
     frame_.await_autopilot(now + span);
   const std::optional<AirframeState> placed = frame_.place(ours, handover_.slide());
   const bool is_sent = settings_->output == Output::kOdometry
-                           ? send_odometry(placed)
+                           ? send_odometry(placed, form)
                            : !frame_.is_tilted() && present.has_imu && send_flow(ours, span);
   const AirframeState ranged = ground_.with_range(ours, vehicle_->is_met && !vehicle_->is_armed);
   const bool sends_range = settings_->distance_sensor && ours.is_fit_to_fly() && !frame_.is_tilted();
@@ -97,11 +98,11 @@ void Reporter::tell(const Estimate& estimate, std::string_view withheld, bool is
   send(mavlink_msg_statustext_encode_status, status_text(is_well ? MAV_SEVERITY_INFO : severity, *text));
 }
 
-bool Reporter::send_odometry(std::optional<AirframeState> placed) {
+bool Reporter::send_odometry(std::optional<AirframeState> placed, PositionForm form) {
   if (!placed) return false;
   // At a new count ArduPilot would put us back where it last had us, and keep that offset for good.
   if (vehicle_->is_ardupilot()) placed->resets = 0;
-  send_estimate(mavlink_msg_odometry_encode_status, odometry(*placed, handover_.position_form()));
+  send_estimate(mavlink_msg_odometry_encode_status, odometry(*placed, form));
   return true;
 }
 

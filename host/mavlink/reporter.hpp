@@ -39,7 +39,7 @@ class Reporter {
   }
   /// Each returns whether it has sent something.
   bool send_flow(const AirframeState& state, Time span);
-  bool send_odometry(std::optional<AirframeState> placed);
+  bool send_odometry(std::optional<AirframeState> placed, PositionForm form);
   void tell(const Estimate& estimate, std::string_view withheld, bool is_sent);
 
   const ServiceSettings* settings_;

@@ -84,7 +84,7 @@ struct Estimate {
   Reason reason = Reason::kNone;
 };
 
-/// The velocity's largest sigma over the most that a vehicle may fly on, which is 0.3 m/s plus a tenth of the
+/// The velocity's largest sigma over the most that a vehicle may fly on, which is 0.3 m/s plus 15 % of the
 /// speed. NaN without a velocity.
 NADIR_API double flight_doubt(const Estimate& estimate);
 

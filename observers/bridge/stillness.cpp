@@ -30,11 +30,18 @@ double wander_of(const ImuHistory& imu, Time start, const Vector3& mean_force) {
 }  // namespace
 
 void Stillness::add(Time stamp, const std::optional<Vector<4>>& shift) {
+  is_still_ = false;
   if (!shift) {
     moments_.clear();
+    flow_ = 0;
     return;
   }
+  if (!moments_.empty()) flow_ *= std::exp(-to_seconds(stamp - moments_.back().stamp) / kMemorySeconds);
   moments_.push({stamp, moments_.empty() ? *shift : moments_.back().place + *shift});
+  const std::optional<double> bound = flow_bound();
+  is_still_ = bound.has_value();
+  // A sway of the attitude can cancel a drift's flow, but only for a moment.
+  flow_ = std::max(flow_, bound.value_or(0));
 }
 
 bool Stillness::add(const LandedSample& sample) {
@@ -79,14 +86,13 @@ std::optional<double> Stillness::flow_bound() const {
 }
 
 std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pixel, bool parts_move) const {
-  if (moments_.empty()) return std::nullopt;
+  if (!is_still_) return std::nullopt;
   const Time now = moments_.back().stamp;
   const Time start = now - kWindow;
   // Around a vehicle that has landed, people walk and grass sways.
   const std::optional<bool> landed =
       imu.reaches_back_to(now) ? is_landed(imu.last_until(now).stamp) : std::nullopt;
-  const std::optional<double> flow = landed.value_or(!parts_move) ? flow_bound() : std::nullopt;
-  if (!flow) return std::nullopt;
+  if (!landed.value_or(!parts_move)) return std::nullopt;
 
   const ImuSample early = imu.mean(start, start + kWindow / 2);
   const ImuSample late = imu.mean(start + kWindow / 2, now);
@@ -99,7 +105,7 @@ std::optional<Stillness::Rest> Stillness::rest(const ImuHistory& imu, double pix
               (early.rate + late.rate) / 2,
               kLeastAccelerationSigma + (late.specific_force - early.specific_force).norm(),
               kLeastRateSigma + (late.rate - early.rate).norm(),
-              *flow * pixel * (landed ? kLandedScene : kFarScene),
+              flow_ * pixel * (landed ? kLandedScene : kFarScene) / 2,
               wander_of(imu, start, force)};
 }
 

@@ -21,11 +21,11 @@ class Stillness {
 
   /// The image must have been still for this long.
   static constexpr Time kWindow = std::chrono::milliseconds(500);
-  /// An image shows only the speed over the distance. So the velocity's sigma is for a scene this far away,
-  /// m.
-  static constexpr double kFarScene = 150;
+  /// An image shows only the speed over the distance. Two sigmas of the velocity are the most that a scene
+  /// this far away could hide, m.
+  static constexpr double kFarScene = 140;
   /// The same for a vehicle that its autopilot says has landed.
-  static constexpr double kLandedScene = 10;
+  static constexpr double kLandedScene = 20;
 
   /// Returns false for a sample that is not later than the last.
   bool add(const LandedSample& sample);
@@ -50,6 +50,8 @@ class Stillness {
   [[nodiscard]] std::optional<double> flow_bound() const;
 
   Ring<Moment> moments_{256};
+  bool is_still_ = false;
+  double flow_ = 0;  // the peak of that bound, fading
   Ring<LandedSample> landed_{64};
 };
 

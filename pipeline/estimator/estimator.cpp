@@ -14,7 +14,7 @@ class [[gnu::visibility("hidden")]] Estimator::Implementation : public pipeline:
 
 double flight_doubt(const Estimate& estimate) {
   constexpr double kLargestSigma = 0.3;  // m/s
-  constexpr double kSpeedShare = 0.1;
+  constexpr double kSpeedShare = 0.15;   // a new filter states a tenth, whatever else it knows
   if (!is_usable(estimate.status)) return kUnknown;
   return estimate.velocity_sigma.maxCoeff<Eigen::PropagateNaN>() /
          (kLargestSigma + kSpeedShare * estimate.velocity.norm());

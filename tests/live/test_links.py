@@ -58,9 +58,10 @@ def test_with_a_key_all_is_signed_and_nothing_unsigned_is_believed(clock, fly):
     rig = fly("--set", "signing_key=open sesame", autopilot=Px4)
     clock.wait_for(lambda: "without the signature" in rig.service.log.read_text(), "the warning")
     assert not rig.service.state()["has_autopilot"]
+    clock.wait_for(lambda: rig.autopilot.received, "a message")
     signing = rig.autopilot.link.signing
     signing.secret_key, signing.sign_outgoing = hashlib.sha256(b"open sesame").digest(), True
-    signing.timestamp = max(int.from_bytes(m.get_msgbuf()[-12:-6], "little") for _, m in rig.autopilot.received)
+    signing.timestamp = int.from_bytes(rig.autopilot.received[-1][1].get_msgbuf()[-12:-6], "little")
     _, odometry = rig.wait_for_odometry()
     assert odometry.get_signed()
     assert signing.badsig_count == signing.unsigned_count == 0

@@ -16,16 +16,17 @@ class BesideGps(ArduPilot):
     is_armed = True
     has_fix = True
     place = (300, 0, -80)
+    parameters = (("EK3_SRC1_POSXY", 3), ("EK3_SRC2_POSXY", 6), ("EK3_SRC2_VELXY", 6))
 
     def receive(self, message):
-        sources = {"EK3_SRC1_POSXY": 3, "EK3_SRC2_POSXY": 6, "EK3_SRC2_VELXY": 6}
         if message.get_type() == "COMMAND_LONG" and message.command == SET_EKF_SOURCE_SET:
             self.received.append((self.clock.now(), message))
             self.send(self.link.command_ack_encode(message.command, mavlink.MAV_RESULT_ACCEPTED))
             return
         super().receive(message)
         if message.get_type() == "PARAM_REQUEST_READ":
-            self.send(self.link.param_value_encode(message.param_id.encode(), sources[message.param_id], 2, 3, 0))
+            value = dict(self.parameters)[message.param_id]
+            self.send(self.link.param_value_encode(message.param_id.encode(), value, 2, 3, 0))
 
     def tick(self, index):
         super().tick(index)
@@ -36,6 +37,12 @@ class BesideGps(ArduPilot):
 
     def switches(self):
         return [m.param1 for _, m in self.messages("COMMAND_LONG") if m.command == SET_EKF_SOURCE_SET]
+
+
+class Px4BesideGps(BesideGps):
+    kind = Px4.kind
+    offers = Px4.offers
+    parameters = (("EKF2_GPS_CTRL", 7), ("EKF2_EV_CTRL", 5))
 
 
 @pytest.mark.parametrize("keeps_its_position", [True, False])
@@ -54,6 +61,24 @@ def test_a_restart_goes_on_from_where_the_vehicle_is(clock, fly, keeps_its_posit
         assert place_of(second) == pytest.approx((186, 0, -20), abs=6)
     assert second.reset_counter == first.reset_counter + 1
     assert "going on from what was known" in rig.service.log.read_text()
+
+
+def test_px4_gets_the_position_only_while_gps_is_lost(clock, fly):
+    rig = fly(autopilot=Px4BesideGps)
+
+    def last_after(seconds):
+        clock.sleep(seconds)
+        return rig.autopilot.messages("ODOMETRY")[-1][1]
+
+    rig.wait_for_odometry()
+    assert np.isnan(place_of(last_after(4))).all()
+    rig.autopilot.has_fix = False
+    lost = last_after(1.5)
+    assert lost.frame_id == mavlink.MAV_FRAME_LOCAL_NED
+    assert place_of(lost) == pytest.approx(BesideGps.place, abs=1.5)
+    rig.autopilot.has_fix = True
+    assert np.isnan(place_of(last_after(4.5))).all()
+    assert rig.autopilot.switches() == []
 
 
 def test_ardupilot_is_switched_over_while_gps_is_lost_and_back(clock, fly, tmp_path):

@@ -109,10 +109,10 @@ def test_wrong_parameters_are_named_and_their_fixes_written_for_qgroundcontrol(p
         with_parameters(Px4, parameters, (1, 14), fuses=False), "--use", "alone", "--write", fixes
     )
     assert status == 1
-    assert "EKF2_EV_CTRL is 15; set it to 4." in text
+    assert "EKF2_EV_CTRL is 15; set it to 5." in text
     assert "fuses no velocity" in text
     assert [line.split("\t") for line in fixes.read_text().splitlines()[1:]] == [
-        [str(SYSTEM), "1", "EKF2_EV_CTRL", "4", "6"],
+        [str(SYSTEM), "1", "EKF2_EV_CTRL", "5", "6"],
         [str(SYSTEM), "1", "EKF2_EV_QMIN", "0", "6"],
         [str(SYSTEM), "1", "COM_POS_FS_EPH", "400", "9"],
     ]

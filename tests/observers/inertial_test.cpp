@@ -143,7 +143,7 @@ std::optional<Stillness::Rest> rest_after(double pixels_per_frame, double jerk, 
 TEST(Stillness, NeedsTheImagesAndTheImuToAgreeForHalfASecond) {
   const Stillness::Rest rest = rest_after(0.005, 0).value();
   EXPECT_NEAR(rest.force.normalized().z(), 1, 1e-9);
-  EXPECT_GT(rest.velocity_sigma, 0.005 / 0.033 * 0.01 * Stillness::kFarScene);
+  EXPECT_GT(2 * rest.velocity_sigma, 0.005 / 0.033 * 0.01 * Stillness::kFarScene);
   EXPECT_FALSE(rest_after(0.05, 0));
   EXPECT_FALSE(rest_after(0, 1));
   EXPECT_FALSE(rest_after(0, 0, 20));

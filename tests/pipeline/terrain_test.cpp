@@ -147,9 +147,7 @@ TEST(RoughFlights, ATurnThatHidesTheTravelIsNoRest) {
 // Strong vibration in a hover swings the bridge's velocity to and fro.
 TEST(RoughFlights, APullThatSwingsThroughZeroStaysInTheSigmas) {
   pipeline::Scene scene = bench::rough_flight(1'500'980);
-  scene.seconds = 9;
-  // Only a rest that is taken for a landing leaves the bridge sure enough to go on for so long.
-  const pipeline::Errors errors = fly(scene, {}, {.is_landed = true}).errors(6);
+  const pipeline::Errors errors = fly(scene).errors(6);
   EXPECT_GT(errors.rows(), 30);
   EXPECT_EQ(errors.misleading_rows(), 0);
 }
