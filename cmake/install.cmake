@@ -28,7 +28,7 @@ install(FILES "${PROJECT_BINARY_DIR}/nadir.1.gz" DESTINATION "${CMAKE_INSTALL_MA
 install(FILES host/deploy/nadir.bash DESTINATION share/bash-completion/completions RENAME nadir)
 install(FILES host/deploy/nadir.sysusers DESTINATION lib/sysusers.d RENAME nadir.conf)
 install(FILES host/deploy/90-nadir-iio.rules DESTINATION lib/udev/rules.d)
-install(FILES README.md NOTICES.txt TYPE DOC)
+install(FILES README.md CHANGELOG.md NOTICES.txt TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
 install(CODE "set(nadir_source [[${PROJECT_SOURCE_DIR}]])\nset(nadir_bindir [[${CMAKE_INSTALL_BINDIR}]])")
 install(SCRIPT cmake/install_service.cmake)

@@ -46,7 +46,9 @@ def sobel_and_residual(previous: Tensor, current: Tensor) -> tuple[Tensor, Tenso
 def stored_gain(previous: Tensor, current: Tensor, x: Tensor, y: Tensor) -> Tensor:
     """As the equations read: the gain's rows for all N pixels, times their transpose. Gives 10 x 10 sums."""
     fields = sobel_and_residual(previous, current)
-    rows = [torch.stack([s * fields[f] * x**i * y[:, None] ** j for s, f, i, j in row]).sum(0) for row in TERMS]
+    rows = [
+        torch.stack([s * fields[f] * x**i * y[:, None] ** j for s, f, i, j in row]).sum(0) for row in TERMS
+    ]
     gain = torch.stack(rows, 1).flatten(2)
     return gain @ gain.mT
 

@@ -65,7 +65,12 @@ def test_the_gpu_check_is_clean_only_if_every_step_has_run_and_passed(check, tmp
     status, report = check("a flight", "another")
     assert (status, report.endswith("The check is clean.\n")) == (0, True)
     calls = (tmp_path / "calls").read_text()
-    for call in ("--tool initcheck", "compare_backends a flight\n", "run a flight another", "torch_baseline.py"):
+    for call in (
+        "--tool initcheck",
+        "compare_backends a flight\n",
+        "run a flight another",
+        "torch_baseline.py",
+    ):
         assert call in calls.replace("compare-", "compare_")
 
     status, report = check(compute_sanitizer="echo 'Error: GPU debugging features are disabled'; exit 255")

@@ -54,7 +54,9 @@ class Service:
     def __init__(self, clock, command, folder, variables=None, **options):
         self.clock = clock
         self.log = folder / "log.txt"
-        environment = os.environ | {"RUNTIME_DIRECTORY": str(folder / "run")} | clock.environment | (variables or {})
+        environment = (
+            os.environ | {"RUNTIME_DIRECTORY": str(folder / "run")} | clock.environment | (variables or {})
+        )
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*command, "--web", "0"], stdout=subprocess.PIPE, stderr=log, env=environment, **options

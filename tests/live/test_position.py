@@ -33,7 +33,11 @@ class BesideGps(ArduPilot):
         if index % (IMU_RATE // 5) == 0:
             since_boot = self.clock.now() - self.boot
             self.send(self.link.global_position_int_encode(int(since_boot * 1e3), *[0] * 8))
-            self.send(self.link.gps_raw_int_encode(int(since_boot * 1e6), 3 * self.has_fix, 0, 0, 0, 90, 90, 0, 0, 12))
+            self.send(
+                self.link.gps_raw_int_encode(
+                    int(since_boot * 1e6), 3 * self.has_fix, 0, 0, 0, 90, 90, 0, 0, 12
+                )
+            )
 
     def switches(self):
         return [m.param1 for _, m in self.messages("COMMAND_LONG") if m.command == SET_EKF_SOURCE_SET]

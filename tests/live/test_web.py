@@ -96,4 +96,6 @@ def test_a_browser_sees_the_plots_move(clock, demo, tmp_path, browser):
     clock.wait_for(
         lambda: browser.find_element("id", "status").text.lower() == "offline", "the page to notice"
     )
-    assert {lamp.get_attribute("class") for lamp in browser.find_elements("css selector", "#lamps li")} == {""}
+    assert {lamp.get_attribute("class") for lamp in browser.find_elements("css selector", "#lamps li")} == {
+        ""
+    }

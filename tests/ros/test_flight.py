@@ -128,7 +128,9 @@ def test_a_vehicle_at_rest_has_odometry_to_arm_on_but_no_range(tmp_path):
     assert largest_error(vehicle, peer.odometry) < 1e-6
     assert np.linalg.eigvalsh(np.reshape(peer.odometry[-1].pose.covariance, (6, 6))).min() > 0
     assert not peer.got["/nadir/range"]
-    assert {status.message: status.level for status in peer.statuses()}["ready: at rest"] == DiagnosticStatus.OK
+    assert {status.message: status.level for status in peer.statuses()}[
+        "ready: at rest"
+    ] == DiagnosticStatus.OK
 
 
 def test_the_pose_goes_on_from_the_autopilots(vehicle):
