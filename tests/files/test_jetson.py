@@ -47,7 +47,7 @@ def test_the_container_gets_the_hosts_groups_by_number(run, tmp_path):
 
 @pytest.fixture
 def check(run, tmp_path):
-    """Runs a kit of stand-ins, which pass unless a keyword gives their script. Returns the status and the report."""
+    """Returns the status and the report of a kit of stand-ins. Each passes unless given a script."""
     shutil.copy(ROOT / "bench/gpu/check", tmp_path)
     (tmp_path / "bin").symlink_to(".")
     for name in ("test_device", "compare_backends", "bench_kernels"):

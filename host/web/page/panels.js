@@ -2,7 +2,8 @@ import {byId, clock, create} from "./dom.js";
 
 const MOST_EVENTS = 200;
 
-/** What each of the service's reasons means to a pilot. @type {Record<string, string>} */
+// What each of the service's reasons means to a pilot.
+/** @type {Record<string, string>} */
 const REASONS = {
   "at rest": "At rest. The scale comes with the take-off.",
   "no IMU": "No IMU samples arrive.",
