@@ -12,7 +12,6 @@ template <int Rows>
 using Vector = Matrix<Rows, 1>;
 
 using Matrix2 = Matrix<2>;
-using Matrix3 = Matrix<3>;
 
 inline constexpr double kDegree = std::numbers::pi / 180;  // rad
 

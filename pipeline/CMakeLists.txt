@@ -17,7 +17,7 @@ nadir_sources(nadir_estimator
   estimator/camera/camera.cpp
   estimator/camera/frozen_frames.cpp
   estimator/camera/working_camera.cpp
-  estimator/estimator.cpp
+  estimator/estimator.cpp estimator/imu_correction.cpp
   estimator/watched_engine.cpp
   estimator/rig/blind_tracker.cpp
   estimator/rig/image_pose.cpp)

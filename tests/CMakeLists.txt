@@ -52,7 +52,7 @@ nadir_add_tests(observers
   LIBRARIES nadir_test_support nadir_trials)
 
 nadir_add_tests(pipeline
-  SOURCES pipeline/accuracy_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp
+  SOURCES pipeline/accuracy_test.cpp pipeline/aid_files_test.cpp pipeline/aids_test.cpp pipeline/calibration_test.cpp
           pipeline/calibrator_test.cpp pipeline/closed_loop_test.cpp pipeline/csv_test.cpp
           pipeline/foreign_calibration_test.cpp pipeline/imu_table_test.cpp pipeline/symptom_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp

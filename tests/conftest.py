@@ -38,6 +38,8 @@ def recording(program, tmp_path_factory):
 
 @pytest.fixture
 def browser():
+    if not Path("/usr/bin/chromedriver").exists():
+        pytest.skip("Ubuntu has no package of Chromium")
     # Not above, since the Python module's tests run where there is no Selenium.
     from selenium import webdriver
     from selenium.webdriver.chrome.service import Service

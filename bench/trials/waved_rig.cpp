@@ -68,7 +68,7 @@ CalibrationTrial calibrate(const WavedRig& rig) {
     calibrator.add_frame(simulator.stamp(frame), simulator.image(frame).view());
 
   CalibrationTrial trial{calibrator.solve()};
-  const auto& [camera, mount, noise, timing, mask] = trial.fit.calibration;
+  const auto& [camera, mount, noise, timing, mask, correction] = trial.fit.calibration;
   const Mount& true_mount = simulator.calibration().mount;
   trial.focal_error = camera.focal.x() / rig.scene.camera.focal.x() - 1;
   trial.rotation_error =

@@ -63,7 +63,7 @@ class Coach {
 }  // namespace
 
 PicturedFit calibrate_live(const Config& config, const pipeline::RigHints& hints,
-                           const std::optional<pipeline::ImuCorrection>& correction) {
+                           const std::optional<ImuCorrection>& correction) {
   ServiceSettings settings = config.service;
   settings.mavlink.clear();
   const Sensors sensors(settings, hints.camera ? hints.camera->width : settings.frame_width,

@@ -22,7 +22,7 @@ std::string row(std::string_view name, std::string_view value, std::string_view 
 }
 
 std::string changes(const pipeline::RigFit& fit, const pipeline::RigHints& given) {
-  const auto& [camera, mount, noise, timing, mask] = fit.calibration;
+  const auto& [camera, mount, noise, timing, mask, correction] = fit.calibration;
   std::vector<std::string> parts;
   if (given.camera) {
     parts.push_back(fmt::format("focal length {:+.1f} %, principal point {:.1f} px, whole lens {:.1f} %",
@@ -48,7 +48,7 @@ std::string changes(const pipeline::RigFit& fit, const pipeline::RigHints& given
 }  // namespace
 
 std::string describe_fit(const pipeline::RigFit& fit, const pipeline::RigHints& given) {
-  const auto& [camera, mount, noise, timing, mask] = fit.calibration;
+  const auto& [camera, mount, noise, timing, mask, correction] = fit.calibration;
   const pipeline::RigVector& sigmas = fit.sigmas;
   const auto milliseconds = [&](std::string_view name, double seconds, int slot) {
     return row(name, fmt::format("{:.1f} ms", 1e3 * seconds), fmt::format("{:.1f}", 1e3 * sigmas[slot]));

@@ -61,7 +61,7 @@ void add_video(const fs::path& video, const fs::path& mav0) {
   for (const std::string& warning : recording.warnings()) {
     if (warning.starts_with(video.string())) warn(warning);
   }
-  pipeline::Calibrator calibrator({});
+  pipeline::Calibrator calibrator({.frames_begin_anywhere = true});
   while (const std::optional<ImuSample> sample = recording.next_imu()) calibrator.add_imu(*sample);
   for_each_frame(recording, 1, [&](Time stamp, const GreyImage& image) {
     calibrator.add_frame(stamp, image.view());

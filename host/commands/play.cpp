@@ -29,7 +29,8 @@ Summary fly(pipeline::Source& source, Estimator& estimator, int threads, const A
   summary.finish(estimator.backend_name());
   if (!summary.ever_tracked()) {
     audience.warn(
-        "the scale was never found. It needs textured ground, a second or two of changing acceleration, and "
+        "the status was never tracking, since the scale never became sure. It needs textured ground, a "
+        "second or two of changing acceleration, and "
         "a sound calibration; nadir check says what is missing");
   }
   if (report) report->write(summary.text());

@@ -41,9 +41,7 @@ bool preflight(const PreflightArguments& arguments, const ConfigSources& sources
   const PreflightPlan plan = plan_for(arguments, sources, config.service);
   std::optional<pipeline::OutputFile> file;
   if (!arguments.fixes.empty()) {
-    if (std::error_code ignored;
-        sources.file && std::filesystem::equivalent(arguments.fixes, *sources.file, ignored))
-      throw InputError(fmt::format("--write {} would overwrite the config", arguments.fixes));
+    check_output_names({arguments.fixes}, nullptr, config);
     file.emplace(arguments.fixes);
   }
 

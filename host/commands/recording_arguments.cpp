@@ -69,6 +69,9 @@ UnreadFrames for_each_frame(const pipeline::Source& source, int threads,
 void check_output_names(const std::vector<std::string>& names, const pipeline::Recording* recording,
                         const Config& config) {
   std::vector<std::string> set_up = config.service.calib;
+  for (const std::string& file : config.service.calib) {
+    if (pipeline::is_present(file)) set_up.push_back(pipeline::lens_file_of(pipeline::YamlFile(file)));
+  }
   set_up.insert(set_up.end(), {config.service.mask, config.file});
   std::set<std::filesystem::path> taken;
   for (const std::string& name : names) {

@@ -82,7 +82,7 @@ void supervise(Telemetry& telemetry, const pipeline::Outlook& outlook, Time leng
 }  // namespace
 
 void serve(const Config& config, const Calibration& calibration, Time length, mavlink::LinkWatcher* watcher,
-           const std::optional<pipeline::ImuCorrection>& correction) {
+           const std::optional<ImuCorrection>& correction) {
   ExitDeadline deadline;
   const ServiceSettings& settings = config.service;
   const Sensors sensors(settings, calibration.camera.width, calibration.camera.height);

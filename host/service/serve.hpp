@@ -13,6 +13,6 @@ class LinkWatcher;
 /// `calib` is not read.
 void serve(const Config& config, const Calibration& calibration, Time length = Time::max(),
            mavlink::LinkWatcher* watcher = nullptr,
-           const std::optional<pipeline::ImuCorrection>& correction = std::nullopt);
+           const std::optional<ImuCorrection>& correction = std::nullopt);
 
 }  // namespace nadir::host

@@ -48,6 +48,19 @@ struct ImuNoise {
   double accelerometer_walk = 1e-3;  ///< m/s^3/sqrt(Hz)
 };
 
+/// Takes an IMU's calibrated gains and axes out of its samples.
+struct NADIR_API ImuCorrection {
+  static constexpr double kLargest = 0.5;  ///< from the identity; more is a mistake
+
+  Matrix3 rate_from_read = Matrix3::Identity();
+  Matrix3 force_from_read = Matrix3::Identity();
+  Matrix3 rate_per_force = Matrix3::Zero();  ///< what the gyroscope reads of the true force
+
+  [[nodiscard]] ImuSample of(const ImuSample& read) const;
+  /// Whether each element is so near to that of an ideal IMU.
+  [[nodiscard]] bool is_within(double tolerance) const;
+};
+
 /// When the camera exposes. What is not given is estimated.
 struct Timing {
   std::optional<double> offset;   ///< s to add to a frame's stamp to get the IMU's time; only a first guess
@@ -61,11 +74,12 @@ struct Calibration {
   Timing timing;
   /// Optional, of the frames' shape at any size: dark where something is fixed in the image.
   GreyImage mask;
+  std::optional<ImuCorrection> imu_correction;  ///< an Estimator applies it to each sample
 };
 
-/// From the files of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI or imu_utils, in
-/// any order. A lens of another model than Camera's is fitted with one of those. Throws InputError, naming
-/// the file and line of a fault, or the part that is missing.
+/// From the files of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI, OKVIS, SVO,
+/// Gyroflow or imu_utils, in any order. A lens of another model than Camera's is fitted with one of those.
+/// Throws InputError, naming the file and line of a fault, or the part that is missing.
 NADIR_API Calibration load_calibration(const std::vector<std::filesystem::path>& files);
 
 }  // namespace nadir

@@ -19,6 +19,7 @@ using Vector2 = Eigen::Vector2d;
 using Vector3 = Eigen::Vector3d;
 /// Hamilton. Eigen aligns it to 32 bytes under AVX and else to 16, so Nadir's structs always ask for 32, and
 /// have one layout whatever a program is compiled for.
+using Matrix3 = Eigen::Matrix3d;
 using Quaternion = Eigen::Quaterniond;
 
 /// Something that the user gave is missing or wrong. The message names it and says what was expected.

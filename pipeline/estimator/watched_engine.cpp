@@ -45,7 +45,15 @@ WatchedEngine::WatchedEngine(const Calibration& calibration, const Settings& set
     : engine(calibration, settings, observers_to_run(settings, diagnostics)),
       rig(calibration, diagnostics.rig_survey),
       choice_(settings.estimator),
-      mount_(calibration.mount) {}
+      mount_(calibration.mount),
+      correction_(calibration.imu_correction) {
+  if (correction_) validate(*correction_);
+}
+
+bool WatchedEngine::add_imu(const ImuSample& read) {
+  const ImuSample sample = correction_ ? correction_->of(read) : read;
+  return rig.add_imu(sample) && engine.add_imu(sample);
+}
 
 void WatchedEngine::resume(const Checkpoint& earlier) {
   if (last_) throw InputError("expected the checkpoint before the first frame");

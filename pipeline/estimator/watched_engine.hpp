@@ -15,7 +15,7 @@ class WatchedEngine {
   WatchedEngine(const Calibration& calibration, const Settings& settings,
                 const Diagnostics& diagnostics = {});
 
-  bool add_imu(const ImuSample& sample) { return rig.add_imu(sample) && engine.add_imu(sample); }
+  bool add_imu(const ImuSample& read);
   /// Throws InputError like Estimator::resume.
   void resume(const Checkpoint& earlier);
   /// Throws InputError for a frame that does not fit.
@@ -31,6 +31,7 @@ class WatchedEngine {
  private:
   EstimatorChoice choice_;
   Mount mount_;
+  std::optional<ImuCorrection> correction_;
   std::optional<Estimate> last_;
   observers::Drift drift_;
 };

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "nadir/calibration.hpp"
 #include "observers/inertial/imu_glitches.hpp"
-#include "pipeline/io/calibration/imu_correction.hpp"
 #include "pipeline/io/media/held_image.hpp"
 #include "pipeline/live/outlook.hpp"
 #include "pipeline/live/samples.hpp"

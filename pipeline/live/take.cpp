@@ -12,13 +12,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kEstimates = "live.csv";
-
 fs::path begin_folder(const fs::path& parent, const Calibration& calibration, const LiveNote& note) {
   fs::path folder = parent;
   for (int number = 2;; ++number) {
     // Making mav0 is what claims the folder, also against another service.
-    if (!fs::exists(folder / kEstimates) && !fs::exists(folder / "mav0") &&
+    if (!fs::exists(folder / kLiveEstimates) && !fs::exists(folder / "mav0") &&
         fs::create_directories(folder / "mav0"))
       break;
     folder = parent / fmt::format("take-{}", number);
@@ -35,7 +33,7 @@ Take::Take(const fs::path& folder, const Calibration& calibration, const LiveNot
       imu_(folder_ / "mav0" / kImuCsv, kImuHeader),
       aids_(folder_ / "mav0"),
       frames_(folder_ / "mav0" / kFrameList, kFrameHeader),
-      estimates_(folder_ / kEstimates, kEstimateHeader) {}
+      estimates_(folder_ / kLiveEstimates, kEstimateHeader) {}
 
 void Take::add_samples(const Samples& samples) {
   std::string rows;

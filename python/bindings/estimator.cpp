@@ -10,12 +10,11 @@ using Triple = std::array<double, 3>;
 /// Lets Python's threads take turns at an Estimator.
 class SharedEstimator {
  public:
-  SharedEstimator(const Rig& rig, const SettingTexts& settings)
-      : estimator_(rig.calibration, with_changes({}, settings)), correction_(rig.correction) {}
+  SharedEstimator(const Calibration& calibration, const SettingTexts& settings)
+      : estimator_(calibration, with_changes({}, settings)) {}
 
   bool add_imu(std::int64_t stamp, const Triple& rate, const Triple& force) {
-    const ImuSample read{Time(stamp), Vector3(rate.data()), Vector3(force.data())};
-    const ImuSample sample = correction_ ? correction_->of(read) : read;
+    const ImuSample sample{Time(stamp), Vector3(rate.data()), Vector3(force.data())};
     return in_turn([&](Estimator& e) { return e.add_imu(sample); });
   }
   bool add_range(std::int64_t stamp, double range, const Triple& direction) {
@@ -77,14 +76,13 @@ class SharedEstimator {
 
   std::mutex turn_;
   Estimator estimator_;
-  std::optional<pipeline::ImuCorrection> correction_;
 };
 
 }  // namespace
 
 void bind_estimator(nb::module_& core) {
   nb::class_<SharedEstimator>(core, "Estimator")
-      .def(nb::init<const Rig&, const SettingTexts&>())
+      .def(nb::init<const Calibration&, const SettingTexts&>())
       .def("add_imu", &SharedEstimator::add_imu)
       .def("add_range", &SharedEstimator::add_range)
       .def("add_pressure", &SharedEstimator::add_pressure)

@@ -8,8 +8,6 @@
 namespace nadir::python {
 namespace {
 
-using pipeline::ImuCorrection;
-
 constexpr std::array kDensities{std::pair{"gyroscope_noise_density", &ImuNoise::gyroscope},
                                 std::pair{"gyroscope_random_walk", &ImuNoise::gyroscope_walk},
                                 std::pair{"accelerometer_noise_density", &ImuNoise::accelerometer},
@@ -61,9 +59,8 @@ Mount mount_in(const nb::object& fields) {
   return pipeline::mount_of(rotation.isUnitary(1e-12) ? Eigen::Isometry3d(pose) : pipeline::rigid(pose));
 }
 
-Rig rig_in(const nb::object& fields) {
-  Rig rig{{camera_in(fields), mount_in(fields)}};
-  Calibration& calibration = rig.calibration;
+Calibration rig_in(const nb::object& fields) {
+  Calibration calibration{camera_in(fields), mount_in(fields)};
   for (const auto& [name, density] : kDensities) {
     if (!fields.attr(name).is_none()) calibration.imu.*density = nb::cast<double>(fields.attr(name));
   }
@@ -75,13 +72,12 @@ Rig rig_in(const nb::object& fields) {
   for (const auto& [name, gains] : kGains) {
     if (!fields.attr(name).is_none()) correction.*gains = matrix_in<3>(fields.attr(name));
   }
-  if (!correction.is_within(ImuCorrection::kLargest))
-    throw InputError("expected the matrices of the IMU's gains and axes to be near the identity");
-  if (!correction.is_within(0)) rig.correction = correction;
+  pipeline::validate(correction);
+  if (!correction.is_within(0)) calibration.imu_correction = correction;
   validate(calibration.mount);
   validate(calibration.imu);
   validate(calibration.timing);
-  return rig;
+  return calibration;
 }
 
 nb::dict lens_fields(const Camera& camera) {
@@ -113,8 +109,8 @@ nb::dict fields_in_files(const std::vector<std::filesystem::path>& files) {
 }  // namespace
 
 void bind_rig(nb::module_& core) {
-  nb::class_<Rig>(core, "Rig").def("resized_lens", [](const Rig& rig, int width, int height) {
-    return lens_fields(rig.calibration.camera.resized(width, height));
+  nb::class_<Calibration>(core, "Rig").def("resized_lens", [](const Calibration& rig, int width, int height) {
+    return lens_fields(rig.camera.resized(width, height));
   });
   core.def("make_rig", rig_in);
   core.def("read_calibration", fields_in_files);

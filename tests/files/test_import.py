@@ -8,7 +8,9 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 
-def write_bag(path, recording, kind, encoding, cameras=("/down/image",), imus=("/imu",), info=None):
+def write_bag(
+    path, recording, kind, encoding, cameras=("/down/image",), imus=("/imu",), info=None, more=None
+):
     is_ros1 = kind == "ros1"
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
     writer = (
@@ -58,8 +60,19 @@ def write_bag(path, recording, kind, encoding, cameras=("/down/image",), imus=("
     topics = [*((imu, samples) for imu in imus), *((camera, frames) for camera in cameras)]
     if info:
         matrix, roi = np.array(info[0], float), make("sensor_msgs/RegionOfInterest", *info[1], False)
-        fields = [960, 1280, "plumb_bob", np.zeros(5), matrix, np.zeros(9), np.zeros(12), 0, 0, roi]
+        fields = [
+            960,
+            1280,
+            *(info[2:] or ["plumb_bob", np.zeros(5)]),
+            matrix,
+            np.zeros(9),
+            np.zeros(12),
+            0,
+            0,
+            roi,
+        ]
         topics.append(("/down/camera_info", [make("sensor_msgs/CameraInfo", header(1), *fields)]))
+    topics += more(make, header) if more else []
     serialise = store.serialize_ros1 if is_ros1 else store.serialize_cdr
     with writer:
         for topic, messages in topics:
@@ -111,3 +124,56 @@ def test_a_realsense_bag_without_metadata_and_with_a_cropped_sensor(nadir, recor
     assert np.array_equal(ours, theirs)
     lens = yaml.safe_load((tmp_path / "out/mav0/cam0/sensor.yaml").read_text())
     assert (lens["image_width"], lens["camera_matrix"][2], lens["camera_matrix"][5]) == (320, 160, 120)
+
+
+@pytest.mark.parametrize(
+    ("topic", "model", "distortion"),
+    [("/down/image", "equidistant", [0.0] * 4), ("/down/image_corrected", "plumb_bob", [-0.2, 0.05, 0, 0])],
+)
+def test_only_a_rectified_topic_loses_its_distortion(nadir, recording, tmp_path, topic, model, distortion):
+    info = ([224, 0, 660, 0, 224, 420, 0, 0, 1], (0, 0, 0, 0), model, np.array(distortion))
+    write_bag(tmp_path / "a.bag", recording, "ros1", "png", cameras=(topic,), info=info)
+    nadir("import", "a.bag", "out")
+    lens = yaml.safe_load((tmp_path / "out/mav0/cam0/sensor.yaml").read_text())
+    assert (lens["distortion_model"], lens["distortion_coefficients"]) == (model, distortion)
+
+
+def test_a_bags_ranges_and_pressures_are_taken_or_named(nadir, recording, tmp_path):
+    def aids(make, header):
+        ranges = [
+            make("sensor_msgs/Range", header(1 + i), 1, 0.1, 0.2, 40, r)
+            for i, r in enumerate([3, np.inf, 0.1, 4])
+        ]
+        pressures = [[make("sensor_msgs/FluidPressure", header(1), pascals, 0)] for pascals in (96000, 12)]
+        return [("/lidar", ranges), ("/static", pressures[0]), ("/airspeed", pressures[1])]
+
+    write_bag(tmp_path / "a.bag", recording, "ros1", "png", more=aids)
+    nadir("import", "a.bag", "out")
+    assert (tmp_path / "out/mav0/range0/data.csv").read_text().split()[-2:] == ["1,3.0", "4,4.0"]
+    assert (tmp_path / "out/mav0/pressure0/data.csv").read_text().split()[-1] == "1,96000.0"
+    write_bag(
+        tmp_path / "b.bag",
+        recording,
+        "ros1",
+        "png",
+        more=lambda *tools: [*aids(*tools), ("/sonar", aids(*tools)[0][1])],
+    )
+    assert "the ranges of /lidar, /sonar are left out" in nadir("import", "b.bag", "two").stderr
+
+
+def test_h264_becomes_a_video_from_its_first_key_frame(nadir, recording, tmp_path):
+    packets = [b"\0\0\0\1\x41old", b"\0\0\0\1\x67key", b"\0\0\0\1\x41next"]
+
+    def video(make, header):
+        pairs = enumerate(np.frombuffer(packet, np.uint8) for packet in packets)
+        return [
+            (
+                "/h264",
+                [make("sensor_msgs/CompressedImage", header(10 + i), "h264", data) for i, data in pairs],
+            )
+        ]
+
+    write_bag(tmp_path / "a.bag", recording, "ros1", "png", cameras=(), more=video)
+    nadir("import", "a.bag", "out")
+    assert (tmp_path / "out/mav0/cam0/video").read_bytes() == b"".join(packets[1:])
+    assert (tmp_path / "out/mav0/cam0/data.csv").read_text().splitlines()[1:] == ["11", "12"]

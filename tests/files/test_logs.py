@@ -1,6 +1,7 @@
 """Autopilots' logs, written here from their formats' descriptions, and turned into recordings."""
 
 import json
+import re
 import shutil
 import struct
 
@@ -107,9 +108,9 @@ def table(path):
     return np.loadtxt(path / "data.csv", delimiter=",", ndmin=2)
 
 
-def write_video(path, recording, first=0):
+def write_video(path, recording, first=0, end=None):
     video = cv2.VideoWriter(str(path), cv2.CAP_OPENCV_MJPEG, cv2.VideoWriter_fourcc(*"MJPG"), 30, (320, 240))
-    for image in sorted((recording / "mav0/cam0/data").iterdir())[first:]:
+    for image in sorted((recording / "mav0/cam0/data").iterdir())[first:end]:
         video.write(cv2.imread(str(image)))
     video.release()
 
@@ -168,3 +169,47 @@ def test_a_video_that_is_cut_short_warns_and_one_of_another_flight_is_refused(na
         in nadir("import", "other.ulg", "out", "--video", "a.avi", status=2).stderr
     )
     assert not (tmp_path / "out/mav0").exists()
+
+
+@pytest.mark.parametrize(("name", "write"), [("a.bin", dataflash), ("a.tlog", telemetry)])
+def test_a_hole_in_a_log_is_one_warning_and_loses_only_itself(nadir, recording, tmp_path, name, write):
+    flight = Flight(recording)
+    whole = write(flight)
+    (tmp_path / name).write_bytes(whole[:-5])
+    assert "damaged" not in nadir("import", name, "cut").stderr
+    (tmp_path / name).write_bytes(whole[:20000] + bytes(5000) + whole[25000:])
+    told = nadir("import", name, "out").stderr
+    assert (told.count("the log is damaged"), len(told.splitlines())) == (1, 3)
+    rows, sound = (set(map(tuple, table(tmp_path / f"{out}/mav0/imu0"))) for out in ("out", "cut"))
+    assert rows < sound
+    assert len(rows) > len(sound) - 120
+
+
+def test_a_pause_between_two_armings_is_no_slow_imu(nadir, recording, tmp_path):
+    flight = Flight(recording)
+    flight.imu += [(stamp + 600_000_000, values) for stamp, values in flight.imu]
+    (tmp_path / "a.ulg").write_bytes(ulog(flight))
+    assert "too slow" not in nadir("import", "a.ulg", "out").stderr
+
+
+def test_a_video_of_a_later_lap_is_placed_there_and_twin_laps_are_refused(nadir, tmp_path):
+    nadir("simulate", "eight", "laps", "--seconds", "32", "--seed", "5", "--threads", "2")
+    flight = Flight(tmp_path / "laps")
+    write_video(tmp_path / "a.avi", tmp_path / "laps", first=330, end=900)
+    (tmp_path / "a.ulg").write_bytes(ulog(flight))
+    nadir("import", "a.ulg", "out", "--video", "a.avi")
+    assert table(tmp_path / "out/mav0/cam0")[0, 0] / 1e3 == pytest.approx(flight.states[330][0], abs=3000)
+
+    flight.imu += [(stamp + 33_000_000, values) for stamp, values in flight.imu]
+    (tmp_path / "twice.ulg").write_bytes(ulog(flight))
+    assert "ambiguous" in nadir("import", "twice.ulg", "twice", "--video", "a.avi", status=2).stderr
+
+
+def test_frames_that_a_video_has_lost_are_named(nadir, recording, tmp_path):
+    write_video(tmp_path / "a.avi", recording)
+    whole = (tmp_path / "a.avi").read_bytes()
+    start, end = len(whole) // 2, len(whole) * 6 // 10
+    (tmp_path / "hole.avi").write_bytes(whole[:start] + bytes(end - start) + whole[end:])
+    files = ["--imu", recording / "mav0/imu0/data.csv", "--calib", recording / "mav0/cam0/sensor.yaml"]
+    assert "missing" not in nadir("run", "a.avi", *files).stderr
+    assert re.search(r"1\d frames are missing at [23]\.\d s", nadir("run", "hole.avi", *files).stderr)

@@ -106,6 +106,26 @@ TEST_F(Program, CoastsThroughMissingAndCorruptFrames) {
   EXPECT_EQ(std::ranges::count(read("out"), '\n'), 91);
 }
 
+TEST_F(Program, NoOutputReplacesALensFileACalibrationOrTheLiveEstimates) {
+  simulate(1);
+  write("lens.yaml", read("flight/mav0/cam0/sensor.yaml"));
+  write("vins.yaml", "cam0_calib: lens.yaml\n");
+  write("flight/mav0/nadir.yaml", "version: 1\nworking_width: 160\nbackend: cpu\n");
+  write("flight/live.csv", "precious");
+  write("service.yaml", "calib: [lens.yaml]\nmavlink: serial:///no/such/port:921600\n");
+  for (const char* command :
+       {"run flight --calib vins.yaml --out lens.yaml", "run flight --out flight/live.csv",
+        "preflight --config service.yaml --write lens.yaml"})
+    EXPECT_THAT(error_of(command), HasSubstr("is part of the recording or its set-up")) << command;
+}
+
+TEST_F(Program, AHugeFileOfZerosIsRefusedAtItsFirstByte) {
+  simulate(1);
+  std::filesystem::resize_file(write("zeros", ""), std::uintmax_t{1} << 40);
+  for (const char* command : {"run flight --calib zeros", "run flight --imu zeros"})
+    EXPECT_THAT(error_of(command), HasSubstr("zeros:1: expected text")) << command;
+}
+
 TEST_F(Program, AFailedRunLeavesTheOldOutputWhole) {
   simulate(2);
   write("rows.csv", "precious");

@@ -1,5 +1,5 @@
-// One rig in the files of OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI and VINS-Fusion, and the lenses that Camera
-// lacks.
+// One rig in the files of OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI, OKVIS, SVO, Gyroflow and VINS-Fusion, and
+// the lenses that Camera lacks.
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
@@ -66,6 +66,21 @@ constexpr auto kDepthAi =
 "intrinsicMatrix": [[400, 0, 320], [0, 401, 240], [0, 0, 1]]}]],
 "imuExtrinsics": {"toCameraSocket": 2, "rotationMatrix": [[0, 1, 0], [-1, 0, 0], [0, 0, 1]],
 "translation": {"x": -20, "y": 10, "z": -30}}})";
+constexpr auto kOkvis = R"(cameras:
+  - {T_SC: [0, -1, 0, 0.1, 1, 0, 0, 0.2, 0, 0, 1, 0.3, 0, 0, 0, 1], image_dimension: [640, 480],
+     distortion_coefficients: [-0.2, 0.05, 0.001, 0.002], distortion_type: radialtangential,
+     focal_length: [400, 401], principal_point: [320, 240]}
+imu_params: {sigma_g_c: 12.0e-4, sigma_a_c: 8.0e-3, sigma_gw_c: 4.0e-6, sigma_aw_c: 4.0e-5}
+)";
+constexpr auto kSvo = R"(cameras:
+- camera:
+    {image_height: 480, image_width: 640, type: pinhole, intrinsics: {data: [400, 401, 320, 240]},
+     distortion: {type: radial-tangential, parameters: {data: [-0.2, 0.05, 0.001, 0.002]}}}
+  T_B_C: {cols: 4, rows: 4, data: [0, -1, 0, 0.1, 1, 0, 0, 0.2, 0, 0, 1, 0.3, 0, 0, 0, 1]}
+)";
+constexpr auto kGyroflow = R"({"calib_dimension": {"w": 640, "h": 480}, "digital_lens": null,
+"distortion_model": "opencv_standard", "fisheye_params": {"distortion_coeffs": [-0.2, 0.05, 0.001, 0.002],
+"camera_matrix": [[400, 0, 320], [0, 401, 240], [0, 0, 1]]}})";
 constexpr auto kVinsFusion =
     "cam0_calib: lens.yaml\nestimate_extrinsic: 1\nbody_T_cam0: [0, -1, 0, 0.1, 1, 0, 0, 0.2, 0, 0, 1, 0.3, "
     "0, 0, 0, 1]\n";
@@ -85,17 +100,19 @@ CalibrationParts parts_of(std::string_view text, int frame_width = 640) {
 TEST(ForeignCalibration, AllGiveTheSameRig) {
   const Camera lens{
       640, 480, {400, 401}, {320, 240}, LensModel::kRadialTangential, {-0.2, 0.05, 0.001, 0.002, 0}};
-  for (const char* text : {kOpenCvXml, kSizeless, kEcho, kOrbSlam, kBasalt, kDepthAi, kVinsFusion}) {
+  for (const char* text :
+       {kOpenCvXml, kSizeless, kEcho, kOrbSlam, kBasalt, kDepthAi, kOkvis, kSvo, kGyroflow, kVinsFusion}) {
     const Camera camera = parts_of(text).camera.value();
     EXPECT_EQ(camera.project({0.5, -0.3}), lens.project({0.5, -0.3})) << text;
     EXPECT_EQ(camera.width, 640) << text;
   }
-  for (const char* text : {kOrbSlam, kBasalt, kDepthAi, kVinsFusion})
+  for (const char* text : {kOrbSlam, kBasalt, kDepthAi, kOkvis, kSvo, kVinsFusion})
     EXPECT_TRUE(
         (parts_of(text).body_from_camera.value() * Vector3::UnitX()).isApprox(Vector3(0.1, 1.2, 0.3), 1e-6))
         << text;
   EXPECT_DOUBLE_EQ(parts_of(kBasalt).noise.value().gyroscope, 0.002);
   EXPECT_DOUBLE_EQ(parts_of(kBasalt).timing.offset.value(), -0.002);
+  EXPECT_DOUBLE_EQ(parts_of(kOkvis).noise.value().accelerometer, 0.008);
   const char* imu_utils =
       "Gyr: {avg-axis: {gyr_n: 0.01414, gyr_w: 1e-5}}\nAcc: {avg-axis: {acc_n: 0.1414, acc_w: 1e-4}}";
   EXPECT_NEAR(parts_of(imu_utils).noise.value().accelerometer, 0.01, 1e-5);
@@ -106,6 +123,9 @@ TEST(ForeignCalibration, BelievesNoPlaceholderAndGuessesNoSize) {
   EXPECT_FALSE(parts_of(guess.replace(guess.find(": 1"), 3, ": 2")).body_from_camera);
   EXPECT_THAT(test::input_error_of([] { parts_of(kSizeless, 1280); }),
               HasSubstr("add image_width and image_height"));
+  std::string wide = kGyroflow;
+  EXPECT_THAT(test::input_error_of([&] { parts_of(wide.replace(wide.find("null"), 4, "gopro_superview")); }),
+              HasSubstr("digital lens"));
   std::string xml = kOpenCvXml;
   EXPECT_THAT(test::input_error_of([&] { parts_of(xml.replace(xml.find("240."), 4, "x")); }),
               HasSubstr("rig.yaml:11: expected a number for camera_matrix"));

@@ -82,6 +82,11 @@ TEST(ImuTable, ReadsEachToolsColumnsUnitsAndStamps) {
       {"# timestamp [ns] w.x w.y w.z a.x [m s^-2] a.y a.z", "{1}{2:03}000000  0.1 0.2 0.3 1 2 9.80665 "},
       {"# timestamp ang_vel_x ang_vel_y ang_vel_z lin_acc_x lin_acc_y lin_acc_z",
        "{0} {1}.{2:03} 0.1 0.2 0.3 1 2 9.80665"},
+      {"loopIteration, time (us), gyroADC[0] (deg/s), gyroADC[1] (deg/s), gyroADC[2] (deg/s), accSmooth[0] "
+       "(g), accSmooth[1] (g), accSmooth[2] (g), motor[0]",
+       "{0}, {1}{2:03}000, 5.72958, 11.45916, 17.18873, 0.101972, 0.203943, 1, 1400"},
+      {"t,gx,gy,gz,ax,ay,az\ns,deg/s,[deg/s],°/s,g,(mg),m/s^2",
+       "{1}.{2:03},5.72958,11.45916,17.18873,0.101972,203.943,9.80665"},
       {"time,gx,gy,gz,ax,ay,az", "2025-06-15T17:06:{4}.{2:03}+02:00,0.1,0.2,0.3,1,2,9.80665"},
       {"", "2025-06-15 15:06:{4}.{2:03} 0.1 0.2 0.3 1 2 9.80665"}};
   for (const auto& [header, row] : tools) {
@@ -93,6 +98,14 @@ TEST(ImuTable, ReadsEachToolsColumnsUnitsAndStamps) {
       "GYROFLOW IMU "
       "LOG\ntimestamp,1700000000\ntscale,0.005\ngscale,0.001\nascale,0.0001\nt,gx,gy,gz,ax,ay,az";
   EXPECT_LT(Read(table(gyroflow, "{0},100,200,300,1019.72,2039.43,10000")).error({}), 1e-4);
+}
+
+TEST(ImuTable, TakesNoCountsForUnits) {
+  const std::string counts =
+      table("time,gyroADC[0],gyroADC[1],gyroADC[2],accSmooth[0],accSmooth[1],accSmooth[2]",
+            "{1}{2:03}000,1,2,3,0,0,2048");
+  EXPECT_THAT(test::input_error_of([&] { const Read read(counts); }),
+              HasSubstr("a known unit in the heading 'gyroADC[0]'"));
 }
 
 TEST(ImuTable, JoinsTwoFilesAtTheGyroscopesStamps) {

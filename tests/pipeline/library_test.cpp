@@ -122,5 +122,24 @@ TEST(Library, TakesFramesOnTheDeviceOnlyWithCuda) {
               HasSubstr("needs the cuda back end"));
 }
 
+TEST(Library, TakesTheCalibratedGainsOutOfTheSamples) {
+  const auto error_with = [](bool is_told) {
+    const Faults faults{.imu =
+                            [](double, ImuSample& sample) {
+                              sample.specific_force /= 1.04;
+                              return true;
+                            },
+                        .calibration =
+                            [=](Calibration& calibration) {
+                              if (is_told)
+                                calibration.imu_correction = {.force_from_read = 1.04 * Matrix3::Identity()};
+                            }};
+    return fly(quick_scene("eight", 8), {}, faults).errors(5).velocity();
+  };
+  const double sound = fly(quick_scene("eight", 8)).errors(5).velocity();
+  EXPECT_NEAR(error_with(true), sound, 1e-5);
+  EXPECT_GT(std::abs(error_with(false) - sound), 1e-3);
+}
+
 }  // namespace
 }  // namespace nadir::test

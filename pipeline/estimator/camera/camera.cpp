@@ -102,6 +102,11 @@ void validate(const Timing& timing) {
   require_within("the readout time in seconds", timing.readout.value_or(0), -0.1, 0.1);
 }
 
+void validate(const ImuCorrection& correction) {
+  if (!correction.is_within(ImuCorrection::kLargest))
+    throw InputError("expected the matrices of the IMU's gains and axes to be near the identity");
+}
+
 void validate(const ImuNoise& noise) {
   require_within("gyroscope_noise_density", noise.gyroscope, 1e-7, 0.1);
   require_within("gyroscope_random_walk", noise.gyroscope_walk, 1e-10, 0.1);

@@ -9,6 +9,7 @@ namespace nadir {
 void validate(const Camera& camera);
 void validate(const Mount& mount);
 void validate(const ImuNoise& noise);
+void validate(const ImuCorrection& correction);
 void validate(const Timing& timing);
 void validate(const Checkpoint& checkpoint);
 

@@ -115,12 +115,8 @@ Calibration complete_calibration(const CalibrationParts& parts) {
 }  // namespace nadir::pipeline
 
 nadir::Calibration nadir::load_calibration(const std::vector<std::filesystem::path>& files) {
-  // Small errors of the gains and axes pass for noise.
-  constexpr double kLargestIgnored = 0.05;
   const pipeline::CalibrationParts parts = pipeline::gather_calibration({files});
-  if (parts.correction && !parts.correction->is_within(kLargestIgnored))
-    throw InputError(
-        "the library does not apply an IMU's gains and axes, and these are over 5 % from the identity; apply "
-        "them to the samples, and leave them out of the file");
-  return pipeline::complete_calibration(parts);
+  Calibration calibration = pipeline::complete_calibration(parts);
+  calibration.imu_correction = parts.correction;
+  return calibration;
 }

@@ -19,14 +19,14 @@ struct Tool {
 constexpr auto kTools = std::to_array<Tool>({{"Camera1.fx", read_orb_slam},
                                              {"Camera.fx", read_orb_slam},
                                              {"value0", read_basalt},
-                                             {"cameraData", read_depthai}});
+                                             {"cameraData", read_depthai},
+                                             {"cameras", read_okvis_or_svo},
+                                             {"fisheye_params", read_gyroflow}});
 /// The other tools' keys may be mixed in one file.
 constexpr std::array kLensReaders{vins_lens, opencv_lens, kalibr_lens};
 
 std::optional<Camera> read_lens(const YamlFile& file, const FrameSize& frame_size) {
-  // VINS-Fusion keeps the lens in a file beside its config.
-  const YamlFile own =
-      file.has("cam0_calib") ? YamlFile(file.path().parent_path() / file.text("cam0_calib")) : file;
+  const YamlFile own = file.has("cam0_calib") ? YamlFile(lens_file_of(file)) : file;
   for (const auto read : kLensReaders) {
     if (std::optional<Camera> camera = read(own, frame_size)) return camera;
   }
@@ -102,6 +102,10 @@ std::optional<ImuNoise> read_noise(const YamlFile& file) {
 }
 
 }  // namespace
+
+std::filesystem::path lens_file_of(const YamlFile& file) {
+  return file.has("cam0_calib") ? file.path().parent_path() / file.text("cam0_calib") : file.path();
+}
 
 Eigen::Isometry3d rigid(const Matrix<4>& pose) {
   return rigid_motion(Quaternion(Matrix3(pose.topLeftCorner<3, 3>())).normalized(),

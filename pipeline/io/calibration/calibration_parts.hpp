@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "nadir/calibration.hpp"
-#include "pipeline/io/calibration/imu_correction.hpp"
 #include "pipeline/io/calibration/mount_pose.hpp"
 #include "pipeline/io/files/yaml_file.hpp"
 
@@ -26,6 +25,9 @@ using FrameSize = std::function<Eigen::Vector2i()>;
 /// Recognises each tool's files by their keys. Throws InputError for any other, and for an impossible or
 /// unsupported value.
 CalibrationParts read_calibration_parts(const YamlFile& file, const FrameSize& frame_size);
+
+/// The file that holds its lens. VINS-Fusion keeps that beside its config.
+std::filesystem::path lens_file_of(const YamlFile& file);
 
 /// With a rotation that is exact.
 Eigen::Isometry3d rigid(const Matrix<4>& pose);

@@ -84,8 +84,7 @@ ImuNoise read_densities(const YamlFile& file, const std::array<const char*, 4>& 
 
 std::optional<ImuCorrection> checked_correction(const YamlFile& file, const std::string& key,
                                                 const ImuCorrection& correction) {
-  if (!correction.is_within(ImuCorrection::kLargest) ||
-      !(correction.rate_from_read + correction.force_from_read).allFinite())
+  if (!correction.is_within(ImuCorrection::kLargest))
     throw file.error(key, "expected the matrices of the IMU's gains and axes to be near the identity");
   return correction.is_within(0) ? std::nullopt : std::optional(correction);
 }

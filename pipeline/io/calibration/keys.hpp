@@ -61,5 +61,7 @@ std::optional<Camera> vins_lens(const YamlFile& file, const FrameSize& frame_siz
 CalibrationParts read_orb_slam(const YamlFile& file);
 CalibrationParts read_basalt(const YamlFile& file);
 CalibrationParts read_depthai(const YamlFile& file);
+CalibrationParts read_okvis_or_svo(const YamlFile& file);
+CalibrationParts read_gyroflow(const YamlFile& file);
 
 }  // namespace nadir::pipeline

@@ -21,7 +21,8 @@ std::string common_yaml(std::string_view type, const Eigen::Isometry3d& body_fro
 
 std::string lens_yaml(const Calibration& calibration, std::string_view indent, std::string_view radial,
                       std::string_view coefficients) {
-  const auto& [camera, mount, noise, timing, mask] = calibration;
+  const Camera& camera = calibration.camera;
+  const Timing& timing = calibration.timing;
   return fmt::format(
              "{0}resolution: [{1}, {2}]\n{0}camera_model: pinhole\n{0}intrinsics: [{3}, {4}, {5}, {6}]\n"
              "{0}distortion_model: {7}\n{0}{8}: [{9}]\n",

@@ -1,4 +1,4 @@
-// The files of ORB-SLAM3, Basalt and DepthAI.
+// The files of ORB-SLAM3, Basalt, DepthAI, OKVIS, SVO and Gyroflow.
 
 #include "pipeline/io/calibration/keys.hpp"
 
@@ -22,6 +22,16 @@ constexpr auto kBasaltTypes = std::to_array<LensType>({{"pinhole"},
                                                        {"ucm", Stated::kExtendedUnified},
                                                        {"fov", Stated::kFieldOfView}});
 constexpr auto kDepthAiTypes = std::to_array<LensType>({{"0"}, {"1", Stated::kEquidistant}});
+constexpr auto kOkvisTypes = std::to_array<LensType>({{"radialtangential"},
+                                                      {"radialtangential8"},
+                                                      {"plumb_bob"},
+                                                      {"plumb_bob8"},
+                                                      {"equidistant", Stated::kEquidistant}});
+constexpr auto kSvoCameras = std::to_array<LensType>({{"pinhole"}});
+constexpr auto kSvoTypes = std::to_array<LensType>(
+    {{"radial-tangential"}, {"equidistant", Stated::kEquidistant}, {"fisheye", Stated::kFieldOfView}});
+constexpr auto kGyroflowTypes =
+    std::to_array<LensType>({{"opencv_fisheye", Stated::kEquidistant}, {"opencv_standard"}});
 
 std::vector<double> basalt_parameters(const YamlFile& values, const LensType& type) {
   if (type.name == "ucm") return {values.number("alpha"), 1};
@@ -58,7 +68,62 @@ YamlFile depthai_camera(const YamlFile& file, const std::optional<double>& socke
                : "it has several cameras, and no imuExtrinsics to choose one by; keep only the one in use");
 }
 
+CalibrationParts read_okvis(const YamlFile& file, const YamlFile& camera) {
+  StatedLens lens{.model = read_choice(camera, "distortion_type", kOkvisTypes).model,
+                  .parameters = camera.numbers("distortion_coefficients", 4, 8)};
+  set_size(camera, "image_dimension", camera.numbers("image_dimension", 2, 2), lens);
+  const std::vector<double> focal = camera.numbers("focal_length", 2, 2);
+  const std::vector<double> centre = camera.numbers("principal_point", 2, 2);
+  set_intrinsics(camera, "focal_length", std::array{focal[0], focal[1], centre[0], centre[1]}, lens);
+  CalibrationParts parts{.camera = checked_camera(camera, "distortion_coefficients", lens),
+                         .body_from_camera = read_pose(camera, "T_SC")};
+  if (const std::string key = file.first_of({"imu_params", "imu_parameters"}); !key.empty())
+    parts.noise = read_densities(file.section(key), {"sigma_g_c", "sigma_gw_c", "sigma_a_c", "sigma_aw_c"});
+  return parts;
+}
+
+CalibrationParts read_svo(const YamlFile& file, const YamlFile& mounted) {
+  const YamlFile camera = mounted.section("camera");
+  StatedLens lens{read_choice(camera, "type", kSvoCameras).model};
+  if (camera.has("distortion") && camera.section("distortion").text("type") != "none") {
+    lens.model = read_choice(camera.section("distortion"), "type", kSvoTypes).model;
+    const std::size_t count = lens.model == Stated::kFieldOfView ? 1 : 4;
+    lens.parameters = camera.section("distortion").numbers("parameters", count, count);
+  }
+  set_size(camera, "image_width", read_numbers(camera, {"image_width", "image_height"}, 2), lens);
+  set_intrinsics(camera, "intrinsics", camera.numbers("intrinsics", 4, 4), lens);
+  CalibrationParts parts{.camera = checked_camera(camera, "intrinsics", lens),
+                         .body_from_camera = read_pose(mounted, "T_B_C")};
+  if (file.has("imu_params"))
+    parts.noise = read_densities(file.section("imu_params"),
+                                 {"sigma_omega_c", "sigma_omega_bias_c", "sigma_acc_c", "sigma_acc_bias_c"});
+  return parts;
+}
+
 }  // namespace
+
+CalibrationParts read_okvis_or_svo(const YamlFile& file) {
+  const YamlFile first = file.items("cameras").front().section("cameras");
+  return first.has("camera") ? read_svo(file, first) : read_okvis(file, first);
+}
+
+CalibrationParts read_gyroflow(const YamlFile& file) {
+  for (const char* key : {"input_horizontal_stretch", "input_vertical_stretch"}) {
+    // Zero stands for none.
+    if (file.has_value(key) && file.number(key) != 0 && file.number(key) != 1)
+      throw file.error(key, "expected a profile of frames that are not stretched");
+  }
+  if (file.has_value("digital_lens"))
+    throw file.error("digital_lens", "expected a profile without a digital lens, such as SuperView");
+  const YamlFile values = file.section("fisheye_params");
+  StatedLens lens{file.has_value("distortion_model")
+                      ? read_choice(file, "distortion_model", kGyroflowTypes).model
+                      : Stated::kEquidistant};
+  lens.parameters = values.numbers("distortion_coeffs", 4, lens.model == Stated::kEquidistant ? 4 : 12);
+  set_size(file, "calib_dimension", read_numbers(file.section("calib_dimension"), {"w", "h"}, 2), lens);
+  set_camera_matrix(values, "camera_matrix", lens);
+  return {.camera = checked_camera(values, "distortion_coeffs", lens)};
+}
 
 CalibrationParts read_orb_slam(const YamlFile& file) {
   const std::string prefix = file.has("Camera1.fx") ? "Camera1." : "Camera.";

@@ -5,6 +5,7 @@
 #include <cctype>
 #include <span>
 
+#include "nadir/estimate.hpp"
 #include "observers/geometry.hpp"
 #include "pipeline/io/files/stamp_text.hpp"
 #include "pipeline/io/files/text_file.hpp"
@@ -21,10 +22,14 @@ constexpr auto kStamps = std::to_array<std::string_view>(
     {"t", "time", "stamp", "timestamp", "timestamps", "timems", "timens", "datetime"});
 constexpr auto kFiles =
     std::to_array<std::string_view>({"filename", "file", "image", "imagename", "path", "name"});
-constexpr auto kRates = std::to_array<std::string_view>(
-    {"wrss", "w", "g", "gyr", "gyro", "gyroscope", "omega", "angvel", "angularvelocity", "rotationrate"});
-constexpr auto kForces = std::to_array<std::string_view>(
-    {"arss", "a", "acc", "accel", "acceleration", "accelerometer", "linacc", "linearacceleration"});
+constexpr auto kRates =
+    std::to_array<std::string_view>({"wrss", "w", "g", "gyr", "gyro", "gyroscope", "omega", "angvel",
+                                     "angularvelocity", "rotationrate", "gyroadc"});
+constexpr auto kForces =
+    std::to_array<std::string_view>({"arss", "a", "acc", "accel", "acceleration", "accelerometer", "linacc",
+                                     "linearacceleration", "accsmooth"});
+/// Betaflight's, which hold counts unless a unit is stated.
+constexpr auto kCounts = std::to_array<std::string_view>({"gyroadc", "accsmooth"});
 
 constexpr int kLoggerRank = 100;
 constexpr int kOddSuffixRank = 10;
@@ -54,6 +59,24 @@ constexpr auto kForceUnits = std::to_array<Unit>({{"ms2", 1},
                                                   {"ms", 1},
                                                   {"g", kStandardGravity},
                                                   {"mg", 1e-3 * kStandardGravity}});
+constexpr auto kRangeUnits = std::to_array<Unit>({{"m", 1},
+                                                  {"metres", 1},
+                                                  {"meters", 1},
+                                                  {"cm", 0.01},
+                                                  {"mm", 0.001},
+                                                  {"ft", 0.3048},
+                                                  {"feet", 0.3048},
+                                                  {"in", 0.0254},
+                                                  {"inches", 0.0254}});
+constexpr auto kPressureUnits = std::to_array<Unit>(
+    {{"pa", 1}, {"hpa", 100}, {"mbar", 100}, {"mb", 100}, {"kpa", 1000}, {"bar", 1e5}, {"inhg", 3386.389}});
+
+std::span<const Unit> units_of(std::string_view column) {
+  if (column.starts_with("w_RS_S")) return kRateUnits;
+  if (column.starts_with("a_RS_S")) return kForceUnits;
+  if (column == "range") return kRangeUnits;
+  return column == "pressure" ? kPressureUnits : std::span<const Unit>();
+}
 
 std::string letters_and_digits(std::string_view text) {
   std::string name = lower_case(text);
@@ -65,20 +88,21 @@ bool is_among(std::string_view name, Names names) { return std::ranges::find(nam
 
 /// Where a unit in brackets begins. An index, as in "gyro_rad[0]", is none.
 std::size_t unit_place(std::string_view heading) {
-  const std::size_t place = heading.find_first_of("[(");
-  const bool is_index = place != std::string_view::npos && place + 1 < heading.size() &&
-                        std::isdigit(static_cast<unsigned char>(heading[place + 1])) != 0;
-  return is_index ? heading.size() : std::min(place, heading.size());
+  std::size_t place = heading.find_first_of("[(");
+  while (place < heading.size() - 1 && std::isdigit(static_cast<unsigned char>(heading[place + 1])) != 0)
+    place = heading.find_first_of("[(", place + 1);
+  return std::min(place, heading.size());
 }
 
 /// One axis of the gyroscope or the accelerometer.
 class Axis {
  public:
   Axis(std::string_view column, std::string_view heading, bool is_bare)
-      : is_rate_(column[0] == 'w'), letter_(column.back()), is_bare_(is_bare) {
-    const std::string_view unit = heading.substr(unit_place(heading));
-    const bool has_degree_sign = unit.find('\xB0') != std::string_view::npos;
-    stated_ = has_degree_sign && is_rate_ ? kDegree : factor_of(letters_and_digits(unit)).value_or(1);
+      : column_(column),
+        is_rate_(column[0] == 'w'),
+        letter_(column.back()),
+        is_bare_(is_bare),
+        stated_(factor_of(heading.substr(unit_place(heading)))) {
     // MAVLink's integer messages are in mrad/s and mg.
     if (const std::string name = letters_and_digits(heading);
         name.starts_with("rawimu") || name.starts_with("scaledimu"))
@@ -91,14 +115,17 @@ class Axis {
     const std::string_view start = name.substr(0, name.size() - 1);
     if (is_sensor(name) && suffix.ends_with(index)) {
       const std::string_view unit = suffix.substr(0, suffix.size() - 1);
-      if (unit.empty() || factor_of(unit)) return ColumnMatch{0, factor_of(unit).value_or(stated_)};
+      if (unit.empty() || factor_of(unit))
+        return ColumnMatch{
+            0, factor_of(unit).value_or(stated_.value_or(is_among(name, kCounts) ? kUnknown : 1))};
     }
-    if (is_bare_ && name == "xyz" && suffix == std::string(1, index)) return ColumnMatch{0, stated_};
+    if (is_bare_ && name == "xyz" && suffix == std::string(1, index))
+      return ColumnMatch{0, stated_.value_or(1)};
     const bool is_named = (name.back() == letter_ && (is_sensor(start) || (is_bare_ && start.empty()))) ||
                           (name.front() == letter_ && is_sensor(name.substr(1)));
     if (!is_named) return std::nullopt;
     return ColumnMatch{suffix.empty() || factor_of(suffix) ? 0 : kOddSuffixRank,
-                       factor_of(suffix).value_or(stated_)};
+                       factor_of(suffix).value_or(stated_.value_or(1))};
   }
 
  private:
@@ -106,16 +133,14 @@ class Axis {
     return is_among(name, is_rate_ ? Names(kRates) : Names(kForces));
   }
   [[nodiscard]] std::optional<double> factor_of(std::string_view name) const {
-    const std::span<const Unit> units =
-        is_rate_ ? std::span<const Unit>(kRateUnits) : std::span<const Unit>(kForceUnits);
-    const auto unit = std::ranges::find(units, name, &Unit::name);
-    return unit == units.end() ? std::nullopt : std::optional(unit->factor);
+    return factor_of_unit(name, column_);
   }
 
+  std::string_view column_;
   bool is_rate_;
   char letter_;
   bool is_bare_;
-  double stated_;
+  std::optional<double> stated_;
 };
 
 std::optional<ColumnMatch> match_stamp(std::string_view name, std::string_view suffix) {
@@ -129,7 +154,30 @@ std::optional<ColumnMatch> match_whole(const std::string& name, const std::strin
   return std::nullopt;
 }
 
+/// A range or a pressure, whose unit may also be its last word.
+std::optional<ColumnMatch> match_reading(std::string_view heading, std::string_view column) {
+  const std::string name = letters_and_digits(dotted_words(heading));
+  const std::string_view unit = unit_of_heading(heading);
+  const std::optional<double> factor = factor_of_unit(unit, column);
+  if (name == column)
+    return ColumnMatch{0, unit_place(heading) < heading.size() ? factor.value_or(kUnknown) : 1};
+  if (factor && name == std::string(column) + letters_and_digits(unit)) return ColumnMatch{0, *factor};
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::optional<double> factor_of_unit(std::string_view unit, std::string_view column) {
+  if (column.starts_with("w_") && unit.find('\xB0') != std::string_view::npos) return kDegree;
+  const std::span<const Unit> units = units_of(column);
+  const auto found = std::ranges::find(units, letters_and_digits(unit), &Unit::name);
+  return found == units.end() ? std::nullopt : std::optional(found->factor);
+}
+
+std::string_view unit_of_heading(std::string_view heading) {
+  const std::size_t place = unit_place(heading);
+  return heading.substr(place < heading.size() ? place : heading.find_last_of(" _.") + 1);
+}
 
 std::string dotted_words(std::string_view heading) {
   std::string words;
@@ -146,9 +194,10 @@ std::optional<ColumnMatch> match_column(std::string_view heading, std::string_vi
   const std::string words = dotted_words(heading.substr(0, kLongestHeading)) + '.';
   const std::string wanted = letters_and_digits(column);
   const bool is_axis = wanted.size() == 5 && (wanted.starts_with("wrss") || wanted.starts_with("arss"));
+  if (!is_axis && !units_of(column).empty()) return match_reading(heading, column);
   if (!is_axis && wanted != "timestamp") return match_whole(letters_and_digits(words), wanted);
   // Every run of words may be the name, with a prefix before it and a unit after it.
-  const Axis axis(wanted, heading, takes_bare_axes);
+  const Axis axis(column, heading, takes_bare_axes);
   std::optional<ColumnMatch> best;
   for (std::size_t first = 0, ignored = 0; first + 1 < words.size();
        first = words.find('.', first) + 1, ++ignored) {

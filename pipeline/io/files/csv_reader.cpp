@@ -20,7 +20,11 @@ CsvReader::CsvReader(const std::filesystem::path& path, Table table, bool may_ha
 
 CsvReader::CsvReader(const std::filesystem::path& path, const Table& table, bool may_have_died,
                      std::nullopt_t /*unscouted*/)
-    : file_(path), columns_(table.columns), layout_(file_, table, fields_), may_have_died_(may_have_died) {}
+    : file_(path),
+      columns_(table.columns),
+      layout_(file_, table, fields_),
+      may_have_died_(may_have_died),
+      is_empty_(fields_.empty()) {}
 
 void CsvReader::scout(const Table& table) {
   constexpr int kScoutedRows = 200;
@@ -61,6 +65,7 @@ bool CsvReader::next() {
 }
 
 bool CsvReader::next_good(const std::function<void()>& read) {
+  if (is_empty_) return false;
   for (const Time last = stamp_;; stamp_ = last) {
     try {
       if (!next()) break;
@@ -91,6 +96,7 @@ std::string CsvReader::warning() const {
 }
 
 bool CsvReader::next_fields() {
+  if (is_empty_) return false;
   for (;;) {
     if (!std::exchange(holds_first_row_, false)) {
       const std::optional<std::string_view> line = file_.next_line();
@@ -171,8 +177,9 @@ double CsvReader::number(std::size_t column, double limit) const {
 }
 
 double CsvReader::number_or_unknown(std::size_t column, double limit) const {
-  return text(column).empty() || lower_case(trimmed(text(column), "+-")) == "nan" ? kUnknown
-                                                                                  : number(column, limit);
+  const std::string word = lower_case(trimmed(text(column), "+-"));
+  return text(column).empty() || word == "nan" || word == "inf" || word == "infinity" ? kUnknown
+                                                                                      : number(column, limit);
 }
 
 }  // namespace nadir::pipeline

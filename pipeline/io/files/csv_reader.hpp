@@ -32,7 +32,7 @@ class CsvReader {
   [[nodiscard]] const std::vector<std::string>& fields() const { return fields_; }
   /// In the column's own unit; finite and at most `limit` in size.
   [[nodiscard]] double number(std::size_t column, double limit) const;
-  /// NaN for "nan" or an empty field.
+  /// NaN for "nan", "inf" or an empty field.
   [[nodiscard]] double number_or_unknown(std::size_t column, double limit) const;
   [[nodiscard]] InputError error(std::string_view message) const { return file_.error(message); }
 
@@ -52,6 +52,7 @@ class CsvReader {
   std::vector<std::string> fields_;
   TableLayout layout_;
   bool may_have_died_;
+  bool is_empty_;
   bool holds_first_row_ = true;
   StampUnit unit_ = StampUnit::kNanoseconds;
   std::string instance_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numeric>
 
 #include "pipeline/estimator/text/joined.hpp"
@@ -39,11 +40,13 @@ TableLayout::TableLayout(TextFile& file, const Table& table, std::vector<std::st
   std::iota(places.begin(), places.end(), 0);
   // The first line that looked like a row, should there be none that is one.
   std::optional<InputError> first_odd_row;
-  for (int headings = 0; const auto line = file.next_line();) {
+  int headings = 0;
+  while (const auto line = file.next_line()) {
     if (is_blank(*line)) continue;
     separator = separator_of(*line);
     split(*line, fields);
     if (!is_comment(*line)) {
+      if (read_units(fields)) continue;
       if (!is_heading(fields)) {
         fit_to_first_row(fields);
         return;
@@ -57,6 +60,8 @@ TableLayout::TableLayout(TextFile& file, const Table& table, std::vector<std::st
     }
     if (header_size_ == 0) read_header(file, fields);
   }
+  fields.clear();
+  if (table.may_be_empty && !first_odd_row && headings <= 2) return;
   throw InputError(first_odd_row.value_or(
       file.error(fmt::format("expected rows of {}, found none", joined(table.columns)))));
 }
@@ -70,6 +75,20 @@ bool TableLayout::is_heading(const std::vector<std::string>& fields) const {
   const bool has_value = std::ranges::any_of(fields, is_value);
   if (header_size_ > 2 || (header_size_ > 0 && separator != ' ')) return header_size_ > 2 && !has_value;
   return !has_value || ((fields.size() < places.size() || separator == ' ') && !is_value(fields[0]));
+}
+
+bool TableLayout::read_units(const std::vector<std::string>& fields) {
+  if (header_size_ == 0 || fields.size() <= std::ranges::max(places) || std::ranges::any_of(fields, is_value))
+    return false;
+  const std::optional<StampUnit> unit = unit_in_heading(fields[places[0]]);
+  bool has_unit = unit.has_value();
+  for (std::size_t i = 1; i < places.size(); ++i) {
+    const std::optional<double> factor = factor_of_unit(fields[places[i]], table_.columns[i]);
+    has_unit = has_unit || factor;
+    if (factor) factors[i] = *factor;
+  }
+  if (unit) stated_unit = unit;
+  return has_unit;
 }
 
 void TableLayout::read_scale(const TextFile& file, const std::vector<std::string>& fields) {
@@ -116,7 +135,15 @@ void TableLayout::read_header(const TextFile& file, const std::vector<std::strin
   }
   if (fields.size() < places.size()) return;
   stated_unit = unit_in_heading(fields[places[0]]);
-  for (std::size_t i = 0; i < places.size(); ++i) factors[i] *= matches[i].factor;
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const std::string& heading = fields[places[i]];
+    if (std::isnan(matches[i].factor))
+      throw file.error(fmt::format("expected a known unit in the heading {}", quoted_excerpt(heading)));
+    // A column that is taken by its position may state its unit too.
+    factors[i] *= found[i] < fields.size()
+                      ? matches[i].factor
+                      : factor_of_unit(unit_of_heading(heading), table_.columns[i]).value_or(1);
+  }
 }
 
 void TableLayout::read_helper_columns(const std::vector<std::string>& fields) {

@@ -15,6 +15,7 @@ struct Table {
   std::span<const std::string_view> columns;  ///< the stamp first; see match_column
   double slowest_rate = kSlowestCamera;       ///< see unit_of_stamps
   bool takes_bare_axes = false;               ///< for a file with one sensor
+  bool may_be_empty = false;
 };
 
 /// Whether a line is blank, or a comment.
@@ -25,7 +26,8 @@ bool is_filler(std::string_view line);
 /// Columns are found by name where the header has the expected names, and else by position.
 class TableLayout {
  public:
-  /// Reads `file` up to and including its first row, which it leaves in `fields`. Throws InputError.
+  /// Reads `file` up to and including its first row, which it leaves in `fields`, if it has one. Throws
+  /// InputError.
   TableLayout(TextFile& file, const Table& table, std::vector<std::string>& fields);
 
   void split(std::string_view line, std::vector<std::string>& fields) const;
@@ -43,6 +45,8 @@ class TableLayout {
   [[nodiscard]] bool is_heading(const std::vector<std::string>& fields) const;
   void read_header(const TextFile& file, const std::vector<std::string>& fields);
   void read_helper_columns(const std::vector<std::string>& fields);
+  /// Returns whether the row is one of units.
+  bool read_units(const std::vector<std::string>& fields);
   void read_scale(const TextFile& file, const std::vector<std::string>& fields);
   void fit_to_first_row(const std::vector<std::string>& fields);
 

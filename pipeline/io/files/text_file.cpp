@@ -82,17 +82,35 @@ void TextFile::append_utf16(int unit) {
   for (int i = following - 1; i >= 0; --i) line_ += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3F));
 }
 
+void TextFile::skip_zeros() {
+  // A file system leaves zeros where the power went before the data were written.
+  ends_in_zeros_ = line_number_ > 1;
+  std::string block(kLongestLine, ' ');
+  const std::string zeros(block.size(), '\0');
+  while (ends_in_zeros_) {
+    const auto start = file_.tellg();
+    const auto count = static_cast<std::size_t>(file_.rdbuf()->sgetn(block.data(), std::ssize(block)));
+    if (count == 0) return;
+    if (block.compare(0, count, zeros, 0, count) == 0) continue;
+    ends_in_zeros_ = false;
+    file_.seekg(start + static_cast<std::streamoff>(block.find_first_not_of('\0') / 2 * 2));
+    for (int unit = 0; unit != kEnd && unit != '\n';) unit = next_unit();  // the rest of the line
+  }
+  throw error("expected text in UTF-8, or in UTF-16 with a byte-order mark; found a zero byte");
+}
+
 std::optional<std::string_view> TextFile::next_line() {
   line_.clear();
   int unit = next_unit();
   if (unit == '\n' && after_return_) unit = next_unit();
   if (unit == kEnd) return std::nullopt;
   ++line_number_;
-  bool has_hole = false;
   for (; unit != kEnd && unit != '\n' && unit != '\r'; unit = next_unit()) {
-    has_hole = has_hole || unit == 0;
-    ends_in_zeros_ = unit == 0;
-    if (unit == 0) continue;
+    if (unit == 0) {
+      skip_zeros();
+      unit = kEnd;
+      break;
+    }
     if (line_.size() >= kLongestLine)
       throw error(fmt::format("expected at most {} bytes in a line", kLongestLine));
     if (utf16_ && unit >= 0x80) {
@@ -103,10 +121,6 @@ std::optional<std::string_view> TextFile::next_line() {
   }
   after_return_ = unit == '\r';
   ended_ = unit != kEnd;
-  // A file system leaves zeros where the power went before the data were written.
-  ends_in_zeros_ = ends_in_zeros_ && !ended_ && line_number_ > 1;
-  if (has_hole && !ends_in_zeros_)
-    throw error("expected text in UTF-8, or in UTF-16 with a byte-order mark; found a zero byte");
   return line_;
 }
 

@@ -43,6 +43,8 @@ class TextFile {
 
  private:
   int next_unit();
+  /// After a zero. Throws unless only zeros follow.
+  void skip_zeros();
   void append_utf16(int unit);
 
   std::filesystem::path path_;

@@ -157,6 +157,11 @@ std::vector<std::string> YamlFile::keys() const {
   return keys;
 }
 
+bool YamlFile::has_value(const std::string& key) const {
+  const auto entry = find(key);
+  return entry && !entry->second.IsNull();
+}
+
 bool YamlFile::has(const std::string& key) const { return find(key).has_value(); }
 
 YAML::Node YamlFile::value(const std::string& key) const {

@@ -27,6 +27,8 @@ class YamlFile {
   [[nodiscard]] std::string first_of(std::initializer_list<const char*> keys) const;
   [[nodiscard]] std::vector<std::string> keys() const;
   [[nodiscard]] bool has(const std::string& key) const;
+  /// Whether it has the key, and that is not null.
+  [[nodiscard]] bool has_value(const std::string& key) const;
   [[nodiscard]] std::string text(const std::string& key) const;
   /// One value, or a list of them.
   [[nodiscard]] std::vector<std::string> texts(const std::string& key) const;

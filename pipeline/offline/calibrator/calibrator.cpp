@@ -102,8 +102,17 @@ RigFit Calibrator::solve(const std::function<void()>& on_step) const {
   if (std::optional<std::string> fault = unit_fault(imu_)) return {.advice = std::move(*fault)};
   const Time imu_origin = first_sample_ - *first_frame_;
   const std::optional<SweepFit> sweep =
-      fit_sweeps(tracks().sweeps, imu_, hints_.timing.offset.value_or(0) - to_seconds(imu_origin));
+      fit_sweeps(tracks().sweeps, imu_,
+                 hints_.frames_begin_anywhere
+                     ? std::nullopt
+                     : std::optional(hints_.timing.offset.value_or(0) - to_seconds(imu_origin)));
+  if (!sweep && to_seconds(imu_.back().stamp) > kWidestSearch)
+    return {.advice = "only the first hour of the IMU's samples is searched, and no motion there matches"};
   if (!sweep) return {.advice = why_no_start(tracks())};
+  if (sweep->rival)
+    return {.advice = fmt::format("its place is ambiguous, since the motion repeats; it fits {:.1f} s after "
+                                  "the IMU's first sample, and {:.1f} s too",
+                                  sweep->offset, *sweep->rival)};
   const Tracks part = covered_part(tracks(), sweep->offset, to_seconds(imu_.back().stamp));
   if (part.keyframes.size() < kFewestKeyframes || part.tracks.size() < kFewestTracks)
     return {.advice = why_no_start(tracks())};

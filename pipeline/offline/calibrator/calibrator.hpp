@@ -22,6 +22,7 @@ struct RigHints {
   std::optional<ImuNoise> noise;
   std::optional<Vector3> lever;
   GreyImage mask;
+  bool frames_begin_anywhere = false;  ///< among the samples, as a video does in a log
 };
 
 /// The lever arm is left to the caller.

@@ -53,7 +53,7 @@ void set_priors(Bundle& bundle, const RigState& start, const RigHints& hints) {
 std::vector<RigState> starts_for(const Evidence& evidence) {
   const int width = evidence.tracks->width;
   const int height = evidence.tracks->height;
-  const auto& [offset, body_from_camera, focal] = evidence.sweep;
+  const auto& [offset, body_from_camera, focal, rival] = evidence.sweep;
   const auto lens = [&](double factor) {
     // From 160 to 30 degrees across, and halfway between a fisheye and a pinhole.
     const double length = std::clamp(factor * focal, 0.36 * width, 1.9 * width);

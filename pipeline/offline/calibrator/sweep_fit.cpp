@@ -15,11 +15,11 @@ constexpr double kHalfSpan = 0.12;
 constexpr double kTableStep = 0.0025;
 constexpr double kNearReach = 0.3;
 constexpr double kFarStep = 0.025;
-constexpr double kWidestSearch = 3600;
 
 constexpr std::size_t kFewestJerks = 40;
 constexpr std::size_t kMostJerks = 500;
 constexpr double kLargestUnexplained = 0.7;
+constexpr double kClearlyWorse = 1.2;  // times as much is unexplained
 
 /// The change of the image's speed from before a frame to after it.
 struct Jerk {
@@ -114,6 +114,30 @@ Regression best_of(std::span<const Jerk> jerks, std::span<const Vector3> turned,
   return best;
 }
 
+/// The best offsets anywhere, best first. A motion that repeats fits nearly as well a lap later, and a coarse
+/// search cannot tell which is better.
+std::vector<Regression> best_anywhere(std::span<const Jerk> jerks, std::span<const Vector3> turned,
+                                      double first) {
+  constexpr std::size_t kMostPlaces = 64;
+  constexpr double kApart = 0.5;                  // s
+  std::vector<std::pair<double, double>> coarse;  // what is unexplained, and the offset
+  for (int i = 0; first + i * kFarStep <= static_cast<double>(turned.size()) * kTableStep; ++i) {
+    if (const Regression one = regress(jerks, turned, first + i * kFarStep); one.unexplained < 1)
+      coarse.emplace_back(one.unexplained, one.offset);
+  }
+  std::ranges::sort(coarse);
+  std::vector<Regression> places;
+  for (const auto& [unexplained, offset] : coarse) {
+    if (places.size() == kMostPlaces) break;
+    if (std::ranges::all_of(places, [near = offset](const Regression& other) {
+          return std::abs(other.offset - near) > kApart;
+        }))
+      places.push_back(best_of(jerks, turned, offset - kFarStep, offset + kFarStep, kTableStep));
+  }
+  std::ranges::sort(places, {}, &Regression::unexplained);
+  return places;
+}
+
 /// So that neither a frame that was followed wrongly nor one violent moment decides.
 void limit_weights(std::span<Jerk> jerks) {
   std::vector<double> shifts;
@@ -131,18 +155,18 @@ void limit_weights(std::span<Jerk> jerks) {
 }  // namespace
 
 std::optional<SweepFit> fit_sweeps(std::span<const Sweep> sweeps, std::span<const ImuSample> imu,
-                                   double expected) {
+                                   std::optional<double> expected) {
   std::vector<Jerk> jerks = jerks_of(sweeps);
   if (jerks.size() < kFewestJerks) return std::nullopt;
   limit_weights(jerks);
   const std::vector<Vector3> turned = turned_table(imu);
-  Regression best = best_of(jerks, turned, expected - kNearReach, expected + kNearReach, 2 * kTableStep);
-  const double far =
-      best_of(jerks, turned, -sweeps.back().end, static_cast<double>(turned.size()) * kTableStep, kFarStep)
-          .offset;
-  if (const Regression other = best_of(jerks, turned, far - kFarStep, far + kFarStep, kTableStep);
-      other.unexplained < best.unexplained / 2)
-    best = other;
+  Regression best;
+  if (expected) best = best_of(jerks, turned, *expected - kNearReach, *expected + kNearReach, 2 * kTableStep);
+  const std::vector<Regression> places = best_anywhere(jerks, turned, -sweeps.back().end);
+  if (!places.empty() && (!expected || places[0].unexplained < best.unexplained / 2)) best = places[0];
+  std::optional<double> rival;
+  if (!expected && places.size() > 1 && places[1].unexplained < kClearlyWorse * best.unexplained)
+    rival = places[1].offset;
   if (best.unexplained > kLargestUnexplained) return std::nullopt;
 
   // A turn about the camera's x moves the image down, one about y moves it left, and one about z
@@ -154,7 +178,8 @@ std::optional<SweepFit> fit_sweeps(std::span<const Sweep> sweeps, std::span<cons
   if (svd.info() != Eigen::Success) return std::nullopt;
   const Vector3 signs(1, 1, svd.matrixU().determinant() * svd.matrixV().determinant());
   return SweepFit{best.offset,
-                  Quaternion(Matrix3(svd.matrixV() * signs.asDiagonal() * svd.matrixU().transpose())), focal};
+                  Quaternion(Matrix3(svd.matrixV() * signs.asDiagonal() * svd.matrixU().transpose())), focal,
+                  rival};
 }
 
 }  // namespace nadir::pipeline

@@ -23,11 +23,12 @@ constexpr double kLargestNumber = 1e9;
 
 AidReader::AidReader(const fs::path& mav0, bool may_have_died) {
   if (is_present(mav0 / kRangeCsv))
-    ranges_.emplace(mav0 / kRangeCsv, CsvReader::Table{kRangeColumns}, may_have_died);
+    ranges_.emplace(mav0 / kRangeCsv, Table{.columns = kRangeColumns, .may_be_empty = true}, may_have_died);
   if (is_present(mav0 / kPressureCsv))
-    pressures_.emplace(mav0 / kPressureCsv, CsvReader::Table{kPressureColumns}, may_have_died);
+    pressures_.emplace(mav0 / kPressureCsv, Table{.columns = kPressureColumns, .may_be_empty = true},
+                       may_have_died);
   if (is_present(mav0 / kLandedCsv))
-    landed_.emplace(mav0 / kLandedCsv, CsvReader::Table{kLandedColumns}, may_have_died);
+    landed_.emplace(mav0 / kLandedCsv, Table{.columns = kLandedColumns, .may_be_empty = true}, may_have_died);
   if (!is_present(mav0 / kRangeYaml)) return;
   const YamlFile file(mav0 / kRangeYaml);
   direction_ = Vector3(file.numbers("direction", 3, 3).data());
@@ -50,8 +51,9 @@ std::optional<PressureSample> AidReader::next_pressure() {
   const auto read = [&] {
     pressure = reader.number_or_unknown(1, kLargestNumber);
     if (pressure < kLowestPressure || pressure > kHighestPressure)
-      throw reader.error(fmt::format("expected a pressure in Pa, {} to {}, found {}", kLowestPressure,
-                                     kHighestPressure, pressure));
+      throw reader.error(
+          fmt::format("expected a pressure in Pa, {} to {}, or its unit in the heading; found {}",
+                      kLowestPressure, kHighestPressure, pressure));
   };
   while (reader.next_good(read)) {
     if (!std::isnan(pressure)) return PressureSample{reader.stamp(), pressure};

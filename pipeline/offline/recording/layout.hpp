@@ -21,6 +21,7 @@ inline constexpr std::string_view kMask = "cam0/mask.png";
 inline constexpr std::string_view kImuYaml = "imu0/sensor.yaml";
 inline constexpr std::string_view kImuCsv = "imu0/data.csv";
 inline constexpr std::string_view kLiveNote = "nadir.yaml";
+inline constexpr std::string_view kLiveEstimates = "live.csv";  ///< beside mav0
 inline constexpr std::string_view kCheckpointYaml = "checkpoint.yaml";
 
 inline constexpr std::string_view kFrameHeader = "#timestamp [ns],filename\n";

@@ -88,6 +88,7 @@ Recording::Recording(const fs::path& path, const RecordingOptions& options)
        {kCameraYaml, kFrameList, kMask, kImuYaml, kImuCsv, kRangeYaml, kRangeCsv, kPressureCsv, kLandedCsv,
         kAutopilotCsv, kLiveNote, kCheckpointYaml})
     files_.push_back(mav0_ / name);
+  if (note_) files_.push_back(mav0_ / ".." / kLiveEstimates);
   check_aids();
   open_truth();
   if (!is_present(mav0_ / kAutopilotCsv)) return;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <gst/app/gstappsink.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 #include <map>
@@ -40,6 +41,19 @@ bool is_cut_avi(const fs::path& path) {
     return false;
   std::memcpy(&length, &header[4], sizeof(length));
   return fs::file_size(path) < length;
+}
+
+/// Names the first stretch of lost frames. A camera's own drops and changes of rate are shorter.
+std::string hole_in(std::span<const Time> stamps) {
+  std::vector<Time> steps(stamps.size() - 1);
+  std::ranges::transform(stamps.subspan(1), stamps, steps.begin(), std::minus());
+  std::vector<Time> sorted = steps;
+  std::ranges::sort(sorted);
+  const Time usual = sorted[sorted.size() / 2];
+  const auto hole = std::ranges::find_if(steps, [&](Time step) { return 2 * step > 7 * usual; });
+  if (usual == Time() || hole == steps.end()) return {};
+  return fmt::format("{} frames are missing at {:.1f} s, which --fps cannot allow for",
+                     (*hole + usual / 2) / usual - 1, to_seconds(stamps[hole - steps.begin()]));
 }
 
 /// One pass through a file.
@@ -180,6 +194,8 @@ StampedFrames open_video(const fs::path& path) {
                           to_seconds(stamps.back()),
                           is_short ? fmt::format(", of {:.1f} s", to_seconds(*stated)) : "");
   }
+  if (const std::string hole = hole_in(stamps); !hole.empty())
+    warning += warning.empty() ? fmt::format("{}: {}", path.string(), hole) : "; " + hole;
   return {std::make_unique<Video>(path), std::move(stamps), false, warning};
 }
 

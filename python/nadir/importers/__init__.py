@@ -16,7 +16,7 @@ __all__ = ["InputError", "import_recording"]
 # By the file's extension: the module that reads it, what it is, and the library that this needs.
 READERS = {
     ".ulg": ("ulog", "a PX4 log", "pyulog"),
-    ".bin": ("dataflash", "an ArduPilot log", "pymavlink"),
+    ".bin": ("dataflash", "an ArduPilot log", ""),
     ".tlog": ("telemetry", "a telemetry log", "pymavlink"),
 }
 BAGS = ("bags", "a ROS bag", "rosbags")

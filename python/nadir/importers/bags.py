@@ -8,13 +8,15 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
 from . import images
+from .bag_frames import Frames
 from .camera_info import Lens, info_topic, lens_of
 from .report import InputError, Say
-from .tables import IMU_HEADER, Row, finite, joined, write_table
+from .tables import IMU_HEADER, Row, finite, joined, possible_pressures, write_table
 
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 IMU = ("sensor_msgs/msg/Imu",)
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+RANGE, PRESSURE = "sensor_msgs/msg/Range", "sensor_msgs/msg/FluidPressure"
 
 
 def cure_for(bag: Path) -> str:
@@ -87,6 +89,35 @@ def messages(reader: Any, wanted: set[tuple[str, str]]) -> Iterator[tuple[str, i
         yield connection.topic, arrival, reader.deserialize(raw, connection.msgtype)
 
 
+def stamp_of(message: Any) -> int:
+    return int(message.header.stamp.sec * 10**9 + message.header.stamp.nanosec)
+
+
+def write_aids(reader: Any, mav0: Path, say: Say) -> None:
+    for kind, name, unit in (RANGE, "range", "m"), (PRESSURE, "pressure", "Pa"):
+        topics = topics_of(reader.connections, (kind,))
+        # MAVROS publishes an airspeed sensor's differential pressure in the same type.
+        readings = {topic: rows for topic in topics if (rows := readings_of(reader, topic, kind))}
+        if len(readings) == 1:
+            [(topic, rows)] = readings.items()
+            write_table(mav0 / f"{name}0/data.csv", f"#timestamp [ns],{name} [{unit}]", rows)
+            beam = (
+                ", taken to be along the camera's axis; else give range0/sensor.yaml" if kind == RANGE else ""
+            )
+            say(f"wrote {len(rows)} {name}s from {topic}{beam}")
+        elif topics:
+            cause = "it is not known which is meant" if readings else "none is a possible reading"
+            say(f"warning: the {name}s of {', '.join(topics)} are left out, since {cause}")
+
+
+def readings_of(reader: Any, topic: str, kind: str) -> list[Row]:
+    found = ((stamp_of(one) or arrival, one) for _, arrival, one in messages(reader, {(topic, kind)}))
+    if kind == PRESSURE:
+        return possible_pressures((stamp, [one.fluid_pressure]) for stamp, one in found)
+    # Beyond its limits, a reading stands for none.
+    return finite((stamp, [one.range]) for stamp, one in found if one.min_range <= one.range <= one.max_range)
+
+
 def bits_in_use(reader: Any, camera: str) -> int:
     """Sensors of 10 or 12 bits leave the top of 16 empty."""
     brightest = 255
@@ -98,10 +129,8 @@ def bits_in_use(reader: Any, camera: str) -> int:
 
 
 def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, say: Say) -> None:
-    (mav0 / "cam0/data").mkdir(parents=True)
     info = info_topic(camera)
-    bits = bits_in_use(reader, camera)
-    frames: list[tuple[int, list[str]]] = []
+    frames = Frames(mav0 / "cam0", bits_in_use(reader, camera))
     rates: list[Row] = []
     forces: list[Row] = []
     lens = None
@@ -111,12 +140,10 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
         if topic == info:
             lens = lens or lens_of(message, camera)
             continue
-        stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+        stamp = stamp_of(message)
         unstamped += stamp == 0
         if topic == camera:
-            extension, data = images.encoded(message, bits)
-            frames.append((stamp or arrival, [f"{len(frames):06}.{extension}"]))
-            (mav0 / "cam0/data" / frames[-1][1][0]).write_bytes(data)
+            frames.add(stamp or arrival, message)
         for source, rows, field in (
             (imu[0], rates, "angular_velocity"),
             (imu[1], forces, "linear_acceleration"),
@@ -130,7 +157,7 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
         ]
     else:
         samples = joined(rates, finite(forces))
-    write_table(mav0 / "cam0/data.csv", "#timestamp [ns],filename", frames)
+    frames.finish()
     write_table(mav0 / "imu0/data.csv", IMU_HEADER, samples)
     if lens:
         (mav0 / "cam0/sensor.yaml").write_text(camera_yaml(lens))
@@ -138,6 +165,7 @@ def write_recording(reader: Any, camera: str, imu: tuple[str, str], mav0: Path, 
         say(f"warning: {unstamped} messages have no stamp, and got the time of their arrival")
     topics = " and ".join(dict.fromkeys(imu))
     say(f"wrote {len(frames)} frames from {camera} and {len(samples)} samples from {topics}")
+    write_aids(reader, mav0, say)
     missing = "the camera-to-IMU transform" if lens else "the lens and the camera-to-IMU transform"
     say(f"give {missing} to nadir run with --calib, or run nadir calibrate")
 

@@ -1,8 +1,12 @@
 """The lens that a CameraInfo message describes."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
+
+FISHEYES = ("equidistant", "fisheye", "kannala_brandt")
+RECTIFIED = {"rect", "rectified"}  # words of a topic's name
 
 
 class Lens(NamedTuple):
@@ -24,10 +28,12 @@ def lens_of(info: Any, image_topic: str) -> Lens | None:
         (info.k, info.d, info.p) if hasattr(info, "k") else (info.K, info.D, info.P)
     )
     model = "".join(c for c in info.distortion_model if c.isalnum() or c == "_")
-    if "rect" in image_topic.rpartition("image")[2]:
-        matrix, distortion = np.reshape(projection, (3, 4))[:, :3].ravel(), []
-    if not any(distortion):
-        model, distortion = "plumb_bob", np.zeros(4)
+    # A fisheye without coefficients still has a radius that grows with the angle, and not with its tangent.
+    is_pinhole = not any(distortion) and model.lower() not in FISHEYES
+    if RECTIFIED & set(re.split("[/_]", image_topic.rpartition("image")[2])):
+        matrix, is_pinhole = np.reshape(projection, (3, 4))[:, :3].ravel(), True
+    if is_pinhole or len(distortion) == 0:
+        model, distortion = "plumb_bob" if is_pinhole else model, np.zeros(4)
     resolution, matrix = (info.width, info.height), np.array(matrix)
     if info.roi.width > 0:  # the rest describes the whole sensor
         resolution = info.roi.width, info.roi.height

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from .report import InputError, Say
-from .tables import IMU_HEADER, Row, finite, joined, write_table
+from .tables import IMU_HEADER, Row, finite, joined, possible_pressures, write_table
 
 DOWNWARD = 25  # MAV_SENSOR_ROTATION_PITCH_270
 SLOWEST_IMU = 75  # Hz
+LONGEST_STEP = 5 * 10**9  # ns; a longer one is a pause, as between two armings
+DAMAGED = "the log is damaged, and parts of it are skipped"
 
 
 def axes_from_angles(roll: float, pitch: float, yaw: float) -> list[float]:
@@ -39,15 +42,15 @@ class FlightLog:
 
     def write(self, mav0: Path, say: Say) -> None:
         imu = finite(self.imu)
-        seconds = (max(row[0] for row in imu) - min(row[0] for row in imu)) / 1e9 if imu else 0
+        steps = (after - before for before, after in pairwise(sorted(row[0] for row in imu)))
+        seconds = sum(step for step in steps if step < LONGEST_STEP) / 1e9
         if seconds == 0:
             raise InputError(f"the log has no samples of an IMU; {self.how_to_log_more}")
         write_table(mav0 / "imu0/data.csv", IMU_HEADER, imu)
         written = [f"{len(imu)} samples of the IMU over {seconds:.0f} s"]
-        pressures = [row for row in self.pressures if 20_000 <= row[1][0] <= 120_000]
         velocities = [(stamp, in_body(values)) for stamp, values in joined(self.velocities, self.attitudes)]
         for folder, columns, rows, name in (
-            ("pressure0", "pressure [Pa]", pressures, "pressures"),
+            ("pressure0", "pressure [Pa]", possible_pressures(self.pressures), "pressures"),
             ("range0", "range [m]", finite(self.ranges), "ranges"),
             (
                 "autopilot0",

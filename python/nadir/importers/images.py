@@ -91,5 +91,7 @@ def encoded(image: Any, bits: int) -> tuple[str, bytes]:
         return "png", png(in_bytes(brightness_of(image), bits if is_deep(image) else 8))
     data = image.data.tobytes()
     if not data.startswith((b"\xff\xd8", b"\x89PNG")):
-        raise InputError(f"the compressed images' format is '{image.format}'; expected JPEG or PNG")
+        raise InputError(
+            f"the compressed images' format is '{image.format}'; expected JPEG, PNG, H.264 or H.265"
+        )
     return "jpg" if data[0] == 0xFF else "png", data

@@ -21,11 +21,15 @@ def write_table(path: Path, header: str, rows: Iterable[tuple[int, Sequence[obje
     with path.open("w") as file:
         file.write(header + "\n")
         for stamp, values in sorted(rows, key=lambda row: row[0]):
-            file.write(f"{stamp},{','.join(map(str, values))}\n")
+            file.write(",".join(map(str, (stamp, *values))) + "\n")
 
 
 def finite(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if all(map(math.isfinite, row[1]))]
+
+
+def possible_pressures(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if 20_000 <= row[1][0] <= 120_000]
 
 
 def joined(rows: Iterable[Row], others: Iterable[Row]) -> list[Row]:

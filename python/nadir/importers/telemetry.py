@@ -7,21 +7,22 @@ from typing import Any
 
 from pymavlink.dialects.v20 import common
 
-from .flight_log import DOWNWARD, FlightLog, axes_from_angles
+from .flight_log import DAMAGED, DOWNWARD, FlightLog, axes_from_angles
 from .tables import Row
 
 MILLI_G = 9.80665e-3  # m/s^2
 # Each with the units of its rates and forces. PX4's RAW_IMU would be in counts, but it sends none.
 IMUS = {"HIGHRES_IMU": (1, 1), "SCALED_IMU": (1e-3, MILLI_G), "RAW_IMU": (1e-3, MILLI_G)}
 OTHERS = ("SCALED_PRESSURE", "DISTANCE_SENSOR", "ATTITUDE", "LOCAL_POSITION_NED", "GLOBAL_POSITION_INT")
+LONGEST_MESSAGE = 290  # bytes, with its arrival
 REBOOT = 5 * 10**9  # ns by which the clock goes back
 
 
-def messages(path: Path) -> Iterator[Any]:
+def messages(path: Path, warnings: list[str]) -> Iterator[Any]:
     """Each follows the eight bytes of its arrival. What is no message is skipped."""
     data = path.read_bytes()
     parser = common.MAVLink(None)
-    start = 8
+    start, skipped = 8, 0
     while start + 8 <= len(data):
         marker, length, flags = data[start : start + 3]
         size = length + (8 if marker == 0xFE else 12 + 13 * (flags & 1))
@@ -30,15 +31,20 @@ def messages(path: Path) -> Iterator[Any]:
                 raise common.MAVError("no message begins here")
             yield parser.decode(bytearray(data[start : start + size]))
             start += size + 8
+            skipped = 0
         except common.MAVError:
             start += 1
+            skipped += 1
+            # Less may be one message of a newer MAVLink, or the last of a log that was cut short.
+            if skipped == LONGEST_MESSAGE and DAMAGED not in warnings:
+                warnings.append(DAMAGED)
 
 
-def boots(path: Path) -> list[dict[str, list[tuple[int, Any]]]]:
+def boots(path: Path, warnings: list[str]) -> list[dict[str, list[tuple[int, Any]]]]:
     """The stamped messages of the first autopilot by kind, for each time that it was started."""
     runs: list[dict[str, list[tuple[int, Any]]]] = [defaultdict(list)]
     system = None
-    for message in messages(path):
+    for message in messages(path, warnings):
         kind = message.get_type()
         if (
             kind not in (*IMUS, *OTHERS)
@@ -57,9 +63,9 @@ def boots(path: Path) -> list[dict[str, list[tuple[int, Any]]]]:
 
 
 def read(path: Path) -> FlightLog:
-    runs = boots(path)
-    run = max(runs, key=lambda run: max(len(run[kind]) for kind in IMUS))
     log = FlightLog("telemetry is seldom fast enough, so use the autopilot's own .ulg or .bin")
+    runs = boots(path, log.warnings)
+    run = max(runs, key=lambda run: max(len(run[kind]) for kind in IMUS))
     if len(runs) > 1:
         log.warnings.append(f"the autopilot started {len(runs)} times, and only the longest run is taken")
 

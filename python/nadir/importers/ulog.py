@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyulog import ULog
 
-from .flight_log import DOWNWARD, FlightLog
+from .flight_log import DAMAGED, DOWNWARD, FlightLog
 from .tables import Row
 
 TOPICS = [
@@ -38,7 +38,7 @@ def read(path: Path) -> FlightLog:
     file = ULog(str(path), TOPICS)
     log = FlightLog("add the high-rate or the estimator-replay topics to SDLOG_PROFILE")
     if file.file_corruption:
-        log.warnings.append("the log is damaged, and parts of it are skipped")
+        log.warnings.append(DAMAGED)
     for topic in sorted(file.data_list, key=lambda topic: topic.multi_id):
         data = topic.data
         if topic.name == "distance_sensor" and not log.ranges:
