@@ -72,7 +72,7 @@ Calibration rig_in(const nb::object& fields) {
   for (const auto& [name, gains] : kGains) {
     if (!fields.attr(name).is_none()) correction.*gains = matrix_in<3>(fields.attr(name));
   }
-  pipeline::validate(correction);
+  validate(correction);
   if (!correction.is_within(0)) calibration.imu_correction = correction;
   validate(calibration.mount);
   validate(calibration.imu);

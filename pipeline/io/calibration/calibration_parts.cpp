@@ -129,10 +129,10 @@ CalibrationParts read_calibration_parts(const YamlFile& file, const FrameSize& f
   parts.body_from_camera = read_body_from_camera(camera);
   parts.timing = read_timing(camera, parts.camera);
   if (parts.camera || parts.noise || parts.body_from_camera) return parts;
-  throw file.error(
-      "",
-      "expected a calibration of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, DepthAI or "
-      "imu_utils, but this has no lens, no camera-to-IMU transform and no IMU noise");
+  throw file.error("",
+                   "expected a calibration of Kalibr, OpenVINS, EuRoC, VINS, OpenCV, ROS, ORB-SLAM3, Basalt, "
+                   "DepthAI, OKVIS, SVO, Gyroflow or "
+                   "imu_utils, but this has no lens, no camera-to-IMU transform and no IMU noise");
 }
 
 }  // namespace nadir::pipeline
