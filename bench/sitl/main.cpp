@@ -31,8 +31,9 @@ struct Options {
   bool records = false;
 };
 
-/// The limit on the error is for the `is_standard` flight, which is low and slow.
-bool print_scores(const Flight& flight, bool is_standard) {
+/// The limit on the error is for the `is_standard` flight, which is low and slow. Flow carries no position,
+/// so a jump on it is the autopilot's own correction.
+bool print_scores(const Flight& flight, bool is_standard, bool is_flow) {
   bool passed = true;
   const auto mark = [&](bool is_met) {
     passed = passed && is_met;
@@ -48,7 +49,7 @@ bool print_scores(const Flight& flight, bool is_standard) {
                score.name(), score.seconds(), score.reach(), score.longest_gap(),
                mark(is_blind || score.longest_gap() < (follows_blindness ? kLongestReturn : kLongestGap)),
                score.rms_error(), mark(is_blind || !is_standard || score.rms_error() < kLargestError),
-               score.worst_error(), jump, mark(jump <= kLargestJump), reckoning, failsafes,
+               score.worst_error(), jump, mark(is_flow || jump <= kLargestJump), reckoning, failsafes,
                mark(is_blind || follows_blindness || failsafes == 0));
   }
   if (const auto& home = flight.homecoming()) {
@@ -89,7 +90,7 @@ bool fly_and_score(const Options& options) {
   } catch (const std::runtime_error& error) {
     failure = error.what();
   }
-  const bool passed = print_scores(flight, options.mission.empty());
+  const bool passed = print_scores(flight, options.mission.empty(), use == host::Use::kFlow);
   if (!failure.empty()) fmt::print("\nThe flight ended early: {}.\n", failure);
   return passed && failure.empty();
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 
 #include "pipeline/estimator/camera/validation.hpp"
@@ -76,7 +77,9 @@ Estimate WatchedEngine::step(Time stamp, const std::optional<Frame>& frame) {
   drift_.add(estimate);
   if (is_usable(estimate.status)) {
     estimate.position_sigma = drift_.position_sigma();
-    estimate.heading_sigma = drift_.heading_sigma();
+    // The heading also turns while a new filter settles, and with the mount as that is learned.
+    settling_turn_ = std::fmax(settling_turn_, engine.fusion().learned_calibration().mount_error);
+    estimate.heading_sigma = std::hypot(drift_.heading_sigma(), settling_turn_);
   }
   rig.watch(estimate, engine.image_evidence());
   if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);

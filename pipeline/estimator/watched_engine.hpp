@@ -34,6 +34,7 @@ class WatchedEngine {
   std::optional<ImuCorrection> correction_;
   std::optional<Estimate> last_;
   observers::Drift drift_;
+  double settling_turn_ = 0.005;  // rad
 };
 
 }  // namespace nadir::pipeline
