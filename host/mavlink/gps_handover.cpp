@@ -22,6 +22,7 @@ constexpr double kCloseEnough = 0.3;  // m
 /// A receiver's first fixes are its worst.
 constexpr Time kShortestEasing = 3s;
 constexpr Time kLongestEasing = 60s;
+constexpr Time kLongestSilence = 4s;  // of ours; a restart takes less, and a failsafe more
 
 }  // namespace
 
@@ -30,8 +31,7 @@ GpsHandover::GpsHandover(const Vehicle& vehicle, pipeline::Telemetry& telemetry,
     : vehicle_(&vehicle),
       telemetry_(&telemetry),
       may_switch_(may_switch),
-      phase_(replaces_gps ? Phase::kOnNadir : Phase::kOnGps),
-      is_unconfirmed_(replaces_gps) {}
+      phase_(replaces_gps ? Phase::kOnNadir : Phase::kOnGps) {}
 
 std::span<const std::string_view> GpsHandover::parameter_names() const {
   if (vehicle_->is_ardupilot()) return kArduPilotNames;
@@ -70,6 +70,11 @@ bool GpsHandover::is_on_gps(Time now) const {
   return phase_ == Phase::kOnGps && uses_gps() && gps_.is_good(now);
 }
 
+Vector2 GpsHandover::way_to_fix(Time now) const {
+  return vehicle_->is_ardupilot() && is_on_gps(now) ? gps_.offset().value_or(Vector2::Zero())
+                                                    : Vector2::Zero();
+}
+
 void GpsHandover::receive(const mavlink_message_t& message, Time arrival) {
   gps_.receive(message, arrival, is_on_gps(arrival));
   if (message.msgid == MAVLINK_MSG_ID_PARAM_VALUE) {
@@ -100,16 +105,18 @@ void GpsHandover::ask(Link& link, Time now) {
 }
 
 GpsHandover::Phase GpsHandover::next_phase(bool is_sending, Time now) const {
-  constexpr int kAskingsForAFix = 3;
-  if (phase_ == Phase::kOnGps) {
-    const bool is_lost = askings_ > kAskingsForAFix && !gps_.is_good(now);
-    return can_take_over() && vehicle_->is_armed && is_sending && is_lost ? Phase::kOnNadir : phase_;
-  }
+  constexpr int kAskingsForAnswers = 3;
+  const bool has_asked = askings_ > kAskingsForAnswers;
+  if (phase_ == Phase::kOnGps)
+    return can_take_over() && vehicle_->is_armed && is_sending && has_asked && !gps_.is_good(now)
+               ? Phase::kOnNadir
+               : phase_;
+  // Without our estimate, a jump or a poor fix is better than a failsafe.
+  if (now - sent_ > kLongestSilence || (has_asked && !(can_take_over() && vehicle_->is_armed)))
+    return Phase::kOnGps;
   if (!gps_.is_good(now)) return Phase::kOnNadir;
   if (phase_ == Phase::kOnNadir) return Phase::kEasing;
-  // Without our estimate, a jump is better than a failsafe.
-  const bool is_close =
-      !is_sending || !vehicle_->is_armed || (gps_.offset() && gps_.offset()->norm() < kCloseEnough);
+  const bool is_close = gps_.offset() && gps_.offset()->norm() < kCloseEnough;
   return now - entered_ > (is_close ? kShortestEasing : kLongestEasing) ? Phase::kOnGps : phase_;
 }
 
@@ -128,16 +135,21 @@ void GpsHandover::ease(double seconds) {
 std::string_view GpsHandover::step(Link& link, bool is_sending, Time now) {
   constexpr Time kRepeatEvery = 300ms;
   const bool was_on_gps = phase_ == Phase::kOnGps;
+  if (is_sending || sent_ == Time()) sent_ = now;
   if (const Phase next = next_phase(is_sending, now); std::exchange(phase_, next) != next) entered_ = now;
   ease(std::min(to_seconds(now - std::exchange(stepped_, now)), 0.1));
   const bool has_switched = was_on_gps != (phase_ == Phase::kOnGps);
-  is_unconfirmed_ = vehicle_->is_ardupilot() && (is_unconfirmed_ || has_switched);
-  if (is_unconfirmed_ && (has_switched || now - commanded_ > kRepeatEvery)) {
+  is_unconfirmed_ = is_unconfirmed_ || has_switched;
+  // A new process cannot know which set an earlier one has left, and says its own once there is a fix.
+  knows_set_ = knows_set_ || phase_ != Phase::kOnGps || gps_.is_good(now);
+  if (vehicle_->is_ardupilot() && can_take_over() && knows_set_ && is_unconfirmed_ &&
+      (has_switched || now - commanded_ > kRepeatEvery)) {
     commanded_ = now;
     link.command(kSetEkfSourceSet, phase_ == Phase::kOnGps ? 1 : 2);
   }
   if (!has_switched) return {};
-  return was_on_gps ? "GPS is lost, flying on Nadir" : "back on GPS";
+  if (was_on_gps) return "GPS is lost, flying on Nadir";
+  return gps_.is_good(now) ? "back on GPS" : "no longer standing in for GPS";
 }
 
 }  // namespace nadir::host::mavlink

@@ -25,7 +25,10 @@ class GpsHandover {
 
   /// Whether the autopilot is flying on a good GPS fix.
   [[nodiscard]] bool is_on_gps(Time now) const;
-  [[nodiscard]] bool replaces_gps() const { return phase_ != Phase::kOnGps || is_unconfirmed_; }
+  [[nodiscard]] bool replaces_gps() const { return phase_ != Phase::kOnGps; }
+  /// From ArduPilot's position to what ours is to follow, north and east; m. A pilot may have switched it to
+  /// Nadir unseen, and it would run away on an echo of its own position.
+  [[nodiscard]] Vector2 way_to_fix(Time now) const;
   /// How our position goes out, to an autopilot that `has_place` or has none.
   [[nodiscard]] PositionForm position_form(bool has_place) const;
   /// How fast our position is to slide towards the fix, north and east; m/s.
@@ -53,7 +56,9 @@ class GpsHandover {
   Time entered_{};  // that phase
   Time stepped_{};
   Time commanded_{};
-  bool is_unconfirmed_;           // the autopilot has not yet taken the phase's set of sources
+  Time sent_{};                   // our estimate
+  bool knows_set_ = false;        // that the autopilot should be on
+  bool is_unconfirmed_ = true;    // the autopilot has not yet taken the phase's set of sources
   std::uint32_t since_boot_ = 0;  // ms
   Vector2 slide_ = Vector2::Zero();
 };

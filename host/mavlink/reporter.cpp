@@ -37,7 +37,10 @@ void Reporter::receive(const mavlink_message_t& message, Time arrival) {
   if (links_.empty()) return;
   if (!std::exchange(has_met_, true)) frame_.await_autopilot(arrival + kLongestGreeting);
   handover_.receive(message, arrival);
-  if (const std::optional<Place> place = place_in(message, arrival)) frame_.hear(*place);
+  if (std::optional<Place> place = place_in(message, arrival)) {
+    place->position.head<2>() += handover_.way_to_fix(arrival);
+    frame_.hear(*place);
+  }
   if (const std::optional<Quaternion> attitude = attitude_in(message))
     frame_.compare(AirframeState::of(outlook_->at(arrival), settings_->airframe_from_imu), *attitude);
 }

@@ -1,5 +1,6 @@
 """The autopilot's own pose, from which ours goes on, since ArduPilot adopts the position that it is sent."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from .messages import stamp_of
 from .transforms import Floats, rotation_of, xyz
 
 LONGEST_GAP = 1_200_000_000  # ns; an autopilot that has been silent for longer has no position
+LONGEST_RECKONING = 10_000_000_000  # ns for which its last velocity is taken to hold
 
 
 class AutopilotPose:
@@ -17,10 +19,13 @@ class AutopilotPose:
     def take(self, odometry: Any) -> None:
         self._odometry = odometry
 
-    def at(self, stamp: int) -> tuple[Floats, Floats] | None:
-        """Its attitude, and its position carried to `stamp`."""
+    def at(self, stamp: int, published: float = math.inf) -> tuple[Floats, Floats] | None:
+        """Its attitude, and its position carried to `stamp`. An old one will do if newer than `published`."""
         last = self._odometry
-        if last is None or abs(age := stamp - stamp_of(last)) > LONGEST_GAP:
+        if last is None:
+            return None
+        age = min(stamp - stamp_of(last), LONGEST_RECKONING)
+        if abs(age) > LONGEST_GAP and not published < stamp_of(last) < stamp:
             return None
         attitude = rotation_of(last.pose.pose.orientation)
         if attitude is None:

@@ -37,6 +37,7 @@ class Outputs:
         self.autopilot = AutopilotPose()
         self._odom = OdomFrame()
         self._silences = 0
+        self._published = 0  # the last stamp
         self._base_from_beam: Floats | None = None
 
     def publish(self, estimate: Estimate, feed: Feed, rig: Rig, imu: Any) -> None:
@@ -48,7 +49,9 @@ class Outputs:
         if not estimate.is_fit_to_fly or not np.isfinite(np.hstack([*numbers, frame.tilt_sigma])).all():
             self._silences += self.autopilot.at(estimate.t_ns) is not None  # it reckons on without us
             return
-        attitude, position = self.autopilot.at(estimate.t_ns) or (attitude_in(imu, imu_from_base), None)
+        theirs = self.autopilot.at(estimate.t_ns, self._published)
+        self._published = estimate.t_ns
+        attitude, position = theirs or (attitude_in(imu, imu_from_base), None)
         odom_from_base = self._odom.place(
             messages.world_from_imu(estimate) @ imu_from_base,
             (feed.estimator, estimate.resets, self._silences),

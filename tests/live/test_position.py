@@ -15,6 +15,7 @@ def place_of(odometry):
 class BesideGps(ArduPilot):
     is_armed = True
     has_fix = True
+    latitude = 0  # of the fix, in 1e-7 degrees; its own position has 0
     place = (300, 0, -80)
     parameters = (("EK3_SRC1_POSXY", 3), ("EK3_SRC2_POSXY", 6), ("EK3_SRC2_VELXY", 6))
 
@@ -35,7 +36,7 @@ class BesideGps(ArduPilot):
             self.send(self.link.global_position_int_encode(int(since_boot * 1e3), *[0] * 8))
             self.send(
                 self.link.gps_raw_int_encode(
-                    int(since_boot * 1e6), 3 * self.has_fix, 0, 0, 0, 90, 90, 0, 0, 12
+                    int(since_boot * 1e6), 3 * self.has_fix, self.latitude, 0, 0, 90, 90, 0, 0, 12
                 )
             )
 
@@ -90,10 +91,10 @@ def test_ardupilot_is_switched_over_while_gps_is_lost_and_back(clock, fly, tmp_p
     rig.wait_for_odometry()
     clock.sleep(4)
     assert place_of(rig.autopilot.messages("ODOMETRY")[-1][1]) == pytest.approx(BesideGps.place, abs=0.3)
-    assert rig.autopilot.switches() == []
+    assert rig.autopilot.switches() == [1]  # whatever an earlier process has left
     rig.autopilot.has_fix = False
     clock.sleep(1.5)
-    assert rig.autopilot.switches() == [2]
+    assert rig.autopilot.switches() == [1, 2]
     assert "Nadir: GPS is lost, flying on Nadir" in [m.text for _, m in rig.autopilot.messages("STATUSTEXT")]
     rig.restart(0.5)  # the new process must know that it has to hand back
     rig.wait_for_odometry(clock.now())
@@ -105,3 +106,15 @@ def test_ardupilot_is_switched_over_while_gps_is_lost_and_back(clock, fly, tmp_p
     truth = [rig.flight.at(rig.flight.velocities, stamp / 1e9 - rig.start) for stamp in theirs[:, 0]]
     assert len(theirs) > 30
     assert np.median(np.abs(theirs[:, 1:] - truth)) < 0.02
+
+
+def test_ardupilot_gets_the_fix_and_no_echo_and_is_handed_back_when_the_estimate_stops(clock, fly):
+    rig = fly(autopilot=type("AstrayOfItsFix", (BesideGps,), {"latitude": 450}))
+    rig.wait_for_odometry()
+    clock.sleep(4)
+    assert rig.autopilot.messages("ODOMETRY")[-1][1].x == pytest.approx(305, abs=0.3)
+    rig.autopilot.has_fix = False
+    clock.wait_for(lambda: rig.autopilot.switches()[-1] == 2, "the switch")
+    rig.camera.is_on = False
+    clock.wait_for(lambda: rig.autopilot.switches()[-1] == 1, "the switch back")
+    assert clock.now() - rig.autopilot.messages("ODOMETRY")[-1][0] == pytest.approx(4, abs=0.3)

@@ -21,14 +21,17 @@ std::vector<double> readings_of(std::string_view name, std::string_view text) {
 }
 
 TEST(AidFiles, ApplyTheUnitWhereverItIsStated) {
-  for (const char* text :
-       {"timestamp,range\n1,3.048\n", "#timestamp [ns],range [ft]\n1,10\n", "t,range_cm\n1,304.8\n",
-        "time;Distance (mm)\n1;3048\n", "t,range\ns,in\n1,120\n", "quality,Range [cm],t\n9,304.8,1\n"})
+  for (const char* text : {"timestamp,range\n1,3.048\n", "#timestamp [ns],range [ft]\n1,10\n",
+                           "t,range_cm\n1,304.8\n", "time;Distance (mm)\n1;3048\n", "t,range\ns,in\n1,120\n",
+                           "# TFmini, readings in cm\nt,range [cm]\n1,304.8\n",
+                           "t,distance [cm]\ns,cm\n1,304.8\n", "quality,Range [cm],t\n9,304.8,1\n"})
     EXPECT_THAT(readings_of(kRangeCsv, text), testing::ElementsAre(testing::DoubleNear(3.048, 1e-9))) << text;
   for (const char* text : {"t,pressure [hPa]\n1,960\n", "t,baro\ns,kPa\n1,96\n"})
     EXPECT_THAT(readings_of(kPressureCsv, text), testing::ElementsAre(96'000)) << text;
-  EXPECT_THAT(test::input_error_of([] { readings_of(kRangeCsv, "t,range [V]\n1,3\n"); }),
-              testing::HasSubstr("a known unit in the heading 'range [V]'"));
+  for (const char* text : {"t,range [V]\n1,3\n", "t,distance [V]\n1,3\n", "t,range\ns,V\n1,3\n"})
+    EXPECT_THAT(test::input_error_of([&] { readings_of(kRangeCsv, text); }),
+                testing::HasSubstr("a known unit"))
+        << text;
 }
 
 TEST(AidFiles, OutOfRangeAndAnEmptyTableAreNoReadings) {

@@ -3,10 +3,12 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from nadir_ros.autopilot_pose import AutopilotPose
 from nadir_ros.odom_frame import OdomFrame
 from nadir_ros.transforms import StaticTransforms, rigid
+from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
-from vehicle import transform, yawed
+from vehicle import header, transform, yawed
 
 triples = st.tuples(*[st.floats(-3, 3)] * 3)
 poses = st.builds(lambda turn, place: rigid(Rotation.from_rotvec(turn).as_matrix(), place), triples, triples)
@@ -44,3 +46,11 @@ def test_odom_hides_a_jump_of_the_world_and_keeps_the_tilt(first, second, turn, 
     after = odom.place(rigid(yawed(turn).as_matrix(), shift) @ second, 1, None)
     np.testing.assert_allclose(after, before, atol=1e-9)
     np.testing.assert_allclose(after[2, :3], second[2, :3], atol=1e-9)
+
+
+def test_an_autopilots_old_pose_counts_only_if_it_is_newer_than_ours():
+    pose, last = AutopilotPose(), Odometry(header=header(20 * 10**9, "map"))
+    last.pose.pose.position.x, last.twist.twist.linear.x = 100.0, 8.0
+    pose.take(last)
+    assert pose.at(25 * 10**9, published=13 * 10**9)[1].tolist() == [140, 0, 0]
+    assert pose.at(25 * 10**9, published=24 * 10**9) is None

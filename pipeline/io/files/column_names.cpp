@@ -63,6 +63,10 @@ constexpr auto kRangeUnits = std::to_array<Unit>({{"m", 1},
                                                   {"metres", 1},
                                                   {"meters", 1},
                                                   {"cm", 0.01},
+                                                  {"centimetres", 0.01},
+                                                  {"centimeters", 0.01},
+                                                  {"millimetres", 0.001},
+                                                  {"millimeters", 0.001},
                                                   {"mm", 0.001},
                                                   {"ft", 0.3048},
                                                   {"feet", 0.3048},
@@ -194,7 +198,7 @@ std::optional<ColumnMatch> match_column(std::string_view heading, std::string_vi
   const std::string words = dotted_words(heading.substr(0, kLongestHeading)) + '.';
   const std::string wanted = letters_and_digits(column);
   const bool is_axis = wanted.size() == 5 && (wanted.starts_with("wrss") || wanted.starts_with("arss"));
-  if (!is_axis && !units_of(column).empty()) return match_reading(heading, column);
+  if (is_reading(column)) return match_reading(heading, column);
   if (!is_axis && wanted != "timestamp") return match_whole(letters_and_digits(words), wanted);
   // Every run of words may be the name, with a prefix before it and a unit after it.
   const Axis axis(column, heading, takes_bare_axes);

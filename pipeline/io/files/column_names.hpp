@@ -17,6 +17,8 @@ struct ColumnMatch {
 std::optional<ColumnMatch> match_column(std::string_view heading, std::string_view column,
                                         bool takes_bare_axes);
 
+/// A range or a pressure. No later check would notice a wrong unit of theirs.
+inline bool is_reading(std::string_view column) { return column == "range" || column == "pressure"; }
 /// To SI, for a column of the IMU, a range or a pressure. Nothing if `unit` is none of theirs.
 std::optional<double> factor_of_unit(std::string_view unit, std::string_view column);
 /// What a heading has in brackets, or else its last word.

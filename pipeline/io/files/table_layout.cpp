@@ -31,12 +31,16 @@ bool is_value(const std::string& field) {
   return parse_number(std::string_view(field).substr(0, field.find(','))) || parse_date_time(field);
 }
 
+InputError unknown_unit(const TextFile& file, std::string_view heading) {
+  return file.error(fmt::format("expected a known unit in the heading {}", quoted_excerpt(heading)));
+}
+
 }  // namespace
 
 bool is_filler(std::string_view line) { return is_blank(line) || is_comment(line); }
 
 TableLayout::TableLayout(TextFile& file, const Table& table, std::vector<std::string>& fields)
-    : places(table.columns.size()), factors(places.size(), 1), table_(table) {
+    : places(table.columns.size()), factors(places.size(), 1), table_(table), scales_(factors) {
   std::iota(places.begin(), places.end(), 0);
   // The first line that looked like a row, should there be none that is one.
   std::optional<InputError> first_odd_row;
@@ -46,7 +50,7 @@ TableLayout::TableLayout(TextFile& file, const Table& table, std::vector<std::st
     separator = separator_of(*line);
     split(*line, fields);
     if (!is_comment(*line)) {
-      if (read_units(fields)) continue;
+      if (read_units(file, fields)) continue;
       if (!is_heading(fields)) {
         fit_to_first_row(fields);
         return;
@@ -77,7 +81,7 @@ bool TableLayout::is_heading(const std::vector<std::string>& fields) const {
   return !has_value || ((fields.size() < places.size() || separator == ' ') && !is_value(fields[0]));
 }
 
-bool TableLayout::read_units(const std::vector<std::string>& fields) {
+bool TableLayout::read_units(const TextFile& file, const std::vector<std::string>& fields) {
   if (header_size_ == 0 || fields.size() <= std::ranges::max(places) || std::ranges::any_of(fields, is_value))
     return false;
   const std::optional<StampUnit> unit = unit_in_heading(fields[places[0]]);
@@ -86,6 +90,8 @@ bool TableLayout::read_units(const std::vector<std::string>& fields) {
     const std::optional<double> factor = factor_of_unit(fields[places[i]], table_.columns[i]);
     has_unit = has_unit || factor;
     if (factor) factors[i] = *factor;
+    if (unit && !factor && !fields[places[i]].empty() && is_reading(table_.columns[i]))
+      throw unknown_unit(file, fields[places[i]]);
   }
   if (unit) stated_unit = unit;
   return has_unit;
@@ -101,8 +107,9 @@ void TableLayout::read_scale(const TextFile& file, const std::vector<std::string
     throw file.error(fmt::format("expected a positive {}, found {}", fields[0], quoted_excerpt(fields[1])));
   if (fields[0] == "tscale") tick = scale;
   for (std::size_t i = 1; i < factors.size(); ++i) {
-    if (fields[0] == "gscale" && table_.columns[i].starts_with("w_")) factors[i] = scale;
-    if (fields[0] == "ascale" && table_.columns[i].starts_with("a_")) factors[i] = scale * kStandardGravity;
+    if (fields[0] == "gscale" && table_.columns[i].starts_with("w_")) factors[i] = scales_[i] = scale;
+    if (fields[0] == "ascale" && table_.columns[i].starts_with("a_"))
+      factors[i] = scales_[i] = scale * kStandardGravity;
   }
 }
 
@@ -137,12 +144,14 @@ void TableLayout::read_header(const TextFile& file, const std::vector<std::strin
   stated_unit = unit_in_heading(fields[places[0]]);
   for (std::size_t i = 0; i < places.size(); ++i) {
     const std::string& heading = fields[places[i]];
-    if (std::isnan(matches[i].factor))
-      throw file.error(fmt::format("expected a known unit in the heading {}", quoted_excerpt(heading)));
     // A column that is taken by its position may state its unit too.
-    factors[i] *= found[i] < fields.size()
-                      ? matches[i].factor
-                      : factor_of_unit(unit_of_heading(heading), table_.columns[i]).value_or(1);
+    const std::string_view unit = unit_of_heading(heading);
+    const std::optional<double> factor =
+        found[i] < fields.size() ? matches[i].factor : factor_of_unit(unit, table_.columns[i]);
+    const bool is_stated = found[0] == 0 && unit.find_first_of("[(") == 0;
+    if (factor ? std::isnan(*factor) : is_stated && is_reading(table_.columns[i]))
+      throw unknown_unit(file, heading);
+    if (factor) factors[i] = scales_[i] * *factor;
   }
 }
 

@@ -46,12 +46,13 @@ class TableLayout {
   void read_header(const TextFile& file, const std::vector<std::string>& fields);
   void read_helper_columns(const std::vector<std::string>& fields);
   /// Returns whether the row is one of units.
-  bool read_units(const std::vector<std::string>& fields);
+  bool read_units(const TextFile& file, const std::vector<std::string>& fields);
   void read_scale(const TextFile& file, const std::vector<std::string>& fields);
   void fit_to_first_row(const std::vector<std::string>& fields);
 
   Table table_;
-  std::size_t header_size_ = 0;                                       // 0 without a header of known names
+  std::vector<double> scales_;   // that the file states apart from its headings
+  std::size_t header_size_ = 0;  // 0 without a header of known names
   std::optional<std::pair<std::size_t, InputError>> unknown_header_;  // its fields, and what is wrong with it
 };
 
