@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "nadir/estimate.hpp"
 #include "pipeline/estimator/text/joined.hpp"
 #include "pipeline/io/files/column_names.hpp"
 #include "pipeline/io/files/fields.hpp"
@@ -29,6 +30,14 @@ bool is_blank(std::string_view line) { return trimmed(line, " \t,;\"").empty(); 
 
 bool is_value(const std::string& field) {
   return parse_number(std::string_view(field).substr(0, field.find(','))) || parse_date_time(field);
+}
+
+/// For a column whose name is not known. NaN for an unknown unit, in a line that surely `is_header`.
+std::optional<double> factor_by_position(std::string_view heading, std::string_view column, bool is_header) {
+  const std::string_view unit = unit_of_heading(heading);
+  const std::optional<double> factor = factor_of_unit(unit, column);
+  const bool is_stated = is_header && is_reading(column) && unit.find_first_of("[(") == 0;
+  return is_stated ? factor.value_or(kUnknown) : factor;
 }
 
 InputError unknown_unit(const TextFile& file, std::string_view heading) {
@@ -144,13 +153,10 @@ void TableLayout::read_header(const TextFile& file, const std::vector<std::strin
   stated_unit = unit_in_heading(fields[places[0]]);
   for (std::size_t i = 0; i < places.size(); ++i) {
     const std::string& heading = fields[places[i]];
-    // A column that is taken by its position may state its unit too.
-    const std::string_view unit = unit_of_heading(heading);
-    const std::optional<double> factor =
-        found[i] < fields.size() ? matches[i].factor : factor_of_unit(unit, table_.columns[i]);
-    const bool is_stated = found[0] == 0 && unit.find_first_of("[(") == 0;
-    if (factor ? std::isnan(*factor) : is_stated && is_reading(table_.columns[i]))
-      throw unknown_unit(file, heading);
+    const std::optional<double> factor = found[i] < fields.size()
+                                             ? matches[i].factor
+                                             : factor_by_position(heading, table_.columns[i], found[0] == 0);
+    if (std::isnan(factor.value_or(1))) throw unknown_unit(file, heading);
     if (factor) factors[i] = scales_[i] * *factor;
   }
 }
