@@ -57,8 +57,10 @@ class Hub {
           io, plan.url, vehicle_, *to.telemetry,
           [this, &plan](const mavlink_message_t& message, Time arrival) { receive(plan, message, arrival); },
           static_cast<std::uint8_t>(links_.size()));
-      if (plan.gives_imu) autopilots_plan_ = &plan;
-      if (plan.gives_imu) imu_.emplace(link, vehicle_, settings.imu_rate, *to.inbox, *to.telemetry);
+      if (plan.gives_imu) {
+        autopilots_plan_ = &plan;
+        imu_.emplace(link, vehicle_, settings.imu_rate, *to.inbox, *to.telemetry);
+      }
       if (plan.gets_estimate) reporter_.add_link(link);
       if (plan.url.kind == LinkUrl::Kind::kSerial &&
           plan.url.address.number < (plan.gives_imu ? kBaudForImu : kBaudForOutput))

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
+from nadir.importers.stamps import stamp_of
 
-from .messages import stamp_of
 from .transforms import Floats, rotation_of, xyz
 
 LONGEST_GAP = 1_200_000_000  # ns; an autopilot that has been silent for longer has no position

@@ -22,10 +22,6 @@ LARGEST_RANGE_SIGMA = 0.25  # of the range
 BASE_FROM_BEAM = np.array([[0.0, 0, 1], [0, 1, 0], [-1, 0, 0]])
 
 
-def stamp_of(message: Any) -> int:
-    return int(message.header.stamp.sec * 10**9 + message.header.stamp.nanosec)
-
-
 def header(stamp: int, frame: str) -> Any:
     return Header(stamp=Time(sec=stamp // 10**9, nanosec=stamp % 10**9), frame_id=frame)
 

@@ -7,6 +7,7 @@ from typing import Any
 from nadir import decode_image
 from nadir.importers import images
 from nadir.importers.camera_info import info_topic, lens_of
+from nadir.importers.stamps import stamp_of
 from nav_msgs.msg import Odometry
 from numpy.typing import NDArray
 from rclpy.clock import Clock, ClockType
@@ -16,7 +17,6 @@ from tf2_msgs.msg import TFMessage
 
 from .feed import Feed
 from .health import Health
-from .messages import stamp_of
 from .outputs import Outputs, latched
 from .parameters import read_parameters
 from .rig import NotYetError, Rig

@@ -11,6 +11,7 @@ from . import images
 from .bag_frames import Frames
 from .camera_info import Lens, info_topic, lens_of
 from .report import InputError, Say
+from .stamps import stamp_of
 from .tables import IMU_HEADER, Row, finite, joined, possible_pressures, write_table
 
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
@@ -87,10 +88,6 @@ def messages(reader: Any, wanted: set[tuple[str, str]]) -> Iterator[tuple[str, i
     connections = [c for c in reader.connections if (c.topic, c.msgtype) in wanted]
     for connection, arrival, raw in reader.messages(connections=connections):
         yield connection.topic, arrival, reader.deserialize(raw, connection.msgtype)
-
-
-def stamp_of(message: Any) -> int:
-    return int(message.header.stamp.sec * 10**9 + message.header.stamp.nanosec)
 
 
 def write_aids(reader: Any, mav0: Path, say: Say) -> None:
