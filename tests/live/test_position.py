@@ -118,3 +118,11 @@ def test_ardupilot_gets_the_fix_and_no_echo_and_is_handed_back_when_the_estimate
     rig.camera.is_on = False
     clock.wait_for(lambda: rig.autopilot.switches()[-1] == 1, "the switch back")
     assert clock.now() - rig.autopilot.messages("ODOMETRY")[-1][0] == pytest.approx(4, abs=0.3)
+    texts = [
+        m.text for _, m in rig.autopilot.messages("STATUSTEXT") if m.severity == mavlink.MAV_SEVERITY_CRITICAL
+    ]
+    assert "Nadir: lost: no frames" in texts
+    assert rig.service.state()["fusion"] == "not fused"
+    clock.sleep(6)
+    asked = [m.param1 for _, m in rig.autopilot.messages("COMMAND_LONG", rig.start + 10)]
+    assert mavlink.MAVLINK_MSG_ID_HIGHRES_IMU not in asked  # it has none, and would complain each time

@@ -61,9 +61,10 @@ def with_parameters(base, parameters, version, *, fuses=True, armed=False):
             if wanted == mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
                 return self.link.estimator_status_encode(0, 0xAF, 0.1 if fuses else float("nan"), *[0] * 7)
             if wanted == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
-                return self.link.sys_status_encode(
-                    *[mavlink.MAV_SYS_STATUS_SENSOR_OPTICAL_FLOW] * 3, *[0] * 10
+                aids = (
+                    mavlink.MAV_SYS_STATUS_SENSOR_OPTICAL_FLOW | mavlink.MAV_SYS_STATUS_SENSOR_VISION_POSITION
                 )
+                return self.link.sys_status_encode(*[aids] * 3, *[0] * 10)
             return ardupilotmega.MAVLink_ekf_status_report_message(0x0F if fuses else 0x87, 0, 0, 0, 0, 0)
 
     return Vehicle
@@ -122,6 +123,14 @@ def test_wrong_parameters_are_named_and_their_fixes_written_for_qgroundcontrol(p
 def test_the_position_check_can_be_turned_off_only_from_px4_1_15(preflight, version, status):
     vehicle = with_parameters(Px4, PX4_ALONE | {"COM_POS_FS_EPH": -1.0}, version)
     assert preflight(vehicle, "--use", "alone")[0] == status
+
+
+def test_ardupilot_beside_gps_may_fly_on_gps_alone(preflight):
+    parameters = {"VISO_TYPE": 3, "VISO_ORIENT": 0, "VISO_QUAL_MIN": 0, "VISO_VEL_M_NSE": 0.1}
+    parameters |= {"VISO_DELAY_MS": 3, "EK3_SRC_OPTIONS": 0, "EK3_SRC1_POSXY": 3, "EK3_SRC2_POSXY": 6}
+    parameters |= {"EK3_SRC2_VELXY": 6, "EK3_SRC2_POSZ": 1, "EK3_SRC2_YAW": 1}
+    status, text, _ = preflight(with_parameters(ArduPilot, parameters, (4, 7)))
+    assert (status, "11 are right for beside-gps" in text) == (0, True)
 
 
 def test_an_old_ardupilot_is_refused_for_flow_and_its_fixes_load(preflight, tmp_path):

@@ -2,10 +2,14 @@
 
 import subprocess
 from copy import deepcopy
+from types import SimpleNamespace
 
+import nadir
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
+from nadir_ros.outputs import Outputs
+from nadir_ros.parameters import Parameters
 from peer import Peer, node_command
 from vehicle import IMAGE, IMU, INFO, header, stamp_of
 
@@ -118,3 +122,18 @@ def test_a_bad_parameter_ends_it_with_a_message(parameters, message):
     assert (done.returncode, message in done.stderr, "Traceback" in done.stderr) == (2, True, False), (
         done.stderr
     )
+
+
+def test_an_estimate_that_is_too_unsure_is_not_published():
+    sent = []
+    node = SimpleNamespace(
+        get_fully_qualified_name=lambda: "/nadir",
+        create_publisher=lambda *_: SimpleNamespace(publish=sent.append),
+    )
+    estimate = SimpleNamespace(
+        t_ns=1, position=[0] * 3, world_from_body=[1, 0, 0, 0], velocity=[0] * 3, velocity_sigma=[2] * 3
+    )
+    estimate.status, estimate.is_fit_to_fly = nadir.Status.DEGRADED, False
+    feed = SimpleNamespace(estimator=SimpleNamespace(last_frame=lambda: SimpleNamespace(tilt_sigma=0.01)))
+    Outputs(node, Parameters({})).publish(estimate, feed, SimpleNamespace(imu_from=lambda _: np.eye(4)), None)
+    assert not sent
