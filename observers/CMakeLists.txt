@@ -1,17 +1,20 @@
 add_library(nadir_observers STATIC)
 nadir_sources(nadir_observers
   filter/filter.cpp
-  filter/filter_calibration.cpp
   filter/filter_correction.cpp
   filter/filter_model.cpp
   filter/filter_scale.cpp
   filter/filter_state.cpp
   filter/image_noise.cpp
   filter/offset_amendment.cpp
-  filter/offset_derivative.cpp)
+  filter/offset_derivative.cpp
+  filter/scale_evidence.cpp
+  filter/suspects.cpp
+  filter/unscaled_filter.cpp)
 nadir_sources(nadir_observers
-  fusion/lifecycle.cpp
-  fusion/imu_inflation.cpp
+  fusion/flight_noise.cpp
+  fusion/protection.cpp
+  fusion/smoother.cpp
   fusion/fusion.cpp
   fusion/drift.cpp
   fusion/fault_detector.cpp
@@ -22,18 +25,12 @@ nadir_sources(nadir_observers
   fusion/fusion_supervision.cpp
   fusion/output_predictor.cpp
   fusion/stamp_jitter.cpp
-  bridge/bridge.cpp
-  bridge/bridge_outset.cpp
-  bridge/stillness.cpp
+  fusion/stillness.cpp
   fusion/world_frame.cpp
   aids/barometer.cpp
+  aids/factors.cpp
   aids/rangefinder.cpp
-  filter/camera_inertial.cpp
-  start_up/metric_start.cpp
-  start_up/scale_fit.cpp
-  start_up/start_up.cpp
-  start_up/track_log.cpp
-  start_up/unscaled_path.cpp)
+  filter/camera_inertial.cpp)
 nadir_sources(nadir_observers
   scene/depth.cpp
   scene/ground_model.cpp
@@ -50,7 +47,6 @@ nadir_sources(nadir_observers
   inertial/motion_share.cpp
   inertial/noise_meter.cpp
   inertial/preintegration.cpp
-  inertial/quiet_signal.cpp
   inertial/white_noise.cpp
   photometric/one_step_nlo.cpp
   photometric/photometric_ekf.cpp

@@ -103,6 +103,12 @@ class Cholesky {
     return true;
   }
 
+  [[nodiscard]] double log_determinant() const {
+    double product = 1;
+    for (int j = 0; j < Size; ++j) product *= lower_[j * Size + j];
+    return -2 * std::log(product);
+  }
+
   /// B L'^-1. It works on whole columns, and so is the quick way for many right-hand sides.
   template <int Rows>
   [[nodiscard]] Matrix<Rows, Size> whiten_rows(Matrix<Rows, Size> b) const {

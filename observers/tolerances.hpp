@@ -23,11 +23,13 @@ inline constexpr double kViewGate = 25;
 // What a drone's IMU may be off by, as sigmas.
 inline constexpr double kAccelerometerBiasSigma = 0.15;  // m/s^2
 inline constexpr double kGyroscopeBiasSigma = 0.05;      // rad/s
-/// The accelerometer's; twice this on a rig that is poorly calibrated.
-inline constexpr double kGainDoubt = 0.01;
 // What gains, vibration and the lens's errors leave, however well a bias seems to be known.
 inline constexpr double kLeastAccelerationSigma = 0.05;  // m/s^2
 inline constexpr double kLeastRateSigma = 0.003;         // rad/s
+inline constexpr double kLeastOffsetSigma = 0.005;       // s; of a time offset in a filter's first seconds
+/// rad/s/sqrt(s). Until there is a scale, it lets the gyroscope's bias leave a first guess that was
+/// linearised wrongly.
+inline constexpr double kEarlyBiasWalk = 0.002;
 /// m/s^2. No bias explains a larger error of gravity.
 inline constexpr double kGravityGate = 4 * kAccelerometerBiasSigma;
 
@@ -42,6 +44,10 @@ inline constexpr double kSwingSeconds = 0.3;
 inline constexpr double kMemorySeconds = 1;
 /// A sensor that has said nothing new for so long has stopped.
 inline constexpr Time kLongestSilence = std::chrono::milliseconds(100);
+/// An estimate that no image has corrected for so long is coasting.
+inline constexpr Time kCoastingAfter = std::chrono::milliseconds(150);
+/// s. Two estimates of the time offset that are further apart contradict each other.
+inline constexpr double kOffsetGate = 0.02;
 /// s. The IMU is fed this far ahead of the frames.
 inline constexpr double kLargestTimeOffset = 0.3;
 /// An aid's errors last, so it is used only this often.

@@ -47,7 +47,7 @@ endif()
 
 nadir_add_tests(observers
   SOURCES observers/depth_test.cpp observers/fault_detector_test.cpp observers/fit_test.cpp observers/inertial_test.cpp
-          observers/jacobian_test.cpp observers/lifecycle_test.cpp observers/linear_algebra_test.cpp
+          observers/integrity_test.cpp observers/jacobian_test.cpp observers/linear_algebra_test.cpp
           observers/offset_amendment_test.cpp observers/photometric_test.cpp observers/studies_test.cpp
   LIBRARIES nadir_test_support nadir_trials)
 
@@ -57,7 +57,7 @@ nadir_add_tests(pipeline
           pipeline/foreign_calibration_test.cpp pipeline/imu_table_test.cpp pipeline/symptom_test.cpp
           pipeline/fuzz_test.cpp fuzz/parsers.cpp pipeline/hardship_test.cpp pipeline/image_file_test.cpp
           pipeline/lens_test.cpp pipeline/library_test.cpp pipeline/recording_test.cpp pipeline/rig_test.cpp
-          pipeline/rest_test.cpp pipeline/resume_test.cpp
+          pipeline/integrity_test.cpp pipeline/rest_test.cpp pipeline/resume_test.cpp
           pipeline/status_test.cpp pipeline/terrain_test.cpp pipeline/watching_test.cpp
   LIBRARIES nadir_test_support nadir_trials PNG::PNG PkgConfig::TurboJpeg)
 target_compile_definitions(test_pipeline PRIVATE NADIR_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/inputs")

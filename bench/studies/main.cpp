@@ -18,6 +18,8 @@ constexpr std::array kStudies{
     Study{"scenes", "The fused estimate on every built-in scene", study_scenes, 3},
     Study{"random", "Flights that mix faults at random", study_random, 300},
     Study{"rough", "The same with hills, crowns, swaying grass and imperfect rigs", study_rough, 1000},
+    Study{"faulty", "The same at 320x240, with long cruises and sensors that are wrong or fail", study_faulty,
+          1000},
     Study{"hops", "Take-offs and landings in closed loop", study_hops, 100},
     Study{"calibration", "Random rigs that are waved by hand and calibrated from nothing", study_calibration,
           100},

@@ -46,9 +46,9 @@ bool study_watchers(int runs) {
       {"velocity observer", {.velocity = false}},
       {"ICL", {.icl = false}},
       {"all three observers", {.nlo = false, .velocity = false, .icl = false}},
-      {"start-up", {.fit = false}},
+      {"unscaled filter", {.unscaled = false}},
       {"innovations", {.innovations = false}},
-      {"start-up and innovations", {.fit = false, .innovations = false}},
+      {"unscaled filter and innovations", {.unscaled = false, .innovations = false}},
       {"all", {false, false, false, false, false}}};
   fmt::print("Flights of {} flagged in 1 s and back in 5 s, and the median seconds until flagged.\n", runs);
   print_header(fmt::format("Switched off | {}", fmt::join(kCorruptionNames, " | ")));

@@ -72,6 +72,7 @@ class Limits {
 bool study_scenes(int runs);
 bool study_random(int runs);
 bool study_rough(int runs);
+bool study_faulty(int runs);
 bool study_hops(int runs);
 bool study_calibration(int runs);
 bool study_long(int runs);

@@ -7,13 +7,14 @@
 #include "bench/studies/report.hpp"
 #include "bench/trials/flight.hpp"
 #include "bench/trials/random_flight.hpp"
+#include "pipeline/offline/source/feeder.hpp"
 
 namespace nadir::bench {
 namespace {
 
 constexpr double kSettled = 8;  // s
 /// Lower seeds are for tests and for development, so that these stay fresh.
-constexpr std::uint32_t kFirstFreshSeed = 1'800'001;
+constexpr std::uint32_t kFirstFreshSeed = 4'000'001;
 
 struct Tally {
   pipeline::Errors whole;
@@ -24,16 +25,22 @@ struct Tally {
   double first_usable = kUnknown;  // s
   /// Of the velocity's components in usable rows: all, and those within one, two and three sigmas.
   std::array<double, 4> within{};
-  pipeline::Rms normalised;  ///< those components' errors over their sigmas
+
   double fast_rows = 0;      ///< tracking, at over 0.5 m/s
   double fast_rows_off = 0;  ///< those with the speed over 10 % off
 };
 
 Tally tally(const pipeline::Scene& scene) {
   pipeline::Simulator simulator(scene);
-  pipeline::Engine engine(simulator.calibration(), {}, {});
+  Estimator estimator(simulator.calibration());
+  pipeline::Feeder feeder(simulator);
   Tally sum;
-  fly(simulator, engine, [&](const Moment& now) {
+  for (std::size_t frame = 0; frame < simulator.frame_count(); ++frame) {
+    const Time stamp = simulator.stamp(frame);
+    feeder.feed(estimator, stamp);
+    const Moment now{frame, to_seconds(stamp - simulator.stamp(0)),
+                     estimator.add_frame(stamp, simulator.image(frame).view()),
+                     simulator.truth(frame).value()};
     sum.whole.add(now.fused, now.truth);
     if (now.time > kSettled) {
       sum.settled.add(now.fused, now.truth);
@@ -41,19 +48,18 @@ Tally tally(const pipeline::Scene& scene) {
       ++sum.settled_rows;
       sum.tracking_rows += now.fused.status == Status::kTracking ? 1 : 0;
     }
-    if (!is_usable(now.fused.status)) return true;
+    if (!is_usable(now.fused.status)) continue;
     sum.first_usable = std::fmin(sum.first_usable, now.time);
     const Eigen::Array3d sigmas =
         (now.fused.velocity - now.truth.velocity).array().abs() / now.fused.velocity_sigma.array();
-    sum.normalised.add(std::sqrt(sigmas.square().mean()));
+
     if (now.fused.status == Status::kTracking && now.truth.velocity.norm() > 0.5) {
       ++sum.fast_rows;
       sum.fast_rows_off += std::abs(now.fused.velocity.norm() / now.truth.velocity.norm() - 1) > 0.1 ? 1 : 0;
     }
     sum.within[0] += 3;
     for (int i = 1; i <= 3; ++i) sum.within[i] += static_cast<double>((sigmas <= i).count());
-    return true;
-  });
+  }
   return sum;
 }
 
@@ -73,7 +79,7 @@ bool study_drawn(int runs, pipeline::Scene (*draw)(std::uint32_t), std::uint32_t
             [](const Tally& f) { return 100 * f.settled.velocity() / f.speed.value(); });
   print_row("Distance error, %", 1, [](const Tally& f) { return 100 * f.settled.distance(); });
   print_row("First usable row, s", 1, [](const Tally& f) { return f.first_usable; });
-  print_row("NEES of a velocity component", 2, [](const Tally& f) { return square(f.normalised.value()); });
+  print_row("NEES of a velocity component", 2, [](const Tally& f) { return f.whole.nees(); });
 
   const auto total = [&](const auto& figure) { return sum(column(flights, figure)); };
   const auto within = [&](int sigmas) {
@@ -106,6 +112,7 @@ bool study_drawn(int runs, pipeline::Scene (*draw)(std::uint32_t), std::uint32_t
 /// Always the same flights, so that releases can be compared.
 bool study_random(int runs) { return study_drawn(runs, random_flight, 1); }
 bool study_rough(int runs) { return study_drawn(runs, rough_flight, kFirstFreshSeed); }
+bool study_faulty(int runs) { return study_drawn(runs, faulty_flight, 2 * kFirstFreshSeed); }
 
 bool study_long(int runs) {
   constexpr double kSeconds = 1800;

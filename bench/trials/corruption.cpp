@@ -30,17 +30,12 @@ void corrupt(observers::Filter& filter, Corruption corruption, double heading) {
   filter.reset(state, covariance);
 }
 
-void switch_off(EnabledChecks enabled, bool has_scale, pipeline::Engine::Assessment& assessment) {
-  auto& [checks, starts] = assessment;
+void switch_off(EnabledChecks enabled, observers::ConsistencyChecks& checks) {
   if (!enabled.nlo) checks.nlo = {};
   if (!enabled.velocity) checks.velocity = {};
   if (!enabled.icl) checks.icl = {};
-  if (!enabled.fit) checks.fit = {};
-  if (!enabled.fit) checks.gravity_error = checks.normal_error = kUnknown;
-  if (!enabled.innovations) checks.innovation = kUnknown;
-  // A first filter has only the fit to start from.
-  if (!enabled.nlo) starts.observers.reset();
-  if (!enabled.fit && enabled.nlo && has_scale) starts.fit.reset();
+  if (!enabled.unscaled) checks.offset_error = checks.normal_error = kUnknown;
+  if (!enabled.innovations) checks.innovation = checks.bias = checks.inflation = kUnknown;
 }
 
 }  // namespace
@@ -86,9 +81,8 @@ Recovery corrupt_flight(std::uint32_t seed, Corruption corruption, EnabledChecks
     recovery.recovered = right ? std::fmin(recovery.recovered, since) : kUnknown;
     return since < Recovery::kWatchedSeconds;
   };
-  fly(simulator, engine, on_frame, [&](pipeline::Engine::Assessment& assessment) {
-    switch_off(enabled, engine.fusion().has_scale(), assessment);
-  });
+  fly(simulator, engine, on_frame,
+      [&](observers::ConsistencyChecks& checks) { switch_off(enabled, checks); });
   return recovery;
 }
 

@@ -34,7 +34,7 @@ struct EnabledChecks {
   bool nlo = true;
   bool velocity = true;
   bool icl = true;
-  bool fit = true;
+  bool unscaled = true;
   bool innovations = true;
 };
 

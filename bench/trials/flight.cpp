@@ -14,9 +14,9 @@ Estimate step(pipeline::Engine& engine, Time stamp, const GreyImage& image, cons
   const bool has_image = engine.prepare(frame);
   const auto prediction = engine.predict(stamp);
   const auto correction = engine.correct(prediction, engine.measure(prediction, has_image));
-  auto assessment = engine.check(correction);
-  tamper(assessment);
-  return engine.report(prediction, correction, assessment);
+  auto checks = engine.check(correction);
+  tamper(checks);
+  return engine.report(prediction, correction, checks);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ struct Moment {
 };
 
 /// Changes what the checks have found before the engine acts on it.
-using Tampering = std::function<void(pipeline::Engine::Assessment&)>;
+using Tampering = std::function<void(observers::ConsistencyChecks&)>;
 
 /// Plays the flight until `on_frame` returns false.
 void fly(pipeline::Simulator& simulator, pipeline::Engine& engine,

@@ -122,6 +122,19 @@ void draw_calibration(Dice& dice, Scene& scene) {
 
 }  // namespace
 
+Scene faulty_flight(std::uint32_t seed) {
+  Dice dice(seed, 10);
+  Scene scene = rough_flight(seed);
+  scene.camera = Scene().camera;
+  if (scene.path == Path::kCruise && scene.camera_hz < 40) scene.seconds = 60;
+  if (scene.rangefinder && dice.chance(0.3)) scene.range_gain = dice.one_of(std::array{0.78, 3.28, 100.0});
+  if (dice.chance(0.05)) scene.arm_error = dice.spread(0.1, 1);
+  scene.mishap_time = dice.uniform(5, 15);
+  if (dice.chance(0.05)) scene.mount_slip = dice.uniform(3, 15) * kDegree;
+  if (dice.chance(0.05)) scene.bias_step = dice.spread(0.2, 1.5);
+  return scene;
+}
+
 Scene rough_flight(std::uint32_t seed) {
   Dice dice(seed, 9);
   Scene scene = random_flight(seed);

@@ -11,4 +11,8 @@ pipeline::Scene random_flight(std::uint32_t seed);
 /// off.
 pipeline::Scene rough_flight(std::uint32_t seed);
 
+/// A rough flight at 320x240, whose cruises last a minute. Its rangefinder or lever arm may be wrong, and its
+/// mount may slip or its accelerometer's bias step in flight.
+pipeline::Scene faulty_flight(std::uint32_t seed);
+
 }  // namespace nadir::bench

@@ -23,8 +23,11 @@ RigReport survey(pipeline::Recording& recording, int threads) {
     calibrator.add_imu(*sample);
   }
   std::size_t frames = 0;
+  std::optional<RangeSample> range = recording.next_range();
   const auto [unread, first_fault] =
       for_each_frame(recording, threads, [&](Time stamp, const GreyImage& image) {
+        for (; range && range->stamp <= stamp + Estimator::kImuLookahead; range = recording.next_range())
+          estimator.add_range(*range);
         estimator.add_frame(stamp, image.view());
         calibrator.add_frame(stamp, image.view());
         return ++frames < Diagnostics::kSurveyedFrames;

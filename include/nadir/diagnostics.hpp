@@ -80,6 +80,12 @@ struct LearnedCalibration {
   double focal_sigma = kUnknown;
   double mount_error = kUnknown;  ///< the angle between the camera's rotation and the calibration's, rad
   double mount_sigma = kUnknown;  ///< about the least sure axis, rad
+  Vector3 camera_in_body = Vector3::Constant(kUnknown);  ///< the lever arm, m
+  double arm_error = kUnknown;                           ///< its distance from the calibration's, m
+  double arm_sigma = kUnknown;                           ///< along that difference, m
+  /// The rangefinder's distance to the plane over the estimate's. It is NaN until both have been compared.
+  double range_ratio = kUnknown;
+  double range_sigma = kUnknown;  ///< relative
 };
 
 /// What the images show without any scale, in the camera's axes. All is NaN unless they are being followed.

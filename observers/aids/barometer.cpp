@@ -41,52 +41,55 @@ double Barometer::pressure(Time horizon) const {
   return first == end ? kUnknown : sum / static_cast<double>(end - first);
 }
 
-std::optional<Barometer::Reading> Barometer::read(Time horizon, const Vector3& velocity, const Vector3& up) {
-  if (samples_.empty() || horizon - corrected_ < kAidEvery) return std::nullopt;
-  const double height = height_at(pressure(horizon));
-  if (std::isnan(height)) return std::nullopt;
-  const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
-  const double dynamic =
-      dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
-  return Reading{height, square(kSigma) + square(to_seconds(kAidEvery) * velocity.dot(up)),
-                 square(kWalk) * seconds + square(dynamic)};
-}
-
-void Barometer::correct(Bridge& bridge, Time horizon) {
-  forget();
-  if (samples_.empty()) return;
-  if (bridge.clearance() < kGroundEffectHeight) {
-    bridge.forget_height();
-  } else if (const std::optional<Reading> reading = read(horizon, bridge.velocity(), Vector3::UnitZ())) {
-    bridge.correct_height(reading->height, reading->variance, reading->walk_variance);
-  }
-}
-
-void Barometer::correct(Filter& filter, Time horizon) {
+std::optional<HeightFactor> Barometer::take(Filter& filter, Time horizon) {
   const FilterState& state = filter.state();
   if (state.inverse_distance * kGroundEffectHeight > 1) {
     forget();
-    return;
+    return std::nullopt;
   }
-  const std::optional<Reading> reading =
-      read(horizon, state.velocity / state.inverse_distance, state.up.vector());
-  if (!reading) return;
-  const auto& [height, variance, walk_variance] = *reading;
-  if (std::hypot(filter.scale_sigma(), filter.linearisation_sigma()) < kHeightScaleError) {
+  if (samples_.empty() || horizon - corrected_ < kAidEvery) return std::nullopt;
+  const double height = height_at(pressure(horizon));
+  if (std::isnan(height)) return std::nullopt;
+  const Vector3 velocity = state.velocity / state.inverse_distance;
+  const double seconds = to_seconds(horizon - std::exchange(corrected_, horizon));
+  const double dynamic =
+      dynamic_height(velocity.norm()) - dynamic_height(std::exchange(speed_, velocity.norm()));
+  if (std::hypot(filter.scale_sigma(), filter.scale_bias()) < kHeightScaleError) {
     misses_ = kMostMisses;
-    check_scale(filter, {horizon, height, imu_height(filter.state()).value, speed_});
-    return;
+    check_scale(filter, {horizon, height, imu_height(state).value, speed_});
+    return std::nullopt;
   }
   anchor_.reset();
+  const HeightFactor factor{height,
+                            square(kSigma) + square(to_seconds(kAidEvery) * velocity.dot(state.up.vector())),
+                            square(kWalk) * seconds + square(dynamic), misses_ >= kMostMisses};
+  misses_ = factor.fits(filter) ? 0 : misses_ + 1;
+  return factor;
+}
 
-  if (misses_ >= kMostMisses) filter.forget_height(height);
-  filter.doubt_height(walk_variance);
-
-  const auto predicted = imu_height(filter.state());
-  const double residual = height - predicted.value;
-  const bool fits = square(residual) < kThreeSigmas * (filter.variance_of(predicted.d_state) + variance);
-  misses_ = fits ? 0 : misses_ + 1;
-  if (fits) filter.correct(predicted.d_state, residual, variance);
+std::optional<Barometer::Distance> Barometer::find_distance(const UnscaledFilter& unscaled,
+                                                            const Filter& vague, Time horizon) {
+  constexpr Time kLongestClimb = std::chrono::seconds(10);
+  constexpr double kTiltSigma = 0.1;  // rad
+  const double height = samples_.empty() ? kUnknown : height_at(pressure(horizon));
+  if (std::isnan(height)) return std::nullopt;
+  const UnscaledPose pose = unscaled.pose();
+  if (!foot_ || horizon - foot_->stamp > kLongestClimb)
+    foot_ = {horizon, height, pose.centre, unscaled.distance()};
+  const Vector3 travel = pose.centre - foot_->centre;
+  const double rise = travel.dot(pose.path_from_camera * vague.camera().key_from_camera.conjugate() *
+                                 vague.state().up.vector());
+  const double climb = height - foot_->height;
+  const double metres_per_unit = climb / rise;
+  const double variance =
+      (2 * square(kSigma) + square(kWalk) * to_seconds(horizon - foot_->stamp)) / square(climb) +
+      (square(kTiltSigma) * (travel.squaredNorm() - square(rise)) +
+       square(kHeightScaleError / 2 * foot_->distance)) /
+          square(rise);
+  if (!(variance < square(kFairScale)) || metres_per_unit * foot_->distance < kGroundEffectHeight)
+    return std::nullopt;
+  foot_.reset();
+  return Distance{metres_per_unit * unscaled.distance(), std::sqrt(variance)};
 }
 
 void Barometer::check_scale(Filter& filter, const Heights& now) {
@@ -99,7 +102,8 @@ void Barometer::check_scale(Filter& filter, const Heights& now) {
   disputes_ = error > 2 * std::hypot(sigma, kHeightScaleError * climb) ? disputes_ + 1 : 0;
   if (disputes_ < kMostMisses) return;
   // More is a door or a downdraught.
-  if (error < kLostScale * climb) filter.doubt_scale(error / climb);
+  if (error < kLostScale * climb)
+    filter.doubt(slot::kInverseDistance, 1, square(error / climb * filter.state().inverse_distance));
   anchor_.reset();
 }
 

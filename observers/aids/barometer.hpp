@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "observers/bridge/bridge.hpp"
-#include "observers/filter/filter.hpp"
+#include "observers/aids/factors.hpp"
+#include "observers/filter/unscaled_filter.hpp"
 #include "observers/sensors.hpp"
 
 namespace nadir::observers {
@@ -19,12 +19,31 @@ class Barometer {
   [[nodiscard]] double pressure(Time horizon) const;
   /// In the standard atmosphere, m.
   static double height_at(double pressure);
-  /// With the samples up to `horizon`.
-  void correct(Filter& filter, Time horizon);
-  /// While there is no healthy filter.
-  void correct(Bridge& bridge, Time horizon);
+  /// For a filter that has no scale.
+  void forget() {
+    misses_ = kMostMisses;
+    anchor_.reset();
+  }
+  /// The mean of the samples up to `horizon`, when one is due and the filter has something to learn from it.
+  std::optional<HeightFactor> take(Filter& filter, Time horizon);
+
+  struct Distance {
+    double distance = 0;  ///< to the plane, m
+    double sigma = 0;     ///< relative
+  };
+  /// For a filter without a scale, once the images and the pressure have shown the same climb.
+  std::optional<Distance> find_distance(const UnscaledFilter& unscaled, const Filter& vague, Time horizon);
+  /// For an unscaled filter that starts anew, in other units.
+  void forget_climb() { foot_.reset(); }
 
  private:
+  /// Where a climb began; see UnscaledFilter.
+  struct Foot {
+    Time stamp{};
+    double height = 0;
+    Vector3 centre;
+    double distance = 0;
+  };
   static constexpr int kMostMisses = 4;
 
   struct Heights {
@@ -34,24 +53,13 @@ class Barometer {
     double speed = 0;      // m/s
   };
 
-  struct Reading {
-    double height = 0;  // m
-    double variance = 0;
-    double walk_variance = 0;  // of its zero, since the last
-  };
-
-  /// The mean of the latest samples, when one is due.
-  std::optional<Reading> read(Time horizon, const Vector3& velocity, const Vector3& up);
-  void forget() {
-    misses_ = kMostMisses;
-    anchor_.reset();
-  }
   void check_scale(Filter& filter, const Heights& now);
 
   Ring<PressureSample> samples_{1024};
   Time corrected_{};
   double speed_ = 0;  // then, m/s
   int misses_ = kMostMisses;
+  std::optional<Foot> foot_;
   std::optional<Heights> anchor_;  // from when the filter was already sure
   int disputes_ = 0;
 };

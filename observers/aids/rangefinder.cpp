@@ -17,13 +17,13 @@ constexpr double kLeastCosine = 0.5;      // between the beam and the normal
 constexpr Time kLongestRun = 1500ms;      // of the samples that must agree
 constexpr double kQuartileRange = 1.349;  // of a normal distribution, in sigmas
 
-constexpr double kRangeScaleError = 0.015;  // relative
-constexpr double kOffsetError = 0.03;       // m; where it sits is not known
-constexpr double kRangeLag = 0.06;          // s
+constexpr int kComparisons = 60;  // frames in a mean
+
+constexpr double kRangeNoise = 0.01;  // relative
+constexpr double kRangeLag = 0.06;    // s
 
 /// A tile averages over steps that a beam falls into, and the error lasts from reading to reading.
 constexpr double kUnevenFactor = 2;
-constexpr double kYield = 0.02;  // to the filter's relative sigma, for each reading that it wrongly refuses
 
 }  // namespace
 
@@ -39,28 +39,36 @@ Vector3 Rangefinder::beam(const Mount& mount) const {
   return mount.body_from_camera.conjugate() * samples_.back().direction.normalized();
 }
 
-void Rangefinder::read(const StartUp& start_up, Time horizon, double unevenness) {
+void Rangefinder::read(const UnscaledFilter& unscaled, Time horizon, double unevenness) {
   const Time before = std::exchange(now_, horizon);
   distance_ = kUnknown;
   const std::size_t count = samples_.count_while([&](const RangeSample& s) { return s.stamp <= horizon; });
   if (count == 0) return;
-  const Filter& tracker = start_up.tracker();
+  const Filter& tracker = unscaled.filter();
   const CameraFlow flow = tracker.belief().flow;
   const double cosine = flow.normal.dot(beam(tracker.mount()));
   const RangeSample& latest = samples_[count - 1];
   if (std::isnan(unevenness) || cosine <= kLeastCosine) return;
   if (latest.stamp > std::max(before, horizon - kLongestSilence))
-    scales_.push({latest.stamp, latest.range * cosine / start_up.distance()});
+    scales_.push({latest.stamp, latest.range * cosine / unscaled.distance()});
 
-  distance_ = steady_scale() * start_up.distance();
+  distance_ = steady_scale() * unscaled.distance();
   const double normal_variance = tracker.covariance().diagonal().segment<2>(slot::kNormal).sum();
-  sigma_ = std::sqrt(square(kRangeScaleError) + square(kUnevenFactor * std::max(unevenness, scatter())) +
-                     square(kOffsetError / distance_) + square(kRangeLag * flow.normal.dot(flow.divergence)) +
+  sigma_ = std::sqrt(square(kRangeNoise) + square(kUnevenFactor * std::max(unevenness, scatter())) +
+                     square(kRangeLag * flow.normal.dot(flow.divergence)) +
                      normal_variance * (1 / square(cosine) - 1));
-  if (const std::optional<MetricGuess>& guess = start_up.guess(); guess && !std::isnan(distance_)) {
-    const double fitted = tracker.camera().distance_ratio / guess->inverse_distance;
-    is_contradicted_ = std::abs(std::log(distance_ / fitted)) > kRoughScale;
-  }
+}
+
+void Rangefinder::compare(const Estimate& estimate) {
+  if (std::isnan(distance_)) return;
+  compared_ = std::min(compared_ + 1, kComparisons);
+  log_ratio_ += (std::log(distance_ / estimate.distance) - log_ratio_) / compared_;
+  ratio_sigma_ +=
+      (std::hypot(sigma_, estimate.distance_sigma / estimate.distance) - ratio_sigma_) / compared_;
+}
+
+ScaleCheck Rangefinder::ratio() const {
+  return compared_ < kComparisons ? ScaleCheck() : ScaleCheck{std::exp(log_ratio_), ratio_sigma_};
 }
 
 double Rangefinder::steady_scale() const {
@@ -89,30 +97,10 @@ double Rangefinder::scatter() const {
   return std::log(narrowest) / kQuartileRange;
 }
 
-void Rangefinder::correct(Filter& filter) {
-  if (std::isnan(distance_) || is_contradicted_ || now_ - corrected_ < kAidEvery) return;
+std::optional<RangeFactor> Rangefinder::take() {
+  if (std::isnan(distance_) || now_ - corrected_ < kAidEvery) return std::nullopt;
   corrected_ = now_;
-  const auto predicted = plane_distance(filter.state(), filter.pose());
-  const Matrix<1, kStateSize> d_state = predicted.d_state / predicted.value;
-  const double variance = filter.variance_of(d_state);
-  // As a ratio of inverse distances, in which the state is linear.
-  const double residual = 1 - predicted.value / distance_;
-  if (square(residual) > kThreeSigmas * (variance + square(sigma_))) {
-    // A reading that is near may be right though the filter is sure that it is not.
-    if (std::abs(std::log(distance_ / predicted.value)) < kRoughScale) filter.doubt_scale(kYield);
-  } else if (variance > square(sigma_ / 2)) {  // its errors last, so more readings make it no surer than this
-    filter.correct(d_state, residual, square(sigma_));
-  }
-}
-
-ScaleCheck Rangefinder::check(const Filter& filter) const {
-  if (std::isnan(distance_) || is_contradicted_) return {};
-  return {distance_ * filter.planar_state().inverse_distance, sigma_};
-}
-
-std::optional<double> Rangefinder::trusted_distance() const {
-  return !std::isnan(distance_) && sigma_ < kFairScale && !is_contradicted_ ? std::optional(distance_)
-                                                                            : std::nullopt;
+  return RangeFactor{distance_, sigma_};
 }
 
 }  // namespace nadir::observers

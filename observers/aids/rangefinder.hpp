@@ -2,13 +2,14 @@
 
 #include <optional>
 
+#include "observers/aids/factors.hpp"
+#include "observers/filter/unscaled_filter.hpp"
 #include "observers/fusion/consistency_checks.hpp"
 #include "observers/sensors.hpp"
-#include "observers/start_up/start_up.hpp"
 
 namespace nadir::observers {
 
-/// Turns ranges into the scale of the start-up's tracker. That scale is constant while the vehicle climbs and
+/// Turns ranges into the scale of the unscaled filter. That scale is constant while the vehicle climbs and
 /// tilts, so wild readings, and those that do not follow the images, stand out.
 class Rangefinder {
  public:
@@ -20,14 +21,18 @@ class Rangefinder {
   [[nodiscard]] Vector3 beam(const Mount& mount) const;
   /// Takes the samples up to `horizon`. What the beam meets is off the plane by about `unevenness`, which
   /// is relative, and NaN without an image.
-  void read(const StartUp& start_up, Time horizon, double unevenness);
-  /// For a tracker that starts anew, in other units.
+  void read(const UnscaledFilter& unscaled, Time horizon, double unevenness);
+  /// For an unscaled filter that starts anew, in other units.
   void forget() { scales_.clear(); }
 
-  void correct(Filter& filter);
-  [[nodiscard]] ScaleCheck check(const Filter& filter) const;
-  /// The plane's distance to start a filter with, m. Nothing while the accelerometer has last said otherwise.
-  [[nodiscard]] std::optional<double> trusted_distance() const;
+  /// The latest, when one is due.
+  std::optional<RangeFactor> take();
+
+  /// With the latest reading. The estimate must be `tracking`.
+  void compare(const Estimate& estimate);
+  /// Its distances over the estimate's, in the mean of the last few seconds' comparisons.
+  [[nodiscard]] ScaleCheck ratio() const;
+  [[nodiscard]] bool agrees() const { return std::abs(ratio().ratio - 1) < kSureScale / 2; }
 
  private:
   struct Scale {
@@ -48,7 +53,10 @@ class Rangefinder {
   Time corrected_{};
   double distance_ = kUnknown;  // m
   double sigma_ = 0;            // relative
-  bool is_contradicted_ = false;
+  // Running means over the comparisons.
+  int compared_ = 0;
+  double log_ratio_ = 0;
+  double ratio_sigma_ = 0;
 };
 
 }  // namespace nadir::observers

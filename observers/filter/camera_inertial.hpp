@@ -10,6 +10,9 @@ struct InertialOffsets {
   Vector3 gravity = Vector3::Zero();  ///< m/s^2
   Vector3 accelerometer_bias = Vector3::Zero();
   Vector3 gyroscope_bias = Vector3::Zero();
+  Matrix3 accelerometer_gain =
+      Matrix3::Zero();  ///< the share of a reading's departure from `usual_force` that is wrong
+  Vector3 usual_force = Vector3::Zero();
 
   /// At a metric filter's last exposure.
   static InertialOffsets of(const Filter& filter);

@@ -48,6 +48,8 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   StateVector unmodelled = StateVector::Zero();
   unmodelled.segment<3>(slot::kPosition) = unseen_move;
 
+  const Vector3 arm =
+      camera().key_from_camera * (state_.body_from_camera.conjugate() * state_.camera_in_body);
   StateVector step = StateVector::Zero();
   Matrix<kStateSize, kViewSize> cross;
   std::optional<Cholesky<kViewSize>> spread;
@@ -57,14 +59,19 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   ViewVector innovation;
   double length = 0;
   for (int i = 0; i < kMostIterations; ++i) {
-    const FilterState guess = state_.plus(step);
-    view = predict_view(guess, camera_pose(guess, lead_, camera_in_body_));
+    // The scale moves the camera only by way of the lever arm, and that is kept linear.
+    FilterState guess = state_.plus(step);
+    guess.inverse_distance = state_.inverse_distance;
+    guess.position += step[slot::kInverseDistance] * arm;
+    view = predict_view(guess, camera_pose(guess, lead_));
     // The tiles' derivatives by the focal length are for the predicted view. Left there, they would hold the
     // prediction's error, as the innovation does, and the two would pass for a wrong lens.
     if (i == 0) predicted_view = view.value;
     const ViewVector moved = view.value.minus(predicted_view);
     for (const int shift : {2, 5, kEpipole, kEpipole + 1})
       view.d_state(shift, slot::kOptics + optics::kFocal) += moved[shift];
+    view.d_state.col(slot::kInverseDistance) =
+        times(Matrix<kViewSize, 3>(view.d_state.middleCols<3>(slot::kPosition)), arm);
     innovation = measurement.view.minus(view.value) + offset + times(view.d_state, step);
     cross = times_transposed(covariance_, view.d_state);
     ViewMatrix predicted =
@@ -90,8 +97,16 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   }
   cross = spread.value().whiten_rows(cross);
   amendment_.on_correction(view.d_state, innovation, *spread, cross);
+  const double scale_variance = covariance_(slot::kInverseDistance, slot::kInverseDistance);
   covariance_ -= outer(cross);
-  move_by(step + attenuation(step));
+  hold_weak_states(cross, step);
+  const Vector3 velocity_step = step.segment<3>(slot::kVelocity);
+  if (is_metric()) {
+    const Matrix<1, kViewSize> twin = spread->whiten_rows(transposed(times(view.d_state, noise_twin_)));
+    noise_twin_ -= times_transposed(cross, twin);
+    weigh_scale(scale_variance, twin.squaredNorm(), step);
+  }
+  move_by(step);
 
   // The residual's covariance is R S^-1 R.
   noise *= std::max(length / kViewGate, 1.0);
@@ -102,27 +117,95 @@ Filter::Correction Filter::correct(const ViewMeasurement& measurement, double in
   return {length,
           residual,
           expected,
-          state_.key_from_body.conjugate() * step.segment<3>(slot::kVelocity),
+          state_.key_from_body.conjugate() * velocity_step,
           cross.middleRows<3>(slot::kVelocity).squaredNorm(),
           state_.key_from_body.conjugate() * step.segment<3>(slot::kAttitude),
           cross.middleRows<3>(slot::kAttitude).squaredNorm()};
 }
 
-void Filter::correct(const Matrix<1, kStateSize>& d_state, double residual, double variance) {
-  const StateVector cross = times_transposed(covariance_, d_state);
-  const double spread = times(d_state, cross).value() + variance;
-  covariance_ -= outer(cross) / spread;
-  move_by(cross * (residual / spread));
+// The view shows the normal by its product with the baseline, and the lever arm and the focal length by
+// theirs with the turn. Where those are small, noise and the images' lasting errors would pass for them. So
+// these states are then only considered, as in Schmidt's filter.
+void Filter::hold_weak_states(const Matrix<kStateSize, kViewSize>& cross, StateVector& step) {
+  constexpr double kTellingTurn = 0.02;       // rad
+  constexpr double kTellingBaseline = 0.002;  // plane distances
+  const auto hold = [&](int first, int count, double motion) {
+    const double share = square(square(motion) / (square(motion) + 1));
+    step.segment(first, count) *= share;
+    for (int i = first; i < first + count; ++i) {
+      for (int j = first; j < first + count; ++j)
+        covariance_(i, j) += square(1 - share) * cross.row(i).dot(cross.row(j));
+    }
+  };
+  const CameraPose now = camera();
+  const double turn = vector_from_rotation(now.key_from_camera).norm() / kTellingTurn;
+  hold(slot::kNormal, 2, now.centre.norm() / kTellingBaseline);
+  hold(slot::kLeverArm, 3, turn);
+
+  hold(slot::kOptics + optics::kFocal, 1, turn);
 }
 
-void Filter::move_by(const StateVector& step) {
-  if (state_.inverse_distance > 0) {
-    const double scale = state_.inverse_distance + step[slot::kInverseDistance];
-    scale_correction_ *= scale / state_.inverse_distance;
-    if (scale > state_.inverse_distance / 2) keep_scale_unobserved(step, scale);
+void Filter::correct(const StateRow& d_state, double residual, double variance) {
+  StateVector step = StateVector::Zero();
+  const double before = variance_of(slot::kInverseDistance, 1);
+  fuse(d_state, residual, variance, step);
+  if (is_metric()) evidence_.dilute(variance_of(slot::kInverseDistance, 1) / before);
+  move_by(step);
+}
+
+void Filter::fuse(const StateRow& d_state, double residual, double variance, StateVector& step) {
+  const StateVector cross = times_transposed(covariance_, d_state);
+  const double spread = d_state.dot(cross) + variance;
+  covariance_ -= outer(cross) / spread;
+  step += cross * ((residual - d_state.dot(step)) / spread);
+  noise_twin_ -= cross * (d_state.dot(noise_twin_) / spread);
+}
+
+void Filter::move_by(StateVector step) {
+  if (is_metric()) {
+    keep_scale_positive(step);
+    tighten_metric_priors(step);
+    keep_products(step);
   }
   state_ = state_.plus(step);
   time_ += from_seconds(step[slot::kTimeOffset]);  // the same moment, on a better known clock
+}
+
+void Filter::judge_suspects() {
+  constexpr double kConvictingLogOdds = 3;
+  if (std::chrono::abs(time_ - judged_) < kLongestSilence) return;
+  judged_ = time_;
+  std::optional<Suspects::Separation> likeliest;
+  for (const Suspect suspect : kSuspects) {
+    const std::optional<Suspects::Separation> other = suspects_.separation(suspect, state_, covariance_);
+    if (other && other->log_odds > (likeliest ? likeliest->log_odds : kConvictingLogOdds)) likeliest = other;
+  }
+  if (!likeliest) return;
+  take(*likeliest);
+  // A range may be in another unit altogether.
+  if (likeliest->suspect == Suspect::kRangefinder) distrust(Suspect::kRangefinder, HUGE_VAL);
+}
+
+void Filter::distrust(Suspect suspect, double sigma) {
+  while (suspects_.sigma(suspect) < sigma) {
+    const std::optional<Suspects::Separation> other = suspects_.separation(suspect, state_, covariance_);
+    if (!other) return;
+    take(*other);
+  }
+}
+
+void Filter::forgive_rangefinder() {
+  if (suspects_.level(Suspect::kRangefinder) == 0) return;
+  suspects_.forgive(Suspect::kRangefinder);
+  state_.range_gain = state_.range_offset = 0;
+  release(slot::kRangeGain, square(suspects_.sigma(Suspect::kRangefinder)));
+  release(slot::kRangeOffset, 1);
+}
+
+void Filter::take(const Suspects::Separation& other) {
+  suspects_.distrust(other.suspect);
+  covariance_ += outer(other.spread);
+  move_by(other.step);
 }
 
 }  // namespace nadir::observers

@@ -78,21 +78,21 @@ Vector<9> time_offset_column(const FilterState& state, const Preintegration& imu
   return column;
 }
 
-CameraPose exposed_camera(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
+CameraPose exposed_camera(const FilterState& state, const Lead& lead) {
   const double seconds = lead.seconds + state.stamp_error;
   const Quaternion attitude = body_attitude(state, lead);
   const Vector3 centre = state.position + (state.velocity + lead.acceleration * (seconds / 2)) * seconds +
-                         state.inverse_distance * (attitude * camera_in_body);
+                         state.inverse_distance * (attitude * state.camera_in_body);
   return {attitude * state.body_from_camera, centre, 1 - state.normal.vector().dot(centre)};
 }
 
-LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body) {
+LinearisedPose camera_pose(const FilterState& state, const Lead& lead) {
   const double seconds = lead.seconds + state.stamp_error;
-  LinearisedPose pose{exposed_camera(state, lead, camera_in_body)};
+  LinearisedPose pose{exposed_camera(state, lead)};
   const Matrix3 attitude =
       (pose.value.key_from_camera * state.body_from_camera.conjugate()).toRotationMatrix();
   const Vector3 rate = times(attitude, lead.rate);
-  const Vector3 arm = times(attitude, camera_in_body);
+  const Vector3 arm = times(attitude, state.camera_in_body);
 
   auto d_turn = pose.d_state.topRows<3>();
   d_turn.middleCols<3>(slot::kAttitude).setIdentity();
@@ -103,11 +103,12 @@ LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vec
   d_centre.middleCols<3>(slot::kPosition).setIdentity();
   d_centre.middleCols<3>(slot::kVelocity).diagonal().setConstant(seconds);
   d_centre.col(slot::kInverseDistance) = arm;
+  d_centre.middleCols<3>(slot::kLeverArm) = state.inverse_distance * attitude;
   d_centre.col(slot::kStampError) =
       state.velocity + lead.acceleration * seconds + state.inverse_distance * rate.cross(arm);
 
   const Vector3 normal = state.normal.vector();
-  for (int i = 0; i <= slot::kStampError; ++i) pose.d_state(6, i) = -normal.dot(d_centre.col(i));
+  for (int i = 0; i < slot::kRangeGain; ++i) pose.d_state(6, i) = -normal.dot(d_centre.col(i));
   pose.d_state.block<1, 2>(6, slot::kNormal) =
       times(transposed<3, 1>(-pose.value.centre), state.normal.tangent());
   return pose;
@@ -221,6 +222,11 @@ Transition hand_over(const FilterState& state, const LinearisedPose& pose, const
   value.position *= scale;
   value.velocity *= scale;
   value.inverse_distance *= scale;
+  next.d_state(slot::kInverseDistance, slot::kCreep) = value.inverse_distance * handover.creep;
+  const double crept = 1 + handover.creep * state.creep;
+  next.d_state.row(slot::kInverseDistance) *= crept;
+  next.d_state(slot::kInverseDistance, slot::kCreep) /= crept;
+  value.inverse_distance *= crept;
   return next;
 }
 

@@ -44,8 +44,8 @@ Vector<9> time_offset_column(const FilterState& state, const Preintegration& imu
                              const BodyMotion& end);
 
 /// The camera at the moment of exposure.
-CameraPose exposed_camera(const FilterState& state, const Lead& lead, const Vector3& camera_in_body);
-LinearisedPose camera_pose(const FilterState& state, const Lead& lead, const Vector3& camera_in_body);
+CameraPose exposed_camera(const FilterState& state, const Lead& lead);
+LinearisedPose camera_pose(const FilterState& state, const Lead& lead);
 
 View view_from(const FilterState& state, const CameraPose& camera);
 Linearised<View, kViewSize> predict_view(const FilterState& state, const LinearisedPose& pose);

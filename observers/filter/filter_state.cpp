@@ -1,5 +1,7 @@
 #include "observers/filter/filter_state.hpp"
 
+#include "observers/linear_algebra.hpp"
+
 namespace nadir::observers {
 
 FilterState FilterState::plus(const StateVector& error) const {
@@ -17,7 +19,13 @@ FilterState FilterState::plus(const StateVector& error) const {
           (rotation_from_vector(error.segment<3>(slot::kMount)) * body_from_camera).normalized(),
           gyroscope_gain + Matrix3(&error[slot::kGyroscopeGain]),
           optics + error.segment<3>(slot::kOptics),
-          shape + error.tail<kShapeSize>()};
+          shape + error.tail<kShapeSize>(),
+          camera_in_body + error.segment<3>(slot::kLeverArm),
+          accelerometer_gain + error.segment<6>(slot::kAccelerometerGain),
+          range_gain + error[slot::kRangeGain],
+          range_offset + error[slot::kRangeOffset],
+          creep + error[slot::kCreep],
+          usual_force};
 }
 
 StateVector FilterState::minus(const FilterState& other) const {
@@ -38,11 +46,26 @@ StateVector FilterState::minus(const FilterState& other) const {
   Eigen::Map<Matrix3>(error.data() + slot::kGyroscopeGain).noalias() = gyroscope_gain - other.gyroscope_gain;
   error.segment<3>(slot::kOptics) = optics - other.optics;
   error.tail<kShapeSize>() = shape - other.shape;
+  error.segment<3>(slot::kLeverArm) = camera_in_body - other.camera_in_body;
+  error.segment<6>(slot::kAccelerometerGain) = accelerometer_gain - other.accelerometer_gain;
+  error[slot::kRangeGain] = range_gain - other.range_gain;
+  error[slot::kRangeOffset] = range_offset - other.range_offset;
+  error[slot::kCreep] = creep - other.creep;
   return error;
 }
 
 Vector3 FilterState::gyroscope_error(const Vector3& reading) const {
   return gyroscope_bias + gyroscope_gain * (reading - gyroscope_bias);
+}
+
+Vector3 FilterState::accelerometer_error(const Vector3& reading) const {
+  return accelerometer_bias + times(d_accelerometer_error(reading), accelerometer_gain);
+}
+
+Matrix<3, 6> FilterState::d_accelerometer_error(const Vector3& reading) const {
+  const Vector3 f = reading - usual_force;
+  return Matrix<3, 6>{
+      {f.x(), 0, 0, 0, f.z(), f.y()}, {0, f.y(), 0, f.z(), 0, f.x()}, {0, 0, f.z(), f.y(), f.x(), 0}};
 }
 
 }  // namespace nadir::observers

@@ -19,12 +19,18 @@ inline constexpr int kTimeOffset = 21;
 inline constexpr int kStampError = 22;
 inline constexpr int kMount = 23;
 inline constexpr int kGyroscopeGain = 26;
-inline constexpr int kOptics = 35;
-inline constexpr int kShape = 38;
+inline constexpr int kAccelerometerGain = 35;
+inline constexpr int kLeverArm = 41;
+inline constexpr int kRangeGain = 44;
+inline constexpr int kRangeOffset = 45;
+inline constexpr int kCreep = 46;
+inline constexpr int kOptics = 47;
+inline constexpr int kShape = 50;
 }  // namespace slot
 
 inline constexpr int kStateSize = slot::kShape + kShapeSize;
 using StateVector = Vector<kStateSize>;
+using StateRow = Matrix<1, kStateSize>;
 using StateMatrix = Matrix<kStateSize>;
 
 /// Vectors are in the keyframe camera's axes, and lengths in units of its distance to the plane. So the
@@ -47,9 +53,21 @@ struct FilterState {
       Matrix3::Zero();  ///< the share of each axis's rate that is wrongly in each reading
   Vector3 optics = Vector3::Zero();
   Shape shape = Shape::Zero();
+  Vector3 camera_in_body = Vector3::Zero();  ///< the lever arm, m
+  /// As the gyroscope's, but symmetric, since the accelerometer's axes are the body's: xx, yy, zz, yz, zx,
+  /// xy.
+  Vector<6> accelerometer_gain = Vector<6>::Zero();
+  double range_gain = 0;    ///< the share by which a rangefinder reads long
+  double range_offset = 0;  ///< its other lasting errors, in their sigmas
+  double creep = 0;         ///< how the depths' biases move the scale, in sigmas; see Handover
+  /// No state. The accelerometer's bias is its error at this reading, m/s^2.
+  Vector3 usual_force = Vector3::Zero();
 
   /// What must be taken off the gyroscope's `reading`.
   [[nodiscard]] Vector3 gyroscope_error(const Vector3& reading) const;
+  [[nodiscard]] Vector3 accelerometer_error(const Vector3& reading) const;
+  /// The derivative of that by the gains.
+  [[nodiscard]] Matrix<3, 6> d_accelerometer_error(const Vector3& reading) const;
   [[nodiscard]] FilterState plus(const StateVector& error) const;
   [[nodiscard]] StateVector minus(const FilterState& other) const;
 };

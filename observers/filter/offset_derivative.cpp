@@ -8,22 +8,6 @@ namespace {
 /// A rotor's tones mostly cancel in a tapered mean over this.
 constexpr Time kQuietSpan = std::chrono::milliseconds(25);
 
-/// Sharp ends would let through enough of a tone to drag the offset by tens of milliseconds.
-ImuSample tapered_mean(const ImuHistory& imu, Time from, Time to) {
-  if (!imu.reaches_back_to(from)) return imu.mean(from, to);
-  ImuSample mean{to};
-  double weights = 0;
-  imu.for_each_step(from, to, [&](const ImuSample& first, const ImuSample& second) {
-    const Time middle = first.stamp + (second.stamp - first.stamp) / 2;
-    const double weight =
-        to_seconds(second.stamp - first.stamp) * to_seconds(std::min(middle - from, to - middle));
-    mean.rate += weight * (first.rate + second.rate);
-    mean.specific_force += weight * (first.specific_force + second.specific_force);
-    weights += 2 * weight;
-  });
-  return {to, mean.rate / weights, mean.specific_force / weights};
-}
-
 BodyMotion motion_of(const ImuSample& sample, const FilterState& state) {
   return {sample.rate - state.gyroscope_bias,
           sample.specific_force - state.accelerometer_bias -
@@ -35,7 +19,7 @@ BodyMotion motion_of(const ImuSample& sample, const FilterState& state) {
 OffsetDerivative::Step OffsetDerivative::next(const ImuHistory& imu, Time until, Time stamp,
                                               const Preintegration& span, const FilterState& start,
                                               const FilterState& end) {
-  const ImuSample mean = tapered_mean(imu, until - kQuietSpan, until);
+  const ImuSample mean = imu.tapered_mean(until - kQuietSpan, until);
   const bool is_first = !last_;
   const ImuSample before = last_.value_or(mean);
   ImuSample& after = last_.emplace(ImuSample{until, before.rate, mean.specific_force});
@@ -52,7 +36,7 @@ OffsetDerivative::Step OffsetDerivative::next(const ImuHistory& imu, Time until,
   }
   const Time half = is_first ? Time() : std::min(until - knot_exposure_, 2 * kQuietSpan);
   const Vector3 centred =
-      half > Time() ? tapered_mean(imu, knot_exposure_ - half, knot_exposure_ + half).rate : before.rate;
+      half > Time() ? imu.tapered_mean(knot_exposure_ - half, knot_exposure_ + half).rate : before.rate;
   step.errors.emplace() << rate_share * (centred - before.rate), rate_share * (mean.rate - before.rate);
   after.rate = mean.rate;
   knot_stamp_ = stamp;

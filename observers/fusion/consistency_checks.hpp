@@ -15,12 +15,12 @@ struct ConsistencyChecks {
   ScaleCheck nlo;
   ScaleCheck velocity;
   ScaleCheck icl;
-  ScaleCheck fit;
-  ScaleCheck rangefinder;
-  double gravity_error = kUnknown;  ///< against the start-up's fit, m/s^2
-  double normal_error = kUnknown;   ///< against the nearer of the NLO's and the tracker's, rad
-  double innovation = kUnknown;     ///< the filter's own, as a squared Mahalanobis length
-  double scale_sigma = 0;           ///< the filter's own, relative
+  double offset_error = kUnknown;  ///< of the time offset, against the unscaled filter's, s
+  double normal_error = kUnknown;  ///< against the nearer of the NLO's and the unscaled filter's, rad
+  double innovation = kUnknown;    ///< the filter's own, as a squared Mahalanobis length
+  double bias = kUnknown;          ///< the length of its accelerometer's, m/s^2
+  double inflation = kUnknown;     ///< of its accelerometer's variance
+  double scale_sigma = 0;          ///< the filter's own, relative
 };
 
 }  // namespace nadir::observers

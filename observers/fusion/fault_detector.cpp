@@ -8,9 +8,9 @@
 namespace nadir::observers {
 namespace {
 
-constexpr int kScaleFailures = 2;     // any one observer can be wrong
-constexpr double kNormalGate = 0.15;  // rad
-constexpr double kUsualInnovation = 4;
+constexpr int kScaleFailures = 2;        // any one observer can be wrong
+constexpr double kNormalGate = 0.15;     // rad
+constexpr double kUsualInnovation = 16;  // the most that a sound filter has over real ground
 constexpr double kLargestTestRatio = 4;  // of one innovation, so that one wild frame is not enough
 
 constexpr double kWarningSeconds = 0.09;
@@ -27,8 +27,7 @@ double scale_error(const ConsistencyChecks& checks) {
   for (const double side : {-1.0, 1.0}) {
     int failures = 0;
     double mildest = HUGE_VAL;
-    for (const ScaleCheck& check :
-         {checks.nlo, checks.velocity, checks.icl, checks.fit, checks.rangefinder}) {
+    for (const ScaleCheck& check : {checks.nlo, checks.velocity, checks.icl}) {
       if (!(side * test_ratio(check, checks.scale_sigma) > 1)) continue;
       ++failures;
       mildest = std::min(mildest, std::abs(check.ratio - 1));
@@ -45,9 +44,10 @@ void FaultDetector::update(const ConsistencyChecks& checks, double seconds) {
     const double innovation = std::min(checks.innovation, kLargestTestRatio * kViewGate);
     mean_innovation_ += std::min(seconds / kSwingSeconds, 0.2) * (innovation - mean_innovation_);
   }
-  const bool fails_alone = mean_innovation_ / kViewGate > 1 || checks.gravity_error / kGravityGate > 1 ||
-                           checks.normal_error / kNormalGate > 1;
+  const bool fails_alone = mean_innovation_ / kViewGate > 1 || checks.normal_error / kNormalGate > 1 ||
+                           checks.offset_error > kOffsetGate;
   suspected_error_ = std::max(scale_error(checks), fails_alone ? kRoughScale : 0);
+  doubt_ = std::max(suspected_error_, doubt_ * std::exp(-seconds / kMemorySeconds));
   failing_seconds_ = std::max(failing_seconds_ + (is_failing() ? seconds : -seconds), 0.0);
 }
 

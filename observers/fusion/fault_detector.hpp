@@ -18,12 +18,13 @@ class FaultDetector {
   [[nodiscard]] bool has_fault() const;
   /// The factor on the filter's sigmas that its innovations call for, at least 1.
   [[nodiscard]] double sigma_factor() const;
-  /// The relative error that the failing checks point to; zero if none fails.
-  [[nodiscard]] double suspected_error() const { return suspected_error_; }
+  /// The relative error that the failing checks point to. It fades once they pass.
+  [[nodiscard]] double suspected_error() const { return doubt_; }
 
  private:
   double mean_innovation_ = 0;
   double suspected_error_ = 0;
+  double doubt_ = 0;
   double failing_seconds_ = 0;
 };
 

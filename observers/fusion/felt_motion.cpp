@@ -11,6 +11,8 @@ namespace {
 constexpr double kMissedSpeed = 0.3;  // m/s that the samples may miss of a touchdown's jolt
 constexpr double kFadedSigma = 2;     // m/s
 
+constexpr double kStayingSeconds = 0.5;  // in which the drift fades
+
 }  // namespace
 
 void FeltMotion::carry_to(const ImuHistory& imu, Time time) {
@@ -26,6 +28,15 @@ void FeltMotion::carry_to(const ImuHistory& imu, Time time) {
   // The gyroscope's bias tilts gravity ever further.
   inertial.acceleration_sigma += kGravity * kLeastRateSigma * to_seconds(time - inertial.exposure);
   inertial.exposure = time;
+}
+
+void FeltMotion::stay(double seconds, double rest_variance) {
+  if (!fix_ || fix_->estimate.velocity.norm() > fix_->estimate.velocity_sigma.norm()) return;
+  const double kept = std::exp(-seconds / kStayingSeconds);
+  Estimate& estimate = fix_->estimate;
+  estimate.velocity *= kept;
+  estimate.velocity_sigma.array() =
+      kept * estimate.velocity_sigma.array() + (1 - kept) * std::sqrt(rest_variance / 3);
 }
 
 double FeltMotion::rest_sigma() const {

@@ -1,6 +1,5 @@
 #include "observers/fusion/output_predictor.hpp"
 
-#include "observers/fusion/lifecycle.hpp"
 #include "observers/inertial/preintegration.hpp"
 #include "observers/tolerances.hpp"
 
@@ -25,10 +24,10 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
   Present present{.mount = fix_.mount};
   const Time age = updated_ ? now - *updated_ : Time::max();
   // Nothing but the images says that the vehicle stays at rest.
-  present.has_frames = age < 2 * Lifecycle::kCoastingAfter;
+  present.has_frames = age < 2 * kCoastingAfter;
   present.has_imu = imu.reaches_back_to(now) && now - imu.last_until(now).stamp < kLongestImuGap;
 
-  present.sees_scene = matched_ && now - *matched_ < Lifecycle::kCoastingAfter;
+  present.sees_scene = matched_ && now - *matched_ < kCoastingAfter;
   if (present.sees_scene && present.has_imu) present.unscaled = fix_.unscaled;
   const Time exposure = fix_.inertial.exposure;
   const bool is_fresh = now - exposure < kLongestForecast && (fix_.has_biases() || present.has_frames);
@@ -49,7 +48,7 @@ Present OutputPredictor::at(const ImuHistory& imu, Time now) const {
     return present;
   }
   present.estimate = *carried;
-  if (age > Lifecycle::kCoastingAfter) {
+  if (age > kCoastingAfter) {
     present.estimate.status = Status::kDegraded;
     present.estimate.reason = Reason::kNoFrames;
   }

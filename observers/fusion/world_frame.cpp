@@ -3,7 +3,13 @@
 namespace nadir::observers {
 
 void WorldFrame::begin(const Filter& filter) {
-  key_in_world_ = last_position_ - to_world(filter.state(), filter.state().position);
+  Estimate pose;
+  turn_.setIdentity();
+  fill_pose(filter, pose);
+  turn_ = last_up_.turned_to(pose.world_from_body.conjugate() * Vector3::UnitZ()).frame().conjugate() *
+          pose.world_from_body.conjugate();
+  fill_pose(filter, pose);
+  key_in_world_ += last_position_ - pose.position;
 }
 
 void WorldFrame::move_keyframe(const Filter& filter) {
@@ -12,8 +18,8 @@ void WorldFrame::move_keyframe(const Filter& filter) {
 
 void WorldFrame::fill_pose(const Filter& filter, Estimate& estimate) const {
   const CameraPose camera = filter.camera();
-  estimate.world_from_body = filter.state().up.frame().conjugate() * camera.key_from_camera *
-                             filter.mount().body_from_camera.conjugate();
+  estimate.world_from_body =
+      world_from_key(filter.state()) * camera.key_from_camera * filter.mount().body_from_camera.conjugate();
   estimate.position = key_in_world_ + to_world(filter.state(), camera.centre) -
                       estimate.world_from_body * filter.mount().camera_in_body;
 }
@@ -32,8 +38,8 @@ void WorldFrame::remember_attitude(const Quaternion& world_from_body) {
   last_up_ = Direction().rotated(world_from_body.conjugate());
 }
 
-Vector3 WorldFrame::to_world(const FilterState& state, const Vector3& in_key) {
-  return state.up.frame().conjugate() * in_key / state.inverse_distance;
+Vector3 WorldFrame::to_world(const FilterState& state, const Vector3& in_key) const {
+  return world_from_key(state) * in_key / state.inverse_distance;
 }
 
 }  // namespace nadir::observers

@@ -8,10 +8,7 @@ namespace nadir::observers {
 /// Places a filter, which knows only its keyframe, in a world whose origin and heading outlast it.
 class WorldFrame {
  public:
-  /// The up direction of the last pose, in the body's axes. Its frame keeps the heading.
-  [[nodiscard]] const Direction& last_up() const { return last_up_; }
-
-  /// A new filter goes on from the last position.
+  /// A new filter goes on from the last position and heading.
   void begin(const Filter& filter);
   /// To be called before the filter's keyframe is renewed.
   void move_keyframe(const Filter& filter);
@@ -24,11 +21,15 @@ class WorldFrame {
   void remember_attitude(const Quaternion& world_from_body);
 
  private:
-  static Vector3 to_world(const FilterState& state, const Vector3& in_key);
+  [[nodiscard]] Quaternion world_from_key(const FilterState& state) const {
+    return turn_ * state.up.frame().conjugate();
+  }
+  [[nodiscard]] Vector3 to_world(const FilterState& state, const Vector3& in_key) const;
 
+  Quaternion turn_ = Quaternion::Identity();  // about z, from the filter's heading
   Vector3 key_in_world_ = Vector3::Zero();
   Vector3 last_position_ = Vector3::Zero();
-  Direction last_up_;
+  Direction last_up_;  // in the body's axes; its frame keeps the heading
 };
 
 }  // namespace nadir::observers

@@ -23,6 +23,21 @@ ImuSample ImuHistory::mean(Time from, Time to) const {
   return mean;
 }
 
+ImuSample ImuHistory::tapered_mean(Time from, Time to) const {
+  if (!reaches_back_to(from)) return mean(from, to);
+  ImuSample sum{to};
+  double weights = 0;
+  for_each_step(from, to, [&](const ImuSample& first, const ImuSample& second) {
+    const Time middle = first.stamp + (second.stamp - first.stamp) / 2;
+    const double weight =
+        to_seconds(second.stamp - first.stamp) * to_seconds(std::min(middle - from, to - middle));
+    sum.rate += weight * (first.rate + second.rate);
+    sum.specific_force += weight * (first.specific_force + second.specific_force);
+    weights += 2 * weight;
+  });
+  return {to, sum.rate / weights, sum.specific_force / weights};
+}
+
 bool ImuHistory::is_stuck_at(Time time) const {
   std::size_t index = count_until(time);
   if (index == 0) return false;

@@ -21,6 +21,8 @@ class ImuHistory {
   [[nodiscard]] const ImuSample& last_until(Time time) const { return samples_[count_until(time) - 1]; }
   /// Over as much of the span as there are samples for; the first sample if that is none of it.
   [[nodiscard]] ImuSample mean(Time from, Time to) const;
+  /// The same under a triangle, which lets far less of a rotor's tone through than sharp ends do.
+  [[nodiscard]] ImuSample tapered_mean(Time from, Time to) const;
 
   /// Whether the gyroscope has long repeated one reading to the bit, as a hung driver does.
   [[nodiscard]] bool is_stuck_at(Time time) const;

@@ -6,17 +6,21 @@
 
 namespace nadir::observers {
 
-/// Measures an IMU's white noise in its means over several frames. A rotor's tones cancel in those, and an
-/// autopilot's low-pass hides nothing from them.
+/// Measures an IMU's white noise in its means. A rotor's tones cancel in the longer ones, and an autopilot's
+/// low-pass hides nothing from them.
 class NoiseMeter {
  public:
+  static constexpr double kMostHidden = 6;
+
   /// For each frame. The IMU must reach back to `time`.
   void measure(const ImuHistory& imu, Time time);
-  /// `stated` with its densities raised to `share` of those that were measured.
-  [[nodiscard]] ImuNoise at_least(ImuNoise stated, double share) const;
+  /// `stated` with its densities raised to those that were measured, if a low-pass has lessened the variance
+  /// of
+  /// the shortest means by the factor `hidden`.
+  [[nodiscard]] ImuNoise at_least(ImuNoise stated, double hidden = kMostHidden) const;
 
  private:
-  /// Quick motion passes for noise in the longer means, and tones in the shorter, so the lesser counts.
+  /// Quick motion passes for noise in the longer means, and tones in the shorter, so the least counts.
   struct Scale {
     Time span;
     Time measured{};
@@ -24,7 +28,8 @@ class NoiseMeter {
     WhiteNoise force;
   };
 
-  std::array<Scale, 2> scales_{{{std::chrono::milliseconds(40)}, {std::chrono::milliseconds(100)}}};
+  std::array<Scale, 3> scales_{
+      {{std::chrono::milliseconds(10)}, {std::chrono::milliseconds(40)}, {std::chrono::milliseconds(100)}}};
 };
 
 }  // namespace nadir::observers

@@ -15,6 +15,7 @@ class WhiteNoise {
 
   /// Of the quietest axis: a sensor's noise is on all three, and what a vehicle does is not.
   [[nodiscard]] double variance() const;
+  [[nodiscard]] const Vector3& variances() const { return variances_; }
 
  private:
   std::array<Vector3, 3> last_{Vector3::Zero(), Vector3::Zero(), Vector3::Zero()};

@@ -8,7 +8,7 @@ namespace nadir::observers {
 namespace {
 
 /// A relative sigma. A tile's content shifts with each keyframe, which off the plane changes its depth.
-constexpr double kStructureWalk = 0.004;
+constexpr double kStructureWalk = 0.002;
 
 /// The derivative of left' (I + D) right by a view's error.
 ViewVector d_product(const Vector3& left, const Vector3& right) {

@@ -19,8 +19,13 @@ constexpr double kKeptShare = 0.8;
 constexpr double kNewGround = 0.2;  // plane distances of travel
 /// Beyond the image's edge, ground strays further from the plane than within it.
 constexpr double kExtrapolation = 2;
+/// Of a sighting's variance, what is taken for noise in the roughness. Faint relief would hide in all of it.
+constexpr double kNoiseShare = 0.3;
 /// A tile further from the plane is known to be off it, and biases the scale no more.
 constexpr double kLargestScatter = 0.03;
+// Of that scatter, by which the scale wanders and creeps over a flight as long as the plane is far.
+constexpr double kDriftShare = 0.19;
+constexpr double kCreepShare = 0.06;
 
 Vector<6> quadratic_terms(const Vector2& point) {
   Vector<6> terms;
@@ -47,7 +52,7 @@ void GroundModel::learn(std::span<const Depth> depths, const Vector3& normal, in
     const double plane = normal.dot(depth.point.homogeneous());
     scatter += std::min(std::abs(depth.seen_relief) / std::max(plane, kLeastRelief), kLargestScatter);
     if (!algebra::is_measured(depth.seen_variance, std::max(plane, plane + depth.relief))) continue;
-    residuals_.push_back(beyond_noise(square(depth.seen_relief), depth.seen_variance) /
+    residuals_.push_back(beyond_noise(square(depth.seen_relief), kNoiseShare * depth.seen_variance) /
                          std::max(plane, kLeastRelief));
     if (!depth.on_plane) continue;
     const Vector<6> terms = quadratic_terms(depth.point);
@@ -91,7 +96,8 @@ Depth GroundModel::expect(const Vector2& point, double plane, const Depth* neigh
   return depth;
 }
 
-double GroundModel::scale_drift(double travel) const { return scatter_ * std::sqrt(travel); }
+double GroundModel::scale_drift(double travel) const { return kDriftShare * scatter_ * std::sqrt(travel); }
+double GroundModel::creep(double travel) const { return kCreepShare * scatter_ * travel; }
 
 Depth GroundModel::surer_of(const Depth& depth, double plane) const {
   const Depth expected = expect(depth.point, plane, &depth);

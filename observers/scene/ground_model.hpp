@@ -23,6 +23,8 @@ class GroundModel {
   /// Things stand on the ground and not under it, so depths err one way, and the scale creeps. This is the
   /// relative sigma of that over `travel` plane distances.
   [[nodiscard]] double scale_drift(double travel) const;
+  /// The same for the part that keeps its sign; see Handover.
+  [[nodiscard]] double creep(double travel) const;
 
  private:
   std::vector<double> residuals_;

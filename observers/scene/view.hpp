@@ -86,6 +86,7 @@ struct Handover {
   /// The covariance of what the new tiles add to the shape.
   Matrix<kShapeSize> shape_noise = square(kShapeSigma) * Matrix<kShapeSize>::Identity();
   double scale_drift = 0;    ///< relative sigma of what the depths' biases have done to the scale
+  double creep = 0;          ///< the same for biases that keep their sign from one keyframe to the next
   double unseen_ground = 0;  ///< plane distances flown without following a tile
 };
 

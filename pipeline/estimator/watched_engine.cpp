@@ -74,17 +74,17 @@ Estimate WatchedEngine::step(Time stamp, const std::optional<Frame>& frame) {
   if (const std::optional<Checkpoint> now = engine.checkpoint(fused); now && rig.faults().empty())
     checkpoint = now;
   Estimate& estimate = last_.emplace(rig.allow_for_faults(engine.as_seen_by(choice_, fused)));
+  const LearnedCalibration learned = engine.learned_calibration();
   drift_.add(estimate);
   if (is_usable(estimate.status)) {
     estimate.position_sigma = drift_.position_sigma();
     // The heading also turns while a new filter settles, and with the mount as that is learned.
-    settling_turn_ = std::fmax(settling_turn_, engine.fusion().learned_calibration().mount_error);
+    settling_turn_ = std::fmax(settling_turn_, learned.mount_error);
     estimate.heading_sigma = std::hypot(drift_.heading_sigma(), settling_turn_);
   }
-  rig.watch(estimate, engine.image_evidence());
+  rig.watch(estimate, engine.image_evidence(), learned);
   if (frame && !frame->is_on_device) rig.survey(stamp, frame->pixels);
-  info = {frame && engine.is_frozen(), engine.fusion().inertial_state(),
-          engine.fusion().learned_calibration(),
+  info = {frame && engine.is_frozen(), engine.fusion().inertial_state(), learned,
           rig.faults().empty() ? engine.fusion().unscaled_motion() : UnscaledMotion()};
   // A frozen camera is a dead one.
   if (!info.is_repeated) predictor.update({estimate, mount_, info.inertial}, info.inertial.exposure);

@@ -38,7 +38,7 @@ TEST(Relief, IsLearnedFromParallaxAlongTheEpipolarLineOnly) {
 }
 
 ViewBelief belief_of(const FilterState& state) {
-  const LinearisedPose pose = camera_pose(state, {}, Vector3::Zero());
+  const LinearisedPose pose = camera_pose(state, {});
   return {predict_view(state, pose).value, state.normal.vector(), pose.value.distance_ratio};
 }
 
@@ -68,7 +68,7 @@ RC_GTEST_PROP(DepthTransfer, GivesTheTrueDepthInTheNewFrameAndItsDerivative, ())
 
   const Matrix<1, kStateSize> claimed =
       times(transposed(ViewVector(transferred(state).d_causes.head<kViewSize>())),
-            predict_view(state, camera_pose(state, {}, Vector3::Zero())).d_state);
+            predict_view(state, camera_pose(state, {})).d_state);
   RC_ASSERT(test::jacobian_error(claimed, [&](const Eigen::VectorXd& d) {
               return Vector<1>(transferred(state.plus(d)).relief);
             }) < 1e-5);

@@ -30,12 +30,12 @@ TEST(FaultDetector, LoneOpposedOrUnsureOnesDoNot) {
   EXPECT_FALSE(after(kTwoFailing, 2, 0.3).is_failing());
 }
 
-TEST(FaultDetector, LastingInnovationsGravityOrNormalAreAFaultAlone) {
+TEST(FaultDetector, LastingInnovationsOffsetOrNormalAreAFaultAlone) {
   EXPECT_FALSE(after({.innovation = 1e6}, 0.03).is_failing());
   EXPECT_TRUE(after({.innovation = 100}, 1).has_fault());
-  EXPECT_TRUE(after({.gravity_error = 1}, 1).has_fault());
+  EXPECT_TRUE(after({.offset_error = 0.1}, 1).has_fault());
   EXPECT_TRUE(after({.normal_error = 0.3}, 1).has_fault());
-  EXPECT_FALSE(after({.gravity_error = 0.2, .normal_error = 0.05, .innovation = 8}, 5).is_failing());
+  EXPECT_FALSE(after({.offset_error = 0.005, .normal_error = 0.05, .innovation = 8}, 5).is_failing());
 }
 
 }  // namespace

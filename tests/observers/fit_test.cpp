@@ -3,9 +3,8 @@
 #include <Eigen/LU>
 
 #include "observers/filter/image_noise.hpp"
-#include "observers/fusion/imu_inflation.hpp"
+#include "observers/fusion/flight_noise.hpp"
 #include "observers/scene/view_fit.hpp"
-#include "observers/start_up/scale_fit.hpp"
 #include "tests/support/maths.hpp"
 #include "tests/support/sightings.hpp"
 
@@ -78,40 +77,6 @@ TEST(ViewFit, GivesNothingWhenTheTilesDisagree) {
   pipeline::Random random(1, 0);
   FlatTiles tiles({}, [&](int) -> Vector2 { return random.normal_vector(10 * kPixel).head<2>(); });
   EXPECT_FALSE(ViewFit(kTiles).fit(tiles, 1e-6 * ViewMatrix::Identity(), kPixel));
-}
-
-std::vector<PathPoint> path_with(double scale, const Vector3& gravity_rate, double swing) {
-  std::vector<PathPoint> path;
-  for (int i = -100; i <= 0; ++i) {
-    const double t = i / 40.0;
-    const Vector3 position =
-        swing * Vector3(std::sin(3 * t), std::cos(4 * t), 0.3 * std::sin(2 * t)) + Vector3(0.4, 0, 0) * t;
-    path.push_back({t, scale * position,
-                    position + Vector3(0, 0, kGravity) * t * t / 2 - gravity_rate * t * t * t / 6 -
-                        Vector3(0, 1, 0) * t});
-  }
-  return path;
-}
-
-RC_GTEST_PROP(ScaleFit, RecoversScaleAndGravityDespiteAGyroscopeBias, ()) {
-  pipeline::Random random = test::any_random();
-  const double scale = std::exp(random.uniform(-5, 3));
-  const Vector3 leak(random.normal(0.1), random.normal(0.1), 0);
-  const ScaleFit fit = fit_scale(path_with(scale, leak, 0.1), Vector3::UnitZ(), 0.01).value();
-  RC_ASSERT(std::abs(fit.scale / scale - 1) < 1e-6);
-  RC_ASSERT((fit.gravity + kGravity * Vector3::UnitZ()).norm() < 1e-5);
-  RC_ASSERT((fit.gravity_rate - leak).norm() < 1e-5);
-  RC_ASSERT((fit.velocity / scale - Vector3::UnitY()).norm() < 1e-5);
-}
-
-TEST(ScaleFit, DoubtsAPathWithoutAcceleration) {
-  pipeline::Random random(1, 0);
-  std::vector<PathPoint> path = path_with(1, Vector3::Zero(), 0);
-  for (PathPoint& point : path) {
-    point.seen += random.normal_vector(1e-4);
-    point.felt += random.normal_vector(1e-4);
-  }
-  EXPECT_GT(fit_scale(path, Vector3::UnitZ(), 0.01).value_or(ScaleFit{.doubt = HUGE_VAL}).doubt, 2);
 }
 
 TEST(ImageNoise, GrowsWithTheResidualsSizeAndWithTheirPersistence) {

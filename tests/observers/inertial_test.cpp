@@ -1,11 +1,10 @@
 #include <numbers>
 
-#include "observers/bridge/stillness.hpp"
 #include "observers/filter/filter_model.hpp"
 #include "observers/fusion/stamp_jitter.hpp"
+#include "observers/fusion/stillness.hpp"
 #include "observers/inertial/motion_share.hpp"
 #include "observers/inertial/noise_meter.hpp"
-#include "observers/inertial/quiet_signal.hpp"
 #include "pipeline/offline/simulator/multirotor.hpp"
 #include "pipeline/offline/simulator/random.hpp"
 #include "tests/support/maths.hpp"
@@ -105,28 +104,10 @@ RC_GTEST_PROP(NoiseMeter, FindsTheDensityUnderARotorsTone, ()) {
              Vector3::Constant(3 * std::sin(1.6 * i)) + random.normal_vector(20 * density)});
     if (i % 13 == 0) meter.measure(imu, stamp);
   }
-  const ImuNoise noise = meter.at_least({}, 1);
+  const ImuNoise noise = meter.at_least({});
   // The least of six noisy figures is on the low side.
   RC_ASSERT(noise.accelerometer > 0.3 * density && noise.accelerometer < 1.3 * density);
   RC_ASSERT(noise.gyroscope == ImuNoise().gyroscope);
-}
-
-TEST(QuietSignal, LeavesOutTheLatestNoiseButFollowsAStrongSignal) {
-  const auto share_of_latest = [](double amplitude) {
-    pipeline::Random random(1, 0);
-    QuietSignal signal;
-    double product = 0;
-    double power = 0;
-    for (int i = 0; i < 20'000; ++i) {
-      const Vector3 noise = random.normal_vector(0.02);
-      const Vector3 truth = Vector3::Constant(amplitude * std::sin(i / 15.0));
-      product += (signal.next(truth + noise, 1 / 30.0) - truth).dot(noise);
-      power += noise.squaredNorm();
-    }
-    return product / power;
-  };
-  EXPECT_LT(share_of_latest(0.05), 0.03);
-  EXPECT_GT(share_of_latest(3), 0.95);
 }
 
 std::optional<Stillness::Rest> rest_after(double pixels_per_frame, double jerk, int blind_frame = -1) {

@@ -18,7 +18,6 @@ constexpr double kTolerance = 1e-6;
 struct Situation {
   FilterState state;
   Lead lead;
-  Vector3 arm;
 };
 
 Situation any_situation() {
@@ -27,9 +26,8 @@ Situation any_situation() {
   return {{rotation_from_vector(vector(0.2)), vector(0.08), vector(0.5), random.uniform(0.3, 2),
            Direction(Vector3::UnitZ() + vector(0.2)), Direction().rotated(rotation_from_vector(vector(2))),
            vector(0.02), vector(0.1), random.normal(0.01), random.normal(0.003), 0,
-           rotation_from_vector(vector(0.1)), Matrix3::Zero(), vector(0.01)},
-          {random.uniform(0, 0.01), vector(1), vector(2)},
-          vector(0.03)};
+           rotation_from_vector(vector(0.1)), Matrix3::Zero(), vector(0.01), Shape::Zero(), vector(0.03)},
+          {random.uniform(0, 0.01), vector(1), vector(2)}};
 }
 
 ImuSample swaying(double t) {
@@ -89,12 +87,12 @@ RC_GTEST_PROP(Jacobian, OfPropagationByTheTimeOffset, ()) {
 
 RC_GTEST_PROP(Jacobian, OfTheCameraPoseAndTheOutputs, ()) {
   const Situation s = any_situation();
-  const LinearisedPose pose = camera_pose(s.state, s.lead, s.arm);
+  const LinearisedPose pose = camera_pose(s.state, s.lead);
   Eigen::MatrixXd claimed(11, kStateSize);
   claimed << pose.d_state, body_velocity(s.state, s.lead).d_state, plane_distance(s.state, pose).d_state;
   RC_ASSERT(jacobian_error(claimed, [&](const VectorXd& d) {
               const FilterState state = s.state.plus(d);
-              const LinearisedPose moved = camera_pose(state, s.lead, s.arm);
+              const LinearisedPose moved = camera_pose(state, s.lead);
               VectorXd values(11);
               values << vector_from_rotation(moved.value.key_from_camera *
                                              pose.value.key_from_camera.conjugate()),
@@ -106,9 +104,7 @@ RC_GTEST_PROP(Jacobian, OfTheCameraPoseAndTheOutputs, ()) {
 
 RC_GTEST_PROP(Jacobian, OfThePredictedView, ()) {
   const Situation s = any_situation();
-  const auto view = [&](const FilterState& state) {
-    return predict_view(state, camera_pose(state, s.lead, s.arm));
-  };
+  const auto view = [&](const FilterState& state) { return predict_view(state, camera_pose(state, s.lead)); };
   RC_ASSERT(jacobian_error(view(s.state).d_state, [&](const VectorXd& d) {
               return view(s.state.plus(d)).value.minus(view(s.state).value);
             }) < kTolerance);
@@ -117,12 +113,11 @@ RC_GTEST_PROP(Jacobian, OfThePredictedView, ()) {
 RC_GTEST_PROP(Jacobian, OfANewKeyframeAndOfANewPlane, ()) {
   const Situation s = any_situation();
   pipeline::Random random = test::any_random();
-  Handover handover{predict_view(s.state, camera_pose(s.state, s.lead, s.arm)).value,
-                    random.normal_vector(0.15)};
+  Handover handover{predict_view(s.state, camera_pose(s.state, s.lead)).value, random.normal_vector(0.15)};
   for (double& element : handover.d_step.reshaped()) element = random.normal(0.3);
   for (double& element : handover.d_shape.reshaped()) element = random.normal(0.3);
   RC_ASSERT(transition_error(s.state, [&](const FilterState& state) {
-              return hand_over(state, camera_pose(state, s.lead, s.arm), handover);
+              return hand_over(state, camera_pose(state, s.lead), handover);
             }) < kTolerance);
 }
 

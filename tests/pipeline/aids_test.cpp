@@ -23,15 +23,15 @@ pipeline::Scene calm(const char* name, double seconds) {
 }
 
 TEST(Rangefinder, HoldsTheScaleOfACruiseThatElseGrowsUnsure) {
-  pipeline::Scene scene = calm("cruise", 40);
+  pipeline::Scene scene = calm("cruise", 60);
   scene.box_height = 0.8;
   scene.box_side = 1;
   scene.box_spacing = 3;
   const Flight aided = fly(scene);
   scene.rangefinder = false;
   const Flight unaided = fly(scene);
-  EXPECT_GT(relative_sigma(unaided.at(39)), relative_sigma(unaided.at(15)));
-  EXPECT_LT(relative_sigma(aided.at(39)), relative_sigma(unaided.at(39)) / 2);
+  EXPECT_GT(relative_sigma(unaided.at(59)), relative_sigma(unaided.at(15)));
+  EXPECT_LT(relative_sigma(aided.at(59)), relative_sigma(unaided.at(59)) / 2);
   EXPECT_LT(aided.errors(10).velocity(), 0.15);
   EXPECT_EQ(aided.errors(0).misleading_rows() + unaided.errors(0).misleading_rows(), 0);
 }
@@ -72,12 +72,13 @@ TEST(Barometer, MendsAScaleThatAPoorImuGotWrongThroughAGust) {
   EXPECT_EQ(aided.errors(0).misleading_rows(), 0);
 }
 
-// The flight comes out of darkness at a steady 10 m/s, and nothing in it gives a scale.
+// The IMU joins at a steady 10 m/s, so nothing gives a scale.
 TEST(Barometer, StartsNoFilterInLevelFlight) {
   pipeline::Scene scene = bench::rough_flight(800'291);
   ASSERT_TRUE(scene.barometer);
-  scene.seconds = 10;
-  EXPECT_EQ(fly(scene).errors(0).rows(), 0);
+  scene.seconds = 12;
+  const auto joins_late = [](double time, ImuSample& /*sample*/) { return time > 7; };
+  EXPECT_EQ(fly(scene, {}, {.imu = joins_late}).errors(0).rows(), 0);
 }
 
 TEST(AidFiles, ReadBackAndNameAWrongUnit) {

@@ -133,7 +133,7 @@ TEST(Barometer, StartsTheScaleInASteadyClimb) {
   EXPECT_EQ(flight.errors(9).misleading_rows(), 0);
 }
 
-TEST(Stripes, GiveNoStartThroughTheBridgeEither) {
+TEST(Stripes, GiveNoStartFromARestEither) {
   const pipeline::Scene scene = bench::rough_flight(300'247);
   ASSERT_EQ(scene.pattern, pipeline::Pattern::kStripes);
   EXPECT_EQ(fly(scene).share(Status::kInitializing, 0), 1);

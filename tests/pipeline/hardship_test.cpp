@@ -106,8 +106,12 @@ TEST(Noise, AGyroscopeTenTimesWorseThanStatedIsNotBlamedOnTheImages) {
   pipeline::Scene scene = quick_scene("sortie", 30);
   scene.rest = 1;
   scene.gusts = 0;
-  scene.imu_noise = 10;
-  const Flight flight = fly(scene);
+  pipeline::Random random(1, 0);
+  const auto noisy = [&](double /*time*/, ImuSample& sample) {
+    sample.rate += random.normal_vector(10 * ImuNoise().gyroscope * std::sqrt(scene.imu_hz));
+    return true;
+  };
+  const Flight flight = fly(scene, {}, {.imu = noisy});
   EXPECT_EQ(flight.rows.back().estimate.resets, 0);
   EXPECT_EQ(flight.share(Status::kTracking, 8), 1);
   EXPECT_EQ(flight.errors(0).misleading_rows(), 0);

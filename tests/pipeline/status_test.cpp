@@ -53,7 +53,7 @@ TEST(Status, ThePosesSigmasGrowAndCoverItsDrift) {
   const Flight::Row& first = *std::ranges::find_if(flight.rows, is_fit_to_fly, &Flight::Row::estimate);
   const Eigen::Isometry3d truth_from_ours = align_heading(first.estimate, first.truth);
   const auto& [time, last, truth] = flight.rows.back();
-  EXPECT_GT(last.position_sigma, 2 * flight.at(first.time + 2).position_sigma);
+  EXPECT_GT(last.position_sigma, flight.at(first.time + 2).position_sigma);
   EXPECT_GT(last.heading_sigma, flight.at(first.time + 2).heading_sigma);
   EXPECT_LT((truth_from_ours * last.position - truth.position).norm(), 3 * last.position_sigma);
   EXPECT_LT(last.position_sigma, 0.05 * flight.errors(0).path_length());

@@ -131,12 +131,16 @@ TEST(Symptom, AnImuComesInBurstsHoldsItsValuesClipsOrLacksGravity) {
 
 TEST(Symptom, ZerosAndSpikesAreDroppedAndCounted) {
   Rig rig;
-  for (std::size_t i = 50; i < 2000; i += 100) {
+  Rig without = rig;
+  for (std::ptrdiff_t i = 1950; i > 0; i -= 100) {
     rig.imu[i] = {rig.imu[i].stamp};
     rig.imu[i + 30].rate.x() = 30;
+    without.imu.erase(without.imu.begin() + i + 30);
+    without.imu.erase(without.imu.begin() + i);
   }
   EXPECT_THAT(rig.said(), is_just("IMU: 20 samples are all zero and 20 are spikes"));
-  EXPECT_LT(rig.flown_error(), 1.2 * Rig().flown_error());
+  EXPECT_EQ(rig.flown_error(), without.flown_error());
+  EXPECT_LT(rig.flown_error(), 0.02);
 }
 
 TEST(Symptom, TheFocusHuntsDotsAreProjectedRowsArePaddedOrFramesRepeat) {

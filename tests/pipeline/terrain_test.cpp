@@ -78,7 +78,7 @@ TEST(RoughFlights, NoRowIsMisleading) {
 }
 
 // Each has legs in view. A rangefinder starts the first over faint ground, and the second under a shadow. The
-// third comes out of darkness on the bridge.
+// third comes out of darkness without a filter.
 TEST(RoughFlights, AFalseStartDoesNotMislead) {
   for (const std::uint32_t seed : {400'855, 500'101, 500'156})
     EXPECT_EQ(fly(bench::rough_flight(seed)).errors(0).misleading_rows(), 0) << seed;
@@ -113,7 +113,7 @@ TEST(RoughFlights, AnAccelerometerThatMisleadsIsInTheSigmas) {
 }
 
 // Legs in view make a gentle take-off pass for a rest, or for motion that the IMU does not feel.
-TEST(RoughFlights, LegsThatPullTheBridgeAreInTheSigmas) {
+TEST(RoughFlights, LegsThatFeignARestAreInTheSigmas) {
   for (const std::uint32_t seed : {1'100'499, 1'100'924, 1'100'976}) {
     pipeline::Scene scene = bench::rough_flight(seed);
     scene.seconds = 9;
@@ -144,7 +144,7 @@ TEST(RoughFlights, ATurnThatHidesTheTravelIsNoRest) {
   EXPECT_EQ(errors.misleading_rows(), 0);
 }
 
-// Strong vibration in a hover swings the bridge's velocity to and fro.
+// Strong vibration in a hover swings a vague filter's velocity to and fro.
 TEST(RoughFlights, APullThatSwingsThroughZeroStaysInTheSigmas) {
   pipeline::Scene scene = bench::rough_flight(1'500'980);
   const pipeline::Errors errors = fly(scene).errors(6);

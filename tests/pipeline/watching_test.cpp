@@ -21,7 +21,7 @@ TEST(Watching, EachCorruptionIsFlaggedInOneSecondAndMendedInFive) {
 
 TEST(Watching, TheObserversAloneCatchAndMendAWrongScale) {
   for (const Corruption corruption : {Corruption::kTenTimesNearer, Corruption::kTenTimesFarther})
-    EXPECT_TRUE(corrupt_flight(201, corruption, {.fit = false, .innovations = false}).succeeded());
+    EXPECT_TRUE(corrupt_flight(201, corruption, {.unscaled = false, .innovations = false}).succeeded());
   // A filter that is too near overshoots every acceleration, and so may give itself away.
   EXPECT_FALSE(
       corrupt_flight(201, Corruption::kTenTimesFarther, {false, false, false, false, false}).succeeded());

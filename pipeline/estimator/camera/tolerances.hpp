@@ -16,6 +16,8 @@ inline constexpr double kFaultSigmas = 4;
 inline constexpr double kRotationTolerance = 3 * kDegree;
 inline constexpr double kOffsetTolerance = 0.015;  ///< s
 inline constexpr double kLensTolerance = 0.03;     ///< relative
+inline constexpr double kRangeTolerance = 0.1;     ///< relative
+inline constexpr double kArmTolerance = 0.15;      ///< m
 /// s. The estimator finds an offset of up to this by itself; a larger one is a foreign clock.
 inline constexpr double kLargestFollowedOffset = 0.15;
 /// Between the accelerations in the images and the accelerometer's. Below it, the images are mirrored.

@@ -36,8 +36,7 @@ Estimate Engine::step(Time stamp, const std::optional<Frame>& frame) {
   const Prediction prediction = predict(stamp);
   const Measurement measurement = measure(prediction, has_image);
   const Correction correction = correct(prediction, measurement);
-  const Assessment assessment = check(correction);
-  return report(prediction, correction, assessment);
+  return report(prediction, correction, check(correction));
 }
 
 Engine::Prediction Engine::predict(Time stamp) {
@@ -47,6 +46,7 @@ Engine::Prediction Engine::predict(Time stamp) {
   if (outcome != Fusion::Prediction::kContinued) {
     tracker_.forget_keyframe();
     rangefinder_.forget();
+    barometer_.forget_climb();
   }
   return {stamp, horizon, outcome != Fusion::Prediction::kNoImu};
 }
@@ -54,9 +54,9 @@ Engine::Prediction Engine::predict(Time stamp) {
 Engine::Measurement Engine::measure(const Prediction& prediction, bool has_image) {
   Measurement measurement;
   if (prediction.has_imu && has_image) {
-    const Vector3 rate = fusion_.start_up().tracker().belief().flow.rate;
+    const Vector3 rate = fusion_.unscaled().filter().belief().flow.rate;
     mask_.learn(*backend_, prediction.stamp, rate * fusion_.frame_seconds());
-    measurement = {true, tracker_.match(fusion_.leader(), fusion_.start_up().tracker())};
+    measurement = {true, tracker_.match(fusion_.leader(), fusion_.unscaled().filter())};
   }
   if (std::exchange(awaits_probe_, false)) {
     // Only now, since the probe of a frame on the device has come back with the match, in the same wait.
@@ -85,47 +85,39 @@ Engine::Correction Engine::correct(const Prediction& prediction, const Measureme
   if (measurement.has_image) {
     const FrameReport& frame = correction.frame.emplace(
         tracker_.conclude(measurement.match, fusion_.leader(), rangefinder_.beam(mount_), prediction.stamp));
-    if (frame.matched) fusion_.set_plane_share(frame.plane_share);
+    if (frame.matched) fusion_.set_shares(frame.plane_share, frame.inlier_share);
     if (frame.needs_keyframe) {
       const observers::Handover& handover =
-          evidence_.handover.emplace(tracker_.renew_keyframe(fusion_.start_up().tracker(), prediction.stamp));
+          evidence_.handover.emplace(tracker_.renew_keyframe(fusion_.unscaled().filter(), prediction.stamp));
       fusion_.renew_keyframe(handover);
       plane_step = handover.step;
     }
   }
   correct_observers(correction.frame, plane_step);
-  if (prediction.has_imu)
-    correct_with_aids(prediction.horizon, correction.frame ? correction.frame->unevenness : kUnknown);
+  if (prediction.has_imu) correct_with_aids(prediction.horizon, correction.frame.value_or(FrameReport()));
   return correction;
 }
 
-Engine::Assessment Engine::check(const Correction& correction) {
-  Assessment assessment{fusion_.check_against_start_up()};
-  auto& [checks, starts] = assessment;
-  starts.fit = fusion_.fitted_start();
-  // A minority of the tiles may be following the legs. The fit would notice that, and a range does not.
-  if (correction.frame && correction.frame->inlier_share > 0.5)
-    starts.distance = rangefinder_.trusted_distance();
-  if (const std::optional<observers::Filter>& filter = fusion_.filter()) {
-    checks.innovation = correction.innovation;
+observers::ConsistencyChecks Engine::check(const Correction& correction) const {
+  observers::ConsistencyChecks checks = fusion_.check();
+  checks.innovation = correction.innovation;
+  if (fusion_.has_scale()) {
     checks.icl = points_.check();
-    checks.rangefinder = rangefinder_.check(*filter);
-    bank_.check(*filter, checks);
-    starts.observers = bank_.guess(fusion_.start_up().tracker());
+    bank_.check(fusion_.filter().value(), checks);
   }
-  return assessment;
+  return checks;
 }
 
 Estimate Engine::report(const Prediction& prediction, const Correction& correction,
-                        const Assessment& assessment) {
-  if (prediction.has_imu) supervise(assessment);
+                        const observers::ConsistencyChecks& checks) {
+  if (prediction.has_imu) supervise(checks);
   stillness_.add(prediction.stamp, correction.frame ? correction.frame->shift : std::nullopt);
-  Estimate estimate =
-      fusion_.report(imu_, stillness_.rest(imu_, camera_.coarse_pixel(), mask_.has_moving_parts()));
+  Estimate estimate = fusion_.report(stillness_.rest(imu_, camera_.coarse_pixel(), mask_.has_moving_parts()));
   if (estimate.reason == Reason::kNoTexture && !correction.frame) estimate.reason = Reason::kNoFrames;
   imu_.limit_to(Time::max());
   if (correction.frame) estimate.inlier_share = correction.frame->inlier_share;
   if (estimate.status == Status::kTracking) {
+    rangefinder_.compare(estimate);
     points_.place(estimate, mount_);
     estimate.nearest_range = points_.nearest_range();
   }
@@ -149,24 +141,38 @@ void Engine::correct_observers(const std::optional<FrameReport>& frame, const Ve
   points_.step(fusion_, tracker_.tiles(), frame.value_or(FrameReport()));
 }
 
-void Engine::correct_with_aids(Time horizon, double unevenness) {
-  if (rangefinder_.has_samples()) rangefinder_.read(fusion_.start_up(), horizon, unevenness);
-  if (!fusion_.is_healthy()) {
-    fusion_.recall_distance(imu_,
-                            observers::Barometer::height_at(barometer_.pressure(horizon)) - resumed_height_);
-    barometer_.correct(fusion_.bridge().value(), horizon);
+void Engine::correct_with_aids(Time horizon, const FrameReport& frame) {
+  if (rangefinder_.has_samples()) rangefinder_.read(fusion_.unscaled(), horizon, frame.unevenness);
+  // A minority of the tiles may be following the legs. The accelerometer would notice that, and a range does
+  // not.
+  if (fusion_.takes_ranges() && (fusion_.is_healthy() || frame.inlier_share > 0.5))
+    fusion_.correct_with_aid(rangefinder_.take());
+  if (fusion_.is_healthy()) {
+    if (rangefinder_.agrees()) fusion_.filter().value().forgive_rangefinder();
+    fusion_.correct_with_aid(barometer_.take(fusion_.filter().value(), horizon));
     return;
   }
-  rangefinder_.correct(fusion_.filter().value());
-  barometer_.correct(fusion_.filter().value(), horizon);
+  barometer_.forget();
+  if (fusion_.filter() && !fusion_.has_scale()) {
+    if (const auto start = barometer_.find_distance(fusion_.unscaled(), fusion_.filter().value(), horizon))
+      fusion_.start_from(start->distance, start->sigma);
+  }
+  fusion_.set_climb(observers::Barometer::height_at(barometer_.pressure(horizon)) - resumed_height_);
 }
 
-void Engine::supervise(const Assessment& assessment) {
-  const Fusion::Outcome outcome = fusion_.supervise(assessment.checks, assessment.starts, imu_);
-  if (outcome == Fusion::Outcome::kStarted || !fusion_.has_scale()) points_.clear();
-  if (outcome == Fusion::Outcome::kConfirmed) bank_.restart_reported(fusion_.filter().value());
-  outcome == Fusion::Outcome::kStarted ? bank_.restart(fusion_.filter().value())
-                                       : bank_.follow_gravity(fusion_);
+void Engine::supervise(const observers::ConsistencyChecks& checks) {
+  const bool is_rough = fusion_.supervise(checks, imu_);
+  if (!fusion_.has_scale()) points_.clear();
+  is_rough ? bank_.restart(fusion_.filter().value()) : bank_.follow_gravity(fusion_);
+}
+
+LearnedCalibration Engine::learned_calibration() const {
+  LearnedCalibration learned = fusion_.learned_calibration();
+  if (const auto [ratio, sigma] = rangefinder_.ratio(); !std::isnan(ratio)) {
+    learned.range_ratio = ratio;
+    learned.range_sigma = sigma;
+  }
+  return learned;
 }
 
 std::optional<Checkpoint> Engine::checkpoint(const Estimate& fused) const {
@@ -183,7 +189,7 @@ void Engine::resume(const Checkpoint& checkpoint) {
 }
 
 Estimate Engine::as_seen_by(EstimatorChoice choice, Estimate fused) const {
-  if (choice == EstimatorChoice::kFused || std::isnan(fused.distance) || !fusion_.filter()) return fused;
+  if (choice == EstimatorChoice::kFused || std::isnan(fused.distance) || !fusion_.has_scale()) return fused;
   const observers::Opinion opinion = bank_.opinion(choice);
   const Matrix3 body_from_camera = mount_.body_from_camera.toRotationMatrix();
   fused.velocity = fusion_.filter()->imu_velocity(opinion.velocity);

@@ -29,10 +29,6 @@ class Engine {
     std::optional<FrameReport> frame;  ///< nothing without an image
     double innovation = kUnknown;      ///< the filter's
   };
-  struct Assessment {
-    observers::ConsistencyChecks checks;
-    observers::Starts starts;
-  };
 
   /// The observers in `reported` run as well as those that check the filter.
   Engine(const Calibration& calibration, const Settings& settings, std::span<const EstimatorChoice> reported);
@@ -63,8 +59,9 @@ class Engine {
   Prediction predict(Time stamp);
   Measurement measure(const Prediction& prediction, bool has_image);
   Correction correct(const Prediction& prediction, const Measurement& measurement);
-  Assessment check(const Correction& correction);
-  Estimate report(const Prediction& prediction, const Correction& correction, const Assessment& assessment);
+  [[nodiscard]] observers::ConsistencyChecks check(const Correction& correction) const;
+  Estimate report(const Prediction& prediction, const Correction& correction,
+                  const observers::ConsistencyChecks& checks);
 
   /// `fused`, from the last step, with an observer's velocity, distance and normal in place of the filter's.
   [[nodiscard]] Estimate as_seen_by(EstimatorChoice choice, Estimate fused) const;
@@ -72,6 +69,7 @@ class Engine {
   [[nodiscard]] bool is_frozen() const { return is_frozen_; }
   observers::Fusion& fusion() { return fusion_; }
   [[nodiscard]] const ImageEvidence& image_evidence() const { return evidence_; }
+  [[nodiscard]] LearnedCalibration learned_calibration() const;
   [[nodiscard]] const observers::Fusion& fusion() const { return fusion_; }
   [[nodiscard]] const observers::ImuHistory& imu() const { return imu_; }
   [[nodiscard]] const WorkingCamera& camera() const { return camera_; }
@@ -84,9 +82,9 @@ class Engine {
  private:
   TrackingParts parts() { return {&camera_, &mask_, backend_.get()}; }
   void correct_observers(const std::optional<FrameReport>& frame, const Vector3& plane_step);
-  void correct_with_aids(Time horizon, double unevenness);
-  /// Resets or starts the filter as the assessment calls for, and the observers with it.
-  void supervise(const Assessment& assessment);
+  void correct_with_aids(Time horizon, const FrameReport& frame);
+  /// Begins the filter anew if the checks call for it, and the observers with it.
+  void supervise(const observers::ConsistencyChecks& checks);
 
   Mount mount_;
   parallel::Workers workers_;

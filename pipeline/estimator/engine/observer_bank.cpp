@@ -26,7 +26,7 @@ constexpr double kPositionGain = 2;         // 1/s
 constexpr double kHomographyBandwidth = 2;  // rad/s
 constexpr double kStartSigma = 0.05;        // m/s
 
-/// The tracker's sigma allows for any acceleration; a vehicle's real one leaves it this much surer.
+/// The unscaled filter's sigma allows for any acceleration; a vehicle's real one leaves it this much surer.
 constexpr double kTrackerSigmaShare = 0.1;
 constexpr double kSmoothingGain = 10;    // 1/s; takes vibration out of the acceleration
 constexpr double kExcitationGain = 0.5;  // 1/s
@@ -100,16 +100,9 @@ void ObserverBank::restart(const observers::Filter& filter) {
   excitation_ = 0;
 }
 
-void ObserverBank::restart_reported(const observers::Filter& filter) {
-  for (Member& member : members_) {
-    if (member.choice != EstimatorChoice::kNlo && member.choice != kChecker)
-      member.restart(filter.planar_state());
-  }
-}
-
 void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
                         const std::optional<FrameReport>& frame, const Vector3& plane_step) {
-  if (!fusion.filter()) inertial_.reset();
+  if (!fusion.has_scale()) inertial_.reset();
   if (!inertial_) return;
   const Time exposure = fusion.filter()->time() + from_seconds(fusion.filter()->lead().seconds);
   const double seconds = fusion.frame_seconds();
@@ -126,7 +119,7 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
 
   if (!frame) return;
 
-  const observers::Filter& tracker = fusion.start_up().tracker();
+  const observers::Filter& tracker = fusion.unscaled().filter();
   const observers::CameraFlow flow = tracker.belief().flow;
   const double variance = tracker.covariance().diagonal().segment<3>(observers::slot::kVelocity).mean();
   const observers::SeenMotion seen{flow.divergence, flow.normal, kTrackerSigmaShare * std::sqrt(variance),
@@ -146,14 +139,10 @@ void ObserverBank::step(const observers::Fusion& fusion, const observers::ImuHis
 }
 
 void ObserverBank::follow_gravity(const observers::Fusion& fusion) {
-  if (inertial_ && fusion.is_healthy()) recall_strays(fusion.filter().value());
-  if (!inertial_) return;
-  const double share = decay_share(1 / observers::kSwingSeconds, fusion.frame_seconds());
-  if (fusion.is_healthy()) {
-    inertial_->follow(observers::InertialOffsets::of(fusion.leader()), share);
-  } else if (const auto& guess = fusion.start_up().guess()) {
-    inertial_->follow(guess->offsets, share);
-  }
+  if (!inertial_ || !fusion.is_healthy()) return;
+  recall_strays(fusion.leader());
+  inertial_->follow(observers::InertialOffsets::of(fusion.leader()),
+                    decay_share(1 / observers::kSwingSeconds, fusion.frame_seconds()));
 }
 
 double ObserverBank::nlo_sigma() const {
@@ -179,17 +168,6 @@ void ObserverBank::check(const observers::Filter& filter, observers::Consistency
   checks.nlo = {nlo.distance * state.inverse_distance, nlo_sigma()};
   checks.velocity = speed_check(opinion(kChecker), state.velocity());
   checks.normal_error = std::min(checks.normal_error, (nlo.normal - state.normal).norm());
-}
-
-std::optional<observers::MetricGuess> ObserverBank::guess(const observers::Filter& tracker) const {
-  if (!inertial_) return std::nullopt;
-  const observers::ViewBelief belief = tracker.belief();
-  const double distance = opinion(EstimatorChoice::kNlo).distance;
-  const Vector3 velocity = belief.flow.divergence * distance;
-  const observers::ScaleCheck speeds = speed_check(opinion(kChecker), velocity);
-  if (!(std::abs(std::log(speeds.ratio)) < observers::kRoughScale + speeds.sigma)) return std::nullopt;
-  return observers::MetricGuess{belief.distance_ratio / distance, tracker.imu_velocity(velocity),
-                                inertial_->offsets(), observers::kFairScale};
 }
 
 Opinion ObserverBank::opinion(EstimatorChoice choice) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "nadir/settings.hpp"
+#include "observers/filter/camera_inertial.hpp"
 #include "observers/fusion/fusion.hpp"
 #include "observers/velocity/velocity_observer.hpp"
 #include "pipeline/estimator/tracking/keyframe_tracker.hpp"
@@ -19,20 +20,15 @@ class ObserverBank {
 
   /// Starts them all from a new filter's state. From there on they take only gravity and the biases from it.
   void restart(const observers::Filter& filter);
-  /// The same for those that do not check it, once a candidate has outgrown its rough start.
-  void restart_reported(const observers::Filter& filter);
   /// After the frame has been tracked. `frame` is nothing if it had no image. For `plane_step`, see
   /// Handover.
   void step(const observers::Fusion& fusion, const observers::ImuHistory& imu,
             const std::optional<FrameReport>& frame, const Vector3& plane_step);
-  /// After the filter has been checked: gravity and the biases follow it if it is healthy, else the
-  /// start-up's fit.
+  /// After the filter has been checked: gravity and the biases follow it if it is healthy.
   void follow_gravity(const observers::Fusion& fusion);
 
   /// Adds the checks by the NLO and the velocity observer.
   void check(const observers::Filter& filter, observers::ConsistencyChecks& checks) const;
-  /// A start for a new filter, if those two do not contradict each other.
-  [[nodiscard]] std::optional<observers::MetricGuess> guess(const observers::Filter& tracker) const;
   /// All NaN for one that does not run.
   [[nodiscard]] observers::Opinion opinion(EstimatorChoice choice) const;
 

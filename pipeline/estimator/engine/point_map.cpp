@@ -28,12 +28,12 @@ PointMap::PointMap(int tiles)
 void PointMap::step(const observers::Fusion& fusion, const TileSet& tiles, const FrameReport& frame) {
   finished_.clear();
   has_readings_ = false;
-  if (!fusion.filter()) {
+  if (!fusion.has_scale()) {
     clear();
     return;
   }
   const observers::PlanarState state = fusion.filter()->planar_state();
-  const observers::UnscaledPose pose = fusion.start_up().pose();
+  const observers::UnscaledPose pose = fusion.unscaled().pose();
   const Vector3 before = std::exchange(velocity_, pose.path_from_camera * state.velocity());
   travelled_ += (before + velocity_) * (fusion.frame_seconds() / 2);
   time_ += fusion.frame_seconds();

@@ -22,11 +22,11 @@ BlindTracker::Step BlindTracker::step(double time, GreyView frame) {
     return {{time, -1}};
   }
 
-  const observers::StartUp& tracker = engine_->fusion().start_up();
+  const observers::UnscaledFilter& tracker = engine_->fusion().unscaled();
   const observers::UnscaledPose pose = tracker.pose();
   Step step{{time, run_, pose.path_from_camera, pose.centre}, inlier_share};
   if (std::exchange(misses_, 0) == 0) {
-    observers::CameraFlow flow = tracker.tracker().belief().flow;
+    observers::CameraFlow flow = tracker.filter().belief().flow;
     flow.rate = vector_from_rotation(last_.path_from_camera.conjugate() * pose.path_from_camera) /
                 (time - last_.time);
     step.flow = flow.at(Vector2::Zero(), 0);

@@ -4,10 +4,7 @@ namespace nadir::pipeline {
 
 CameraMark ImagePose::step(double time, const ImageEvidence& evidence) {
   const Time stamp = blind_.feed(time, [this](const ImuSample& sample) { imu_.add(sample); });
-  if (tracker_) {
-    tracker_->predict(imu_, stamp, 0);
-    if (!tracker_->tracker().is_sound()) tracker_.reset();
-  }
+  if (tracker_ && !tracker_->predict(imu_, stamp, {{BlindImu::kNoise}})) tracker_.reset();
   CameraMark mark{time, -1};
   if (tracker_ && evidence.view) {
     tracker_->correct(*evidence.view);
@@ -17,7 +14,7 @@ CameraMark ImagePose::step(double time, const ImageEvidence& evidence) {
     ++run_;
   }
   if (evidence.handover) {
-    if (!tracker_) tracker_.emplace(Mount(), BlindImu::kNoise, Timing{0.0, 0.0}, imu_, stamp);
+    if (!tracker_) tracker_.emplace(Mount(), Timing{0.0, 0.0}, imu_, stamp);
     tracker_->renew_keyframe(*evidence.handover);
   }
   return mark;

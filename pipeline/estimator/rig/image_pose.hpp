@@ -1,6 +1,6 @@
 #pragma once
 
-#include "observers/start_up/start_up.hpp"
+#include "observers/filter/unscaled_filter.hpp"
 #include "pipeline/estimator/rig/rig_log.hpp"
 #include "pipeline/estimator/tracking/image_evidence.hpp"
 
@@ -37,7 +37,7 @@ class ImagePose {
  private:
   BlindImu blind_;
   observers::ImuHistory imu_;
-  std::optional<observers::StartUp> tracker_;
+  std::optional<observers::UnscaledFilter> tracker_;
   int run_ = 0;
 };
 

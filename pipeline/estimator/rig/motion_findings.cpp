@@ -28,8 +28,9 @@ constexpr std::string_view kTurnMore =
 double angle_of(const Matrix3& rotation) { return vector_from_rotation(Quaternion(rotation)).norm(); }
 
 bool is_rotation_wrong(const RotationFit& fit, const Matrix3& stated) {
+  const double sigma = std::sqrt(fit.rotation_covariance.trace());
   return !(angle_of(stated.transpose() * fit.gyroscope_from_camera) <
-           std::max(kRotationTolerance, kFaultSigmas * std::sqrt(fit.rotation_covariance.trace())));
+           std::max(kRotationTolerance + sigma, kFaultSigmas * sigma));
 }
 
 void check_gain(const RotationFit& fit, FindingList& findings) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "pipeline/estimator/rig/learned_faults.hpp"
+
 namespace nadir::pipeline {
 
 RigChecks::RigChecks(const Calibration& calibration, bool keeps_survey) : watch_(calibration) {
@@ -16,7 +18,9 @@ bool RigChecks::add_imu(const ImuSample& sample) {
   return true;
 }
 
-void RigChecks::watch(const Estimate& estimate, const ImageEvidence& evidence) {
+void RigChecks::watch(const Estimate& estimate, const ImageEvidence& evidence,
+                      const LearnedCalibration& learned) {
+  if (estimate.status == Status::kTracking) learned_ = learned;
   if (watch_) watch_->update(estimate, evidence);
   if (watch_ && watch_->is_finished()) watch_.reset();
 }
@@ -30,7 +34,14 @@ void RigChecks::add_duplicate_frame() {
 }
 
 std::optional<RigReport> RigChecks::conclude_survey() const {
-  return survey_ ? std::optional(survey_->conclude(glitches_)) : std::nullopt;
+  if (!survey_) return std::nullopt;
+  RigReport report = survey_->conclude(glitches_);
+  for (Finding& fault : learned_faults(learned_)) {
+    if (fault.subject == "rotation") continue;  // the survey has a fit of its own
+    if (fault.subject == kLeverArmSubject) report.corrected.mount.camera_in_body = learned_.camera_in_body;
+    report.findings.insert(report.findings.begin(), std::move(fault));
+  }
+  return report;
 }
 
 std::span<const Finding> RigChecks::faults() const {

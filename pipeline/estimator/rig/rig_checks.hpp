@@ -14,7 +14,7 @@ class RigChecks {
   /// Returns false for a sample that no IMU has measured.
   bool add_imu(const ImuSample& sample);
   /// After each frame that was not ignored.
-  void watch(const Estimate& estimate, const ImageEvidence& evidence);
+  void watch(const Estimate& estimate, const ImageEvidence& evidence, const LearnedCalibration& learned);
   /// The same, if its pixels are on the host.
   void survey(Time stamp, GreyView frame);
   void add_duplicate_frame();
@@ -30,6 +30,7 @@ class RigChecks {
   observers::ImuGlitches glitches_;
   std::optional<RigWatch> watch_;
   std::optional<RigSurvey> survey_;
+  LearnedCalibration learned_;  // when the status last was `tracking`
 };
 
 }  // namespace nadir::pipeline

@@ -35,7 +35,8 @@ class KeyframeTracker {
   /// `beam` is a rangefinder's unit vector.
   FrameReport conclude(const std::optional<Match>& match, const observers::Filter& filter,
                        const Vector3& beam, Time stamp);
-  /// The depths are worked out by the start-up's `tracker`, so that they take nothing from the metric filter.
+  /// The depths are worked out by the unscaled filter, `tracker`, so that they take nothing from the metric
+  /// filter.
   observers::Handover renew_keyframe(const observers::Filter& tracker, Time stamp);
   /// The next frame will need to be a keyframe.
   void forget_keyframe() { has_keyframe_ = knows_flow_ = false; }

@@ -110,7 +110,9 @@ observers::Handover TileSet::hand_over(const observers::View& predicted, const o
   set_skews(flow);
   backend_->keep_as_keyframe(corners_);
   handover.scale_drift = ground_.scale_drift(belief.view.epipole.norm());
-  if (survivors_.empty()) handover.unseen_ground = std::min(belief.view.epipole.norm(), 1.0);
+  handover.creep = ground_.creep(belief.view.epipole.norm());
+  if (survivors_.empty())
+    handover.unseen_ground = std::min(belief.view.epipole.cross(belief.key_normal).norm(), 1.0);
   return handover;
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "pipeline/estimator/camera/tolerances.hpp"
+#include "pipeline/estimator/rig/learned_faults.hpp"
 #include "pipeline/offline/calibrator/first_guesses.hpp"
 
 namespace nadir::pipeline {
@@ -22,13 +23,13 @@ bool has(const RigReport& survey, std::string_view subject, Severity severity) {
   });
 }
 
-void blame_lens(RigReport& survey, const Camera& stated, const RigFit& fit, double difference) {
-  constexpr std::array<std::string_view, 5> kFollowers{"rotation", "time", "gyroscope", "accelerometer",
-                                                       "motion"};
+void blame_lens(RigReport& survey, const Calibration& stated, const RigFit& fit, double difference) {
+  constexpr std::array<std::string_view, 6> kFollowers{"rotation",      "time",   "gyroscope",
+                                                       "accelerometer", "motion", kLeverArmSubject};
   std::erase_if(survey.findings,
                 [&](const Finding& one) { return std::ranges::count(kFollowers, one.subject) > 0; });
   const Camera& fitted = fit.calibration.camera;
-  const double ratio = fitted.focal.mean() / stated.focal.mean();
+  const double ratio = fitted.focal.mean() / stated.camera.focal.mean();
   std::string_view cause = "the distortion is wrong, or the images are rectified already";
   if (std::abs(ratio - 1) > difference / 2)
     cause = ratio > 1 ? "the sensor mode may be a crop, or the lens another"
@@ -38,10 +39,10 @@ void blame_lens(RigReport& survey, const Camera& stated, const RigFit& fit, doub
        fmt::format(
            "it is {:.0f} % off. The fitted focal length is {:.1f} pixels, for {:.1f} degrees across, and the "
            "calibration's {:.1f}, for {:.1f}: {}. Run nadir calibrate",
-           100 * difference, fitted.focal.x(), field_of_view(fitted), stated.focal.x(), field_of_view(stated),
-           cause)});
+           100 * difference, fitted.focal.x(), field_of_view(fitted), stated.camera.focal.x(),
+           field_of_view(stated.camera), cause)});
   survey.corrected.camera = fitted;
-  survey.corrected.mount.body_from_camera = fit.calibration.mount.body_from_camera;
+  survey.corrected.mount = {fit.calibration.mount.body_from_camera, stated.mount.camera_in_body};
   survey.corrected.timing = fit.calibration.timing;
 }
 
@@ -49,7 +50,7 @@ void revise_rotation(RigReport& survey, const Calibration& stated, const RigFit&
   if (kFaultSigmas * fit.rotation_sigma > 2 * kRotationTolerance) return;
   const double angle = fit.calibration.mount.body_from_camera.angularDistance(stated.mount.body_from_camera);
   if (angle < std::max(kRotationTolerance, kFaultSigmas * fit.rotation_sigma)) {
-    survey.corrected.mount = stated.mount;
+    survey.corrected.mount.body_from_camera = stated.mount.body_from_camera;
     replace(survey, {Severity::kSound, "rotation",
                      fmt::format("within {:.1f} degrees of the fitted one, whose sigma is {:.1f}",
                                  angle / kDegree, fit.rotation_sigma / kDegree)});
@@ -112,7 +113,7 @@ void revise_survey(RigReport& survey, const Calibration& stated, const RigFit& f
     const double difference = lens_difference(fit.calibration.camera, stated.camera);
     const double reach = kFaultSigmas * fit.sigmas[rig::kFocal];
     if (difference > std::max(kLensTolerance, reach)) {
-      blame_lens(survey, stated.camera, fit, difference);
+      blame_lens(survey, stated, fit, difference);
     } else {
       if (reach < 2 * kLensTolerance)
         replace(survey, {Severity::kSound, "lens",

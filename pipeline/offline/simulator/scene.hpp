@@ -80,6 +80,12 @@ struct Scene {
   bool rangefinder = false;  ///< along the body's down axis, up to 40 m, with one reading in 20 wild
   bool barometer = false;
 
+  double range_gain = 1;   ///< by which the rangefinder's readings are multiplied
+  double arm_error = 0;    ///< of the calibration's lever arm, m
+  double mishap_time = 0;  ///< s; when the next two happen
+  double mount_slip = 0;   ///< rad
+  double bias_step = 0;    ///< of the accelerometer, m/s^2
+
   std::uint32_t seed = 1;
 };
 

@@ -23,13 +23,16 @@ Mount mount_for(const Scene& scene) {
           {0.07, 0.02, -0.03}};
 }
 
+/// In which a fault of the scene's rig lies.
+Vector3 fault_direction(const Scene& scene) { return Random(scene.seed, 8).normal_vector(1).normalized(); }
+
 /// What the user believes of the rig.
 Calibration stated_calibration(const Scene& scene) {
   Calibration stated{scene.camera, mount_for(scene), ImuNoise()};
   stated.camera.focal *= 1 + scene.focal_error;
   if (scene.mount_error > 0)
-    stated.mount.body_from_camera *=
-        rotation_from_vector(scene.mount_error * Random(scene.seed, 8).normal_vector(1).normalized());
+    stated.mount.body_from_camera *= rotation_from_vector(scene.mount_error * fault_direction(scene));
+  stated.mount.camera_in_body += scene.arm_error * fault_direction(scene);
   return stated;
 }
 
@@ -94,7 +97,9 @@ Quaternion Simulator::world_from_view(double time) const {
 Eigen::Isometry3d Simulator::ground_from_camera(double time) const {
   const Quaternion ground_from_world = rotation_from_vector(scene_.slope * Vector3::UnitY());
   const Eigen::Isometry3d world_from_body = rigid_motion(world_from_view(time), vehicle_.position(time));
-  const Eigen::Isometry3d body_from_camera = rigid_motion(mount_.body_from_camera, mount_.camera_in_body);
+  Eigen::Isometry3d body_from_camera = rigid_motion(mount_.body_from_camera, mount_.camera_in_body);
+  if (scene_.mount_slip > 0 && time > scene_.mishap_time)
+    body_from_camera.rotate(rotation_from_vector(scene_.mount_slip * fault_direction(scene_)));
   return ground_from_world * world_from_body * body_from_camera;
 }
 
@@ -137,7 +142,9 @@ std::optional<ImuSample> Simulator::next_imu() {
   // The rotors' tones, as they alias at the IMU's rate, in radians per sample.
   const Vector3 vibration = scene_.vibration * (Vector3(1.93, 2.31, 2.67) * samples_++).array().sin();
 
-  const ImuSample exact = vehicle_.imu(time);
+  ImuSample exact = vehicle_.imu(time);
+  if (scene_.bias_step > 0 && time > scene_.mishap_time)
+    exact.specific_force += scene_.bias_step * fault_direction(scene_);
   const Vector3 rate = gyroscope_gain_ * exact.rate + gyroscope_bias_ +
                        kRatePerVibration * vibration.reverse() +
                        random_.normal_vector(scene_.imu_noise * noise.gyroscope * root_rate);
@@ -156,7 +163,8 @@ std::optional<RangeSample> Simulator::next_range() {
     double range = range_at(time, mount_.body_from_camera.conjugate() * down);
     range += range_random_.normal(0.01 + 0.005 * range);
     if (range_random_.uniform(0, 1) < kWildShare) range *= range_random_.uniform(0.1, 2);
-    if (range > 0.1 && range < kFarthest) return RangeSample{kStart + from_seconds(time), range, down};
+    if (range > 0.1 && range < kFarthest)
+      return RangeSample{kStart + from_seconds(time), scene_.range_gain * range, down};
   }
   return std::nullopt;
 }

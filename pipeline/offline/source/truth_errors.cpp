@@ -27,6 +27,8 @@ void Errors::add(const Estimate& estimate, const Truth& truth) {
 
   const Vector3 velocity = estimate.velocity - truth.velocity;
   const double distance = estimate.distance - truth.distance;
+  normalised_.add(std::sqrt(velocity.cwiseQuotient(estimate.velocity_sigma).squaredNorm() / 3));
+  log_sigmas_ += std::log(estimate.velocity_sigma.prod()) / 3;
   velocity_.add(velocity.norm());
   distance_.add(distance / truth.distance);
   metres_.add(distance);

@@ -41,11 +41,18 @@ class Errors {
   [[nodiscard]] double path_length() const { return path_length_; }  ///< m
   /// The share of rows with a velocity component or the distance more than 3 sigma off.
   [[nodiscard]] double outside_three_sigma() const { return static_cast<double>(outside_) / rows_; }
+  /// The mean square of a velocity component's error over its sigma.
+  [[nodiscard]] double nees() const { return square(normalised_.value()); }
+  /// The sigma of an honest estimator under which the true velocities would be as likely, m/s. Errors raise
+  /// it, and so do sigmas that are too small or too wide.
+  [[nodiscard]] double likelihood_sigma() const { return std::exp(log_sigmas_ / rows_ + (nees() - 1) / 2); }
   /// Rows whose velocity is wrong by more than both 0.3 m/s and 5 sigma.
   [[nodiscard]] int misleading_rows() const { return misleading_; }
 
  private:
   Rms velocity_;
+  Rms normalised_;
+  double log_sigmas_ = 0;
   Rms distance_;
   Rms metres_;
   Rms normal_;

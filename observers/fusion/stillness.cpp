@@ -1,4 +1,4 @@
-#include "observers/bridge/stillness.hpp"
+#include "observers/fusion/stillness.hpp"
 
 #include <algorithm>
 #include <array>
