@@ -67,9 +67,7 @@ void Rangefinder::compare(const Estimate& estimate) {
       (std::hypot(sigma_, estimate.distance_sigma / estimate.distance) - ratio_sigma_) / compared_;
 }
 
-ScaleCheck Rangefinder::ratio() const {
-  return compared_ < kComparisons ? ScaleCheck() : ScaleCheck{std::exp(log_ratio_), ratio_sigma_};
-}
+double Rangefinder::ratio() const { return compared_ < kComparisons ? kUnknown : std::exp(log_ratio_); }
 
 double Rangefinder::steady_scale() const {
   std::array<double, 7> values{};

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "nadir/estimate.hpp"
 #include "observers/aids/factors.hpp"
 #include "observers/filter/unscaled_filter.hpp"
-#include "observers/fusion/consistency_checks.hpp"
 #include "observers/sensors.hpp"
 
 namespace nadir::observers {
@@ -31,8 +31,10 @@ class Rangefinder {
   /// With the latest reading. The estimate must be `tracking`.
   void compare(const Estimate& estimate);
   /// Its distances over the estimate's, in the mean of the last few seconds' comparisons.
-  [[nodiscard]] ScaleCheck ratio() const;
-  [[nodiscard]] bool agrees() const { return std::abs(ratio().ratio - 1) < kSureScale / 2; }
+  /// Both are NaN before that.
+  [[nodiscard]] double ratio() const;
+  [[nodiscard]] double ratio_sigma() const { return std::isnan(ratio()) ? kUnknown : ratio_sigma_; }
+  [[nodiscard]] bool agrees() const { return std::abs(ratio() - 1) < kSureScale / 2; }
 
  private:
   struct Scale {

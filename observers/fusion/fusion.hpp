@@ -112,6 +112,9 @@ class Fusion {
   [[nodiscard]] bool stays_put() const;
   [[nodiscard]] bool is_sure_enough(const Estimate& estimate, double excused_variance) const;
 
+  void update_doubts();
+  /// Without an estimate, the gyroscope keeps it for the next.
+  void keep_heading();
   [[nodiscard]] Estimate filtered() const;
   void believe(const Estimate& estimate);
   Estimate at_rest(const Stillness::Rest& rest);

@@ -42,24 +42,34 @@ InertialState inertial_state_of(const Filter& filter, Time stamp) {
 
 }  // namespace
 
-Estimate Fusion::report(std::optional<Stillness::Rest> rest) {
+void Fusion::update_doubts() {
+  const double kept = std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
+  denied_speed_ *= kept;
   // Where the images move the velocity by more than the IMU can have erred, either may be the wrong one.
-  excess_ = has_scale() ? std::max(noise_.accelerometer().excess(),
-                                   std::exp(-std::abs(frame_seconds_) / kSettlingSeconds) * excess_)
-                        : 0;
-  denied_speed_ *= std::exp(-std::abs(frame_seconds_) / kSettlingSeconds);
+  excess_ = has_scale() ? std::max(noise_.accelerometer().excess(), kept * excess_) : 0;
+  const std::optional<Fix>& felt = felt_.fix();
+  if (!has_scale() || !was_filtered_ || !felt) return;
+  // A pass or a conviction may move it far at once, and the solution before may yet be the right one.
+  const Vector3& before = felt->estimate.velocity;
+  const double jump =
+      (body_velocity(filter().value().state(), filter().value().lead()).value - before).norm();
+  if (jump > kFairScale * (before.norm() + 1)) excess_ = std::max(excess_, jump / 3);
+}
+
+void Fusion::keep_heading() {
+  const std::optional<Fix>& felt = felt_.fix();
+  Estimate pose;
+  if (filter()) world_.fill_pose(filter().value(), pose);
+  if (felt || filter()) world_.remember_attitude((felt ? felt->estimate : pose).world_from_body);
+}
+
+Estimate Fusion::report(std::optional<Stillness::Rest> rest) {
   if (rest && (felt_.is_moving() || is_turning(*rest, unscaled().filter()))) rest.reset();
   if (!rest && stays_put()) felt_.stay(frame_seconds_, rest_variance_);
   const std::optional<Fix>& felt = felt_.fix();
   const bool can_feel = felt && has_imu_ && !imu_is_stuck_ && is_sure_enough(felt->estimate, rest_variance_);
 
-  if (has_scale() && was_filtered_ && felt) {
-    // A pass or a conviction may move it far at once, and the solution before may yet be the right one.
-    const Vector3& before = felt->estimate.velocity;
-    const double jump =
-        (body_velocity(filter().value().state(), filter().value().lead()).value - before).norm();
-    if (jump > kFairScale * (before.norm() + 1)) excess_ = std::max(excess_, jump / 3);
-  }
+  update_doubts();
   if (has_scale() && !was_filtered_) {
     if (can_feel) world_.remember(felt->estimate);
     world_.begin(filter().value());
@@ -81,9 +91,7 @@ Estimate Fusion::report(std::optional<Stillness::Rest> rest) {
     inertial_ = felt->inertial;
     world_.remember(estimate);
   } else {
-    // The gyroscope keeps the heading for the next estimate.
-    if (filter()) world_.fill_pose(filter().value(), estimate);
-    if (felt || filter()) world_.remember_attitude((felt ? felt->estimate : estimate).world_from_body);
+    keep_heading();
     estimate = {};
   }
   resets_ += std::exchange(was_filtered_, is_filtered) && !is_filtered ? 1 : 0;

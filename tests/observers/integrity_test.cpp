@@ -4,6 +4,7 @@
 
 #include "observers/filter/scale_evidence.hpp"
 #include "observers/filter/suspects.hpp"
+#include "observers/linear_algebra.hpp"
 #include "tests/support/maths.hpp"
 
 namespace nadir::observers {

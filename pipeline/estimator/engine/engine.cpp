@@ -168,10 +168,8 @@ void Engine::supervise(const observers::ConsistencyChecks& checks) {
 
 LearnedCalibration Engine::learned_calibration() const {
   LearnedCalibration learned = fusion_.learned_calibration();
-  if (const auto [ratio, sigma] = rangefinder_.ratio(); !std::isnan(ratio)) {
-    learned.range_ratio = ratio;
-    learned.range_sigma = sigma;
-  }
+  learned.range_ratio = rangefinder_.ratio();
+  learned.range_sigma = rangefinder_.ratio_sigma();
   return learned;
 }
 

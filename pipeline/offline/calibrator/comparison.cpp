@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "pipeline/estimator/camera/tolerances.hpp"
-#include "pipeline/estimator/rig/learned_faults.hpp"
 #include "pipeline/offline/calibrator/first_guesses.hpp"
 
 namespace nadir::pipeline {
@@ -25,7 +24,7 @@ bool has(const RigReport& survey, std::string_view subject, Severity severity) {
 
 void blame_lens(RigReport& survey, const Calibration& stated, const RigFit& fit, double difference) {
   constexpr std::array<std::string_view, 6> kFollowers{"rotation",      "time",   "gyroscope",
-                                                       "accelerometer", "motion", kLeverArmSubject};
+                                                       "accelerometer", "motion", "lever arm"};
   std::erase_if(survey.findings,
                 [&](const Finding& one) { return std::ranges::count(kFollowers, one.subject) > 0; });
   const Camera& fitted = fit.calibration.camera;
