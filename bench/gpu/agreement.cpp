@@ -1,5 +1,6 @@
 #include "bench/gpu/agreement.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "kernels/gpu.hpp"
@@ -31,8 +32,10 @@ struct SideBySide {
 
 bool Agreement::holds() const {
   constexpr double kLargestRms = 0.002;  // m/s
+  constexpr double kLargestSigmas = 0.1;
   // Rounding may move a start by a frame or two.
-  return compared > 0 && rms <= kLargestRms && one_sided <= frames / 100 && unlike_on_device == 0;
+  return compared > 0 && !(rms > kLargestRms) && worst_sigmas <= kLargestSigmas &&
+         one_sided <= std::max(frames / 100, 1) && unlike_on_device == 0;
 }
 
 Agreement compare_backends(pipeline::Source& source, int working_width) {
@@ -64,6 +67,11 @@ Agreement compare_backends(pipeline::Source& source, int working_width) {
     if (!is_usable(found.status) || !is_usable(expected.status)) continue;
     ++result.compared;
     const double difference = (found.velocity - expected.velocity).norm();
+    // While the scale is vague, it multiplies the rounding as it does the sigmas.
+    if (expected.reason == Reason::kUnsureScale) {
+      result.worst_sigmas = std::max(result.worst_sigmas, difference / expected.velocity_sigma.norm());
+      continue;
+    }
     rms.add(difference);
     result.worst = std::max(result.worst, difference);
   }

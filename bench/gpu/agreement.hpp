@@ -11,6 +11,7 @@ struct Agreement {
   int one_sided = 0;         ///< frames in which only one has
   double rms = 0;            ///< of the difference between the velocities, m/s
   double worst = 0;          ///< m/s
+  double worst_sigmas = 0;   ///< of the rows that are unsure of the scale, which the figures above leave out
   int unlike_on_device = 0;  ///< frames whose estimate is another when the pixels are on the device already
 
   [[nodiscard]] bool holds() const;

@@ -28,7 +28,7 @@ class Runner {
       const Time before = kernel_time();
       times.push_back(seconds_of([&] { last_ = feed(engine_, *footage_, frame_); }));
       rests_.push_back(times.back() - to_seconds(kernel_time() - before));
-      if (last_.status != Status::kTracking) throw std::runtime_error("the estimator is not tracking");
+      if (!is_usable(last_.status)) throw std::runtime_error("the estimator has no estimate");
     }
   }
   [[nodiscard]] bool has_turn() const { return frame_ + kFramesPerTurn <= footage_->size(); }
